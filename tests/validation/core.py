@@ -91,15 +91,19 @@ class Indicators:
                           np.empty(count, dtype=bool), np.empty(count, dtype=np.uint8))
 
 
-def detect(mesh: Union[Mesh, Surface], values: Array, location: str = "points",
-           **options: Any) -> Indicators:
-    surface = as_surface(mesh)
-    call, field = take(abi.Call, options), take_field(values, options)
-    detector = Handle("detector", surface.handle, abi.ENUMS["location"].index(location), call)
-    found = Indicators.allocate(surface.info.num_cells, len(values), values.shape[1:])
-    invoke("detector_apply", detector.handle, field,
-           abi.DetectOptions(**options) if options else None, call, abi.Indicators(**vars(found)))
-    return found
+class Detector(Handle):
+    def __init__(self, mesh: Union[Mesh, Surface], location: str = "points") -> None:
+        self.surface = as_surface(mesh)
+        super().__init__("detector", self.surface.handle, abi.ENUMS["location"].index(location),
+                         abi.Call())
+
+    def __call__(self, values: Array, **options: Any) -> Indicators:
+        call, field = take(abi.Call, options), take_field(values, options)
+        found = Indicators.allocate(self.surface.info.num_cells, len(values), values.shape[1:])
+        invoke("detector_apply", self.handle, field,
+               abi.DetectOptions(**options) if options else None, call,
+               abi.Indicators(**vars(found)))
+        return found
 
 
 @dataclass

@@ -152,3 +152,12 @@ def shuffled(mesh: Mesh, seed: int = 1) -> Mesh:
     rng = np.random.default_rng(seed)
     order = rng.permutation(len(mesh.points))
     return Mesh.from_faces(mesh.points[order], rng.permutation(np.argsort(order)[mesh.faces]))
+
+
+def subdivided(mesh: Mesh) -> Mesh:
+    """Cuts each triangle into four at the middles of its edges."""
+    edges, middle = np.unique(np.sort(np.column_stack((mesh.corners, next_corners(mesh)))),
+                              axis=0, return_inverse=True)
+    nodes = np.column_stack((mesh.faces, len(mesh.points) + middle.reshape(-1, 3)))
+    return Mesh.from_faces(np.concatenate((mesh.points, mesh.points[edges].mean(axis=1))),
+                           nodes[:, [0, 3, 5, 3, 1, 4, 5, 4, 2, 3, 4, 5]].reshape(-1, 3))
