@@ -115,7 +115,7 @@ def cube(cells: int) -> Mesh:
         for axis in range(3) for w, a, b in ((cells, u, v), (0, v, u))])
     _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
     kept = np.sort(first)  # side by side and row by row, as a model would number them
-    number = np.searchsorted(kept, first)[inverse].reshape(6, -1)
+    number = np.take(np.searchsorted(kept, first), inverse).reshape(6, -1)
     lattice = np.column_stack(np.unravel_index(keys[kept], (size,) * 3))
     return Mesh.from_faces(2 * lattice / cells - 1,
                            number[:, grid_quads(size, size)].reshape(-1, 4))

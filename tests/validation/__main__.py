@@ -11,6 +11,14 @@ STUDIES = {
     "round_trips": "500 round trips of a discontinuous field",
     "hard_meshes": "boundaries, creases, poles, random points and stretched cells",
     "real_meshes": "thinning of files that other people made",
+    "demos": "the demo on the sample and on real files, with its pictures",
+    "mira": "cell averages against the MIRA benchmark's published errors",
+    "wind": "a rigid-rotation wind at the poles",
+    "topography": "real topography through the plugin, beside CDO",
+    "sigma": "the paper: error against the cut-off ratio, for four weights",
+    "convergence": "the paper: convergence beside other methods",
+    "repeated": "the paper: error and conservation over 1000 round trips",
+    "profiles": "the paper: f3 and f4 along a great circle",
 }
 
 sys.exit(runner.main("./run validate", "validation.studies", STUDIES))

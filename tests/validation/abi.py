@@ -89,7 +89,8 @@ Result = struct("Result", (c_void_p, "values valid indicators ranges integrals")
 @functools.cache
 def library() -> ctypes.CDLL:
     """The core: the file that WLSENOR_LIBRARY names, or else the one in the build tree."""
-    path = os.environ.get("WLSENOR_LIBRARY") or next(BUILD.glob("*/libwlsenor.so"), "")
+    built = min(map(str, BUILD.glob("*/libwlsenor.so")), default="")
+    path = os.environ.get("WLSENOR_LIBRARY", built)
     if not Path(path).is_file():
         raise SystemExit("Cannot find libwlsenor.so. Run ./run build, or set WLSENOR_LIBRARY.")
-    return ctypes.CDLL(str(path))
+    return ctypes.CDLL(path)

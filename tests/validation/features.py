@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 import generate
 from generate import Array, Field, angles
 from validation.core import JUMP, KINK, SMOOTH, Indicators
+from validation.meshes import on_sphere
 
 RECALL_EDGES = 2  # a point of a curve is found when a mark is within so many mean edge lengths
 PRECISION_EDGES = 3  # a mark is true when a curve is within so many
@@ -23,8 +24,7 @@ class Curve:
 
 
 def curve(name: str, kind: int, theta: Array, phi: Array) -> Curve:
-    return Curve(name, kind, np.column_stack(
-        (np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta))))
+    return Curve(name, kind, on_sphere(theta, phi))
 
 
 def parallel(kind: int, theta: float) -> Curve:

@@ -8,6 +8,8 @@ from generate import Array
 
 Transfer = Callable[[Array], Array]
 
+SNAPSHOTS = (1, 3, 10, 30, 100, 250, 500, 1000)
+
 
 def rms(error: Array) -> float:
     return float(np.sqrt(np.mean(error**2)))
@@ -33,3 +35,14 @@ def round_trips(there: Transfer, back: Transfer, values: Array, count: int) -> I
     for _ in range(count):
         values = back(there(values))
         yield values
+
+
+def snapshots(there: Transfer, back: Transfer, values: Array) -> dict[int, tuple[Array, Array]]:
+    """The values at home after some of 1000 round trips, and as they were on the other mesh."""
+    kept = {}
+    for trip in range(1, SNAPSHOTS[-1] + 1):
+        away = there(values)
+        values = back(away)
+        if trip in SNAPSHOTS:
+            kept[trip] = values, away
+    return kept

@@ -29,9 +29,8 @@ def next_corners(mesh: Mesh) -> Array:
     return mesh.corners[following]
 
 
-def mean_edge_length(mesh: Mesh) -> float:
-    edges = mesh.points[next_corners(mesh)] - mesh.points[mesh.corners]
-    return float(np.linalg.norm(edges, axis=1).mean())
+def edge_lengths(mesh: Mesh) -> Array:
+    return np.linalg.norm(mesh.points[next_corners(mesh)] - mesh.points[mesh.corners], axis=1)
 
 
 def point_cloud(points: Array) -> Mesh:
@@ -94,12 +93,16 @@ def box(cells: int, triangles: bool = False) -> Mesh:
     return split_quads(mesh) if triangles else mesh
 
 
+def on_sphere(theta: Array, phi: Array) -> Array:
+    return np.column_stack(
+        (np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)))
+
+
 def lat_lon_sphere(rows: int) -> Mesh:
     """rows x 2 rows cells as a netCDF reader gives them: with a seam and collapsed poles."""
     flat = plane(np.linspace(0, np.pi, rows + 1), np.linspace(0, 2 * np.pi, 2 * rows + 1))
     theta, phi, _ = flat.points.T
-    return flat.with_points(np.column_stack(
-        (np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta))))
+    return flat.with_points(on_sphere(theta, phi))
 
 
 def random_sphere(count: int, seed: int = 1) -> Mesh:
@@ -135,7 +138,7 @@ def icosahedral_dual(cuts: int) -> Mesh:
     first_axis = np.cross(normal, [0.3, 0.5, 0.7])
     angle = np.arctan2(np.sum(centers[triangle] * np.cross(normal, first_axis), axis=1),
                        np.sum(centers[triangle] * first_axis, axis=1))
-    offsets = np.concatenate(([0], np.cumsum(np.bincount(owner))))
+    offsets = np.append(0, np.cumsum(np.bincount(owner)))
     return Mesh(centers, offsets, triangle[np.lexsort((angle, owner))])
 
 

@@ -6,6 +6,8 @@ from typing import Any, Iterable, Sequence
 
 from validation import BUILD, ROOT
 
+Claim = tuple[str, str, bool]
+
 
 class Unavailable(Exception):
     """The study needs files or programs that are not here."""
@@ -52,6 +54,11 @@ class Report:
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.text(name, markdown(header, rows))
+
+    def claims(self, name: str, rows: Iterable[Claim]) -> None:
+        """What the paper says, what we measure, and whether they agree. These are no targets."""
+        self.table(name, ("The paper says", "We measure", "Confirmed"),
+                   ((claim, found, "yes" if agrees else "**no**") for claim, found, agrees in rows))
 
     def picture_path(self, name: str) -> Path:
         folder = ROOT / "docs" / "images" if self.write else BUILD / "pictures"

@@ -1,0 +1,1 @@
+"""Timings of the plugin and the core. `./run bench --help` lists them."""

@@ -1,0 +1,94 @@
+"""Times ParaView filters, in fresh processes with a set number of threads."""
+
+import multiprocessing
+import os
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any, Callable, Mapping, TypeVar
+
+from generate import Array, Mesh, f3, to_vtk
+from validation import meshes
+
+Value = TypeVar("Value")
+TOLERANCE = 1e-4  # of Resample With Dataset; by default it misses points of a curved surface
+STEPS = 5
+
+
+def with_threads(threads: int, function: Callable[..., Value], *arguments: Any) -> Value:
+    """OpenMP and VTK read their thread counts when they start, so this needs a new process."""
+    os.environ.update(OMP_NUM_THREADS=str(threads), OPENBLAS_NUM_THREADS="1",
+                      VTK_SMP_MAX_THREADS=str(threads),
+                      VTK_SMP_BACKEND_IN_USE="STDThread" if threads > 1 else "Sequential")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def seconds(action: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    action()
+    return time.perf_counter() - start
+
+
+def milliseconds(duration: float) -> str:
+    return f"{1e3 * duration:,.{int(duration < 0.1)}f}"
+
+
+def headline_case() -> tuple[Mesh, Mesh, dict[str, Array]]:
+    source = meshes.sphere("delaunay", 4)
+    return source, meshes.sphere("delaunay", 3), {"f3": f3(source.points)}
+
+
+class Inputs:
+    """A source and a target as pipeline objects."""
+
+    def __init__(self, source: Mesh, target: Mesh, arrays: Mapping[str, Array]) -> None:
+        from validation import pipeline
+
+        pipeline.load_plugin()
+        self.pipeline, self.data = pipeline, to_vtk(source, arrays)
+        self.ports = pipeline.producer(self.data), pipeline.producer(to_vtk(target, {}))
+
+    def advance(self) -> None:
+        """Changes every field, as a new time step would."""
+        for index in range(self.data.GetPointData().GetNumberOfArrays()):
+            array = self.data.GetPointData().GetArray(index)
+            self.pipeline.vtk_to_numpy(array)[:] *= 1.01
+            array.Modified()
+
+    def time(self, proxy: Any, steps: int = 0) -> list[float]:
+        """The first update of a new filter, then further time steps. Deletes the filter."""
+        algorithm = proxy.GetClientSideObject()
+        durations = [seconds(algorithm.Update)]
+        for _ in range(steps):
+            before = algorithm.GetOutputDataObject(0).GetUpdateTime()
+            self.advance()
+            durations.append(seconds(algorithm.Update))
+            if algorithm.GetOutputDataObject(0).GetUpdateTime() == before:
+                raise RuntimeError("The filter did not run for the new time step.")
+        if algorithm.GetOutputDataObject(0).GetNumberOfPoints() == 0:
+            raise RuntimeError("The filter gave no output; see its message above.")
+        self.pipeline.simple.Delete(proxy)
+        return durations
+
+    def time_remap(self, steps: int = STEPS) -> list[float]:
+        return self.time(self.pipeline.remap(*self.ports), steps)
+
+
+@dataclass
+class Times:
+    first: float
+    step: float
+    resample: float
+    interpolator: float
+
+
+def compare(inputs: Inputs, repeats: int) -> Times:
+    """The best of each, from rounds that take the filters in turn."""
+    rounds = []
+    for _ in range(repeats):
+        first, *steps = inputs.time_remap()
+        rounds.append((first, min(steps),
+                       *inputs.time(inputs.pipeline.resample(*inputs.ports, TOLERANCE)),
+                       *inputs.time(inputs.pipeline.interpolate(*inputs.ports))))
+    return Times(*(min(column) for column in zip(*rounds)))

@@ -1,0 +1,72 @@
+"""Runs docs/demo.py as a user would, checks the files that it writes, and keeps its pictures."""
+
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from paraview import simple
+
+import generate
+from validation import ROOT, pipeline
+from validation.measures import largest, overshoot
+from validation.real_files import real_file
+from validation.report import Report
+from validation.studies.overshoot import LIMIT
+
+SPHERE = ROOT / "sample_data" / "delaunay_sphere.vtu"
+CFD_OVERSHOOT = 0.02  # of the range; a smooth extremum between the points may pass it
+
+
+def start_demo(folder: Path, *arguments: object) -> "subprocess.CompletedProcess[str]":
+    return subprocess.run(
+        ["xvfb-run", "-a", "-s", "-screen 0 1600x900x24 -noreset", "pvpython",
+         str(ROOT / "docs" / "demo.py"), *map(str, arguments), "--folder", str(folder)],
+        capture_output=True, text=True, env=pipeline.CHILD_ENVIRONMENT)
+
+
+def demo(report: Report, folder: Path, name: str, *arguments: object) -> Any:
+    finished = start_demo(folder, *arguments)
+    if finished.returncode != 0:
+        raise RuntimeError(f"The demo failed:\n{finished.stdout}{finished.stderr}")
+    report.text(name, "\n".join(line for line in finished.stdout.splitlines() if line[:1] == "|"))
+    shutil.copyfile(folder / "remapped.png", report.picture_path(name))
+    return simple.OpenDataFile(str(folder / "remapped.vtu"))
+
+
+def check_sphere(report: Report, case: str, result: Any) -> None:
+    points = pipeline.vtk_to_numpy(pipeline.output(result).GetPoints().GetData())
+    exact, values = generate.f4(points), pipeline.point_array(result, "f4")
+    unmarked = pipeline.point_array(result, "f4_marker") == 0
+    report.at_most(f"{case}, overshoot", overshoot(values, exact), LIMIT)
+    report.at_most(f"{case}, error away from the markers",
+                   largest((values - exact)[unmarked]) / np.ptp(exact), 0.01)
+    report.at_least(f"{case}, share not marked", unmarked.mean(), 0.5)
+
+
+def check_cfd(report: Report, folder: Path) -> None:
+    source = simple.OpenDataFile(str(real_file("SurfaceVectors.vtk")))
+    finer = simple.Subdivide(simple.Triangulate(simple.ExtractSurface(source)),
+                             NumberofSubdivisions=2)
+    simple.SaveData(str(folder / "finer.vtp"), finer)
+    result = demo(report, folder, "demo_cfd", real_file("SurfaceVectors.vtk"), folder / "finer.vtp",
+                  "--array", "Temp")
+    for name in source.PointData.keys():
+        report.at_most(f"CFD, {name}, overshoot", overshoot(
+            pipeline.point_array(result, name), pipeline.point_array(source, name)), CFD_OVERSHOOT)
+
+
+def run(report: Report) -> None:
+    pipeline.load_plugin()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        check_sphere(report, "sample", demo(report, folder, "demo"))
+        swapped = start_demo(folder, SPHERE.with_name("cubed_sphere.vtu"), SPHERE)
+        report.check(swapped.returncode == 1 and "data first" in swapped.stderr,
+                     f"swapped files: status {swapped.returncode}, message {swapped.stderr!r}")
+        if not report.quick:
+            check_sphere(report, "LFRic", demo(report, folder, "demo_lfric", SPHERE,
+                                               real_file("lfric_c48.vtk"), "--array", "f4"))
+            check_cfd(report, folder)
