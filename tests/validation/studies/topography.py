@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from paraview import simple
 
-from generate import Array, Mesh
+from generate import Array
 from validation import ROOT, cdo, meshes, pipeline
 from validation.measures import largest, overshoot
 from validation.plots import figure
@@ -21,13 +21,42 @@ from validation.spherical import cell_areas
 
 SHAPE = (360, 720)
 CUBED = "lfric_c48.vtk"
+COARSE_ROWS = 100  # of a lat-lon grid, which every CDO operator accepts
 INTEGRAL = 1e-11
 ARTEFACT = 1.25  # times remapcon's error in the same cells
-ZONES = {"everywhere": np.s_[:, :], "seam": np.s_[:, [0, 1, -2, -1]], "south pole": np.s_[:4],
-         "north pole": np.s_[-4:]}
-SCHEMES: dict[str, dict[str, Any]] = {
-    "WLS-ENO": {}, "WLS-ENO, Conserve": {"Conserve": 1}}
+ZONES: dict[str, Any] = {"everywhere": np.s_[:, :], "seam": np.s_[:, [0, 1, -2, -1]],
+                         "south pole": np.s_[:4], "north pole": np.s_[-4:]}
+SCHEMES: dict[str, dict[str, Any]] = {"WLS-ENO": {}, "WLS-ENO, Conserve": {"Conserve": 1}}
 OPERATORS = ("remapcon", "remapcon2", "remapbic")
+
+
+@dataclass
+class Grid:
+    """One grid as each tool sees it. Lat-lon cells end at parallels for CDO, and at arcs for us."""
+
+    mesh: Any
+    areas: Array
+    cdo_name: object
+    cdo_areas: Array
+
+
+def read(path: Path) -> Any:
+    return simple.NetCDFReader(FileName=[str(path)], ReplaceFillValueWithNan=1)
+
+
+def lat_lon_grid(path: Path, rows: int) -> Grid:
+    cdo.run(f"topo,global_{180 / rows}", path)
+    bands = np.diff(np.sin(np.linspace(-np.pi / 2, np.pi / 2, rows + 1)))
+    return Grid(simple.PassArrays(read(path), CellDataArrays=[]),
+                cell_areas(meshes.lat_lon_sphere(rows)), path,
+                np.repeat(bands * np.pi / rows, 2 * rows))
+
+
+def cubed_grid(path: Path) -> Grid:
+    reader = simple.OpenDataFile(str(real_file(CUBED)))
+    mesh = from_vtk(pipeline.output(reader))
+    cdo.write_grid(path, mesh)
+    return Grid(reader, cell_areas(mesh), path, cell_areas(mesh))
 
 
 @dataclass
@@ -35,35 +64,30 @@ class Trip:
     there: Array
     back: Array
     times: tuple[float, ...]
-    source_areas: Array  # as the tool draws the lat-lon cells
+    source_areas: Array
+    target_areas: Array
     note: str = ""
 
 
-def through_plugin(path: Path, **properties: Any) -> Trip:
-    source = simple.NetCDFReader(FileName=[str(path)], ReplaceFillValueWithNan=1)
-    grid = simple.PassArrays(source, CellDataArrays=[])
-    cubed = simple.OpenDataFile(str(real_file(CUBED)))
-    there = pipeline.remap(source, cubed, **properties)
-    moments = [time.perf_counter()]
-    values = pipeline.cell_array(there, "topo")
-    moments.append(time.perf_counter())
-    back = pipeline.cell_array(pipeline.remap(there, grid, CellArrays=["topo"], **properties),
-                               "topo")
-    moments.append(time.perf_counter())
-    return Trip(values.astype(float), back.astype(float), tuple(np.diff(moments)),
-                cell_areas(meshes.lat_lon_sphere(SHAPE[0])))
+def through_plugin(path: Path, home: Grid, away: Grid, **properties: Any) -> Trip:
+    there = pipeline.remap(read(path), away.mesh, **properties)
+    back = pipeline.remap(there, home.mesh, CellArrays=["topo"], **properties)
+    values, moments = [], [time.perf_counter()]
+    for result in (there, back):
+        values.append(pipeline.cell_array(result, "topo").astype(float))
+        moments.append(time.perf_counter())
+    return Trip(values[0], values[1], tuple(np.diff(moments)), home.areas, away.areas)
 
 
-def through_cdo(path: Path, operator: str) -> Trip:
+def through_cdo(path: Path, home: Grid, away: Grid, operator: str) -> Trip:
     there, back, note = path.with_name("there.nc"), path.with_name("back.nc"), ""
-    first = cdo.run(f"{operator},{path.with_name('cubed.txt')}", path, there)
+    first = cdo.run(f"{operator},{away.cdo_name}", path, there)
     try:
-        second = cdo.run(f"{operator},{path}", there, back)
+        second = cdo.run(f"{operator},{home.cdo_name}", there, back)
     except cdo.Refused:
-        second, note = cdo.run(f"remapcon,{path}", there, back), ", back by remapcon"
-    bands = np.diff(np.sin(np.linspace(-np.pi / 2, np.pi / 2, SHAPE[0] + 1)))
-    return Trip(cdo.read(there, "topo"), cdo.read(back, "topo"), (first, second),
-                np.repeat(bands * 2 * np.pi / SHAPE[1], SHAPE[1]), note)
+        second, note = cdo.run(f"remapcon,{home.cdo_name}", there, back), ", back by remapcon"
+    return Trip(cdo.read(there, "topo"), cdo.read(back, "topo"), (first, second), home.cdo_areas,
+                away.cdo_areas, note)
 
 
 def zone_errors(trip: Trip, original: Array) -> dict[str, float]:
@@ -74,15 +98,16 @@ def zone_errors(trip: Trip, original: Array) -> dict[str, float]:
             for name, zone in ZONES.items() if squares[zone].count()}
 
 
-def study(report: Report, path: Path, cubed: Mesh) -> dict[str, Trip]:
-    original, areas = cdo.read(path, "topo"), cell_areas(cubed)
+def study(report: Report, name: str, path: Path, home: Grid, away: Grid) -> dict[str, Trip]:
+    original, refused = cdo.read(path, "topo"), []
     known = np.isfinite(original)
-    trips = {label: through_plugin(path, **properties) for label, properties in SCHEMES.items()}
+    trips = {label: through_plugin(path, home, away, **properties)
+             for label, properties in SCHEMES.items()}
     for operator in OPERATORS[:1] if report.quick else OPERATORS:
         try:
-            trips[f"CDO {operator}"] = through_cdo(path, operator)
-        except cdo.Refused as reason:
-            print(f"CDO refuses {operator}: {reason}")
+            trips[f"CDO {operator}"] = through_cdo(path, home, away, operator)
+        except cdo.Refused:
+            refused.append(f"CDO {operator} aborts")
 
     rows, reference = [], zone_errors(trips["CDO remapcon"], original)
     for label, trip in trips.items():
@@ -90,21 +115,22 @@ def study(report: Report, path: Path, cubed: Mesh) -> dict[str, Trip]:
         excess = max(overshoot(values[np.isfinite(values)], original[known])
                      for values in (trip.there, trip.back))
         lost = int(np.sum(known & np.isnan(trip.back)))
-        drift = float(abs(np.nansum(areas * trip.there)
+        drift = float(abs(np.nansum(trip.target_areas * trip.there)
                           / np.nansum(trip.source_areas * original) - 1))
         rows.append((label + trip.note, *(f"{error:.0f}" for error in errors.values()),
                      percent(excess), drift if known.all() else percent(lost / known.sum()),
                      " + ".join(f"{duration:.1f}" for duration in trip.times)))
         if label in SCHEMES:
             for zone, error in errors.items():
-                report.at_most(f"{path.stem}, {label}, error over remapcon's, {zone}",
+                report.at_most(f"{name}, {label}, error over remapcon's, {zone}",
                                error / reference[zone], ARTEFACT)
             if known.all():
-                report.at_most(f"{path.stem}, {label}, unmapped", lost, 0)
+                report.at_most(f"{name}, {label}, unmapped", lost, 0)
             if known.all() and "Conserve" in SCHEMES[label]:
-                report.at_most(f"{path.stem}, {label}, change of the integral", drift, INTEGRAL)
-    report.table(path.stem, ("Tool", *(zone.capitalize() for zone in reference), "Overshoot",
-                             "Integral's change" if known.all() else "Ocean lost", "Seconds"), rows)
+                report.at_most(f"{name}, {label}, change of the integral", drift, INTEGRAL)
+    report.table(name, ("Tool", *(zone.capitalize() for zone in reference), "Overshoot",
+                        "Integral's change" if known.all() else "Ocean lost", "Seconds"),
+                 [*rows, *((label, *[""] * (len(rows[0]) - 1)) for label in refused)])
     return trips
 
 
@@ -145,14 +171,15 @@ def draw(report: Report, original: Array, back: Array, ocean: Array) -> None:
 
 def run(report: Report) -> None:
     pipeline.load_plugin()
-    cubed = from_vtk(pipeline.output(simple.OpenDataFile(str(real_file(CUBED)))))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cdo.write_grid(folder / "cubed.txt", cubed)
-        cdo.run("topo", folder / "topo.nc")
-        cdo.run("setrtomiss,0,10000", folder / "topo.nc", folder / "ocean.nc")
-        whole = study(report, folder / "topo.nc", cubed)["WLS-ENO, Conserve"]
+        topo, sea = folder / "topo.nc", folder / "ocean.nc"
+        home, cubed = lat_lon_grid(topo, SHAPE[0]), cubed_grid(folder / "cubed.txt")
+        whole = study(report, "topography", topo, home, cubed)["WLS-ENO, Conserve"]
         check_tutorial(report, folder, whole.back)
         if not report.quick:
-            ocean = study(report, folder / "ocean.nc", cubed)["WLS-ENO"]
-            draw(report, cdo.read(folder / "topo.nc", "topo"), whole.back, ocean.back)
+            cdo.run("setrtomiss,0,10000", topo, sea)
+            ocean = study(report, "topography-ocean", sea, home, cubed)["WLS-ENO"]
+            study(report, "topography-lat-lon", topo, home,
+                  lat_lon_grid(folder / "coarse.nc", COARSE_ROWS))
+            draw(report, cdo.read(topo, "topo"), whole.back, ocean.back)
