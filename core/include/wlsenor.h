@@ -135,7 +135,7 @@ typedef enum {
 } WlsenorLocation;
 
 /* Centres and areas of the cells on the curved surface. Either output may be NULL. A cell
- * without area gets 0 and the mean of its points, or NaN where it has none. */
+ * without area gets NaN and 0. */
 WLSENOR_EXPORT WlsenorStatus wlsenor_surface_measure_cells(const WlsenorSurface *surface,
                                                            WlsenorCall *call,
                                                            double *centers /* [num_cells][3] */,
@@ -234,7 +234,7 @@ typedef struct {
   WlsenorMethod method;
   int degree; /* 1 to WLSENOR_MAX_DEGREE */
   WlsenorWeights weights;
-  double sigma;            /* cut-off ratio, above 1; 0: the best for the degree and weights */
+  double sigma;            /* cut-off ratio, from 1; 0: the best for the degree and weights */
   double maximum_distance; /* from the source, for a target to be mapped; 0: automatic */
   int indicators;          /* 1: prepare detection even where the method does not need it */
   int conserve;            /* 1: keep each field's integral; the target needs faces */

@@ -1,0 +1,38 @@
+/* Memory that is released all at once, so that no error path can leak. */
+#ifndef WLSENOR_BASE_POOL_H
+#define WLSENOR_BASE_POOL_H
+
+#include "base/types.h"
+
+typedef struct Block Block;
+
+/* Zero-initialise. Threads may allocate from one pool at the same time. */
+typedef struct {
+  Block *_Atomic last;
+} Pool;
+
+/* Aligned to a cache line. NULL when memory runs out. */
+void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed);
+/* Frees what was allocated since `pool->last` was `mark`; everything for NULL. */
+void pool_release(Pool *pool, const Block *mark);
+/* Frees one allocation early. Not one that a mark stands on. */
+void pool_free(Pool *pool, const void *memory);
+size_t pool_size(const Pool *pool);
+
+/* One thread's supply of small pieces, cut from slabs that belong to a pool. */
+typedef struct {
+  _Alignas(64) Pool *pool;
+  char *next;
+  size_t left, slab;
+} Arena;
+
+/* Keeps the alignment that all earlier sizes share, up to a cache line. */
+void *arena_allocate(Arena *arena, size_t bytes);
+
+/* Returns the unused end of the last piece. */
+static inline void arena_give_back(Arena *arena, size_t bytes) {
+  arena->next -= bytes;
+  arena->left += bytes;
+}
+
+#endif

@@ -1,0 +1,28 @@
+/* The element indicator alpha: the quadratic WALF reconstruction at an element's centre, minus the
+ * linear one.
+ *
+ * The operator is stored in factors, as the quadratic fit of each site, which takes less memory
+ * than their product and needs a third of the scattered reads. */
+#ifndef WLSENOR_DETECT_ALPHA_H
+#define WLSENOR_DETECT_ALPHA_H
+
+#include "detect/values.h"
+#include "fit/fit.h"
+
+typedef struct {
+  const Graph *graph;
+  Index num_sites; /* at which alpha is wanted; hubs are left out */
+  Index *sites;    /* ascending */
+  Slice **slices;  /* one for every LANES of them */
+} AlphaOperator;
+
+/* is_wanted is per site; NULL means all. */
+WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, const bool *is_wanted,
+                          AlphaOperator *alpha);
+
+/* Per element: NaN where a value is missing, and 0 where no site has a fit. `rise` is work space
+ * for each corner. The fitters heed the field's state. */
+WlsenorStatus alpha_apply(Call *call, const AlphaOperator *alpha, const Values *values,
+                          int component, Fitter *fitters, double *rise, double *result);
+
+#endif

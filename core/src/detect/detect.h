@@ -1,0 +1,63 @@
+/* The detector: from alpha to beta, markers and kinds. */
+#ifndef WLSENOR_DETECT_DETECT_H
+#define WLSENOR_DETECT_DETECT_H
+
+#include "detect/alpha.h"
+#include "geometry/sites.h"
+
+/* A site's flags add these to its state. ENO is worth its diffusion only at strong marks. */
+enum { SITE_KINK = 4, SITE_JUMP = 8, SITE_MARKED = SITE_KINK | SITE_JUMP, SITE_STRONG = 16 };
+
+static inline uint8_t kind_of_flags(int flags) {
+  if (flags & SITE_JUMP) return WLSENOR_JUMP;
+  return flags & SITE_KINK ? WLSENOR_KINK : WLSENOR_SMOOTH;
+}
+
+/* How many rings round a site the detector reads to mark it. */
+enum { DETECTOR_RINGS = 6 };
+
+typedef struct {
+  AlphaOperator alpha;
+  float *spacing;      /* per site: its mean edge length, over the surface's size */
+  double mean_spacing; /* the same for the whole graph */
+} Detector;
+
+/* is_wanted is per site; NULL means all. The sites must stay where they are. */
+WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const bool *is_wanted,
+                             Detector *detector);
+
+/* One component's indicators. */
+typedef struct {
+  double *alpha; /* per element */
+  double *beta;  /* per site */
+  double *peak;  /* per site: the largest |alpha| of its elements */
+} Indicators;
+
+/* In scratch memory. */
+typedef struct {
+  Indicators *component;
+  uint8_t *flags; /* per site, for all components */
+} Detection;
+
+WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *callers,
+                                  WlsenorDetectOptions *options);
+
+/* The fitters heed the field's state. */
+WlsenorStatus detect(Call *call, const Detector *detector, const Values *values,
+                     const WlsenorDetectOptions *options, Fitter *fitters, Detection *detection);
+
+/* Of two alphas, the larger in size. NaN loses. */
+static inline double stronger_alpha(double a, double b) {
+  return fabs(a) > fabs(b) || isnan(b) ? a : b;
+}
+
+/* The strongest alpha of a site's elements. */
+static inline double site_alpha(const Graph *graph, const double *alpha, Index site) {
+  const Lists *elements = &graph->site_elements;
+  double strongest = NAN;
+  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++)
+    strongest = stronger_alpha(alpha[elements->item[i]], strongest);
+  return strongest;
+}
+
+#endif

@@ -1,0 +1,120 @@
+/* The public detector, which reports on the source mesh itself. */
+#include <stdlib.h>
+
+#include "detect/detect.h"
+
+struct WlsenorDetector {
+  Pool pool;
+  Sites sites;
+  Detector detector;
+};
+
+static WlsenorStatus create(Call *call, const Surface *surface, WlsenorLocation location,
+                            WlsenorDetector **result) {
+  REQUIRE_ARGUMENT(call, surface && result, "surface or detector is NULL. Pass both.");
+  TRY(require_location(call, location));
+  TRY(require_faces(call, surface, "mesh"));
+  WlsenorDetector *own = *result = calloc(1, sizeof *own);
+  if (!own) return WLSENOR_OUT_OF_MEMORY;
+  TRY(call_phase(call, "Preparing detection", 1));
+  Shape shape = {0};
+  if (location != WLSENOR_POINT_VALUES) TRY(shape_build(call, surface, surface->sphere, &shape));
+  TRY(sites_build(call, &own->pool, surface, &shape, location, 0, &own->sites));
+  return detector_build(call, &own->pool, &own->sites, NULL, &own->detector);
+}
+
+WlsenorStatus wlsenor_detector_create(const WlsenorSurface *surface, WlsenorLocation location,
+                                      WlsenorCall *caller, WlsenorDetector **detector) {
+  if (detector) *detector = NULL;
+  Call call;
+  WlsenorStatus status = call_begin(&call, caller);
+  if (status == WLSENOR_OK) status = create(&call, surface, location, detector);
+  if (status != WLSENOR_OK && detector) {
+    wlsenor_detector_destroy(*detector);
+    *detector = NULL;
+  }
+  return call_end(&call, status);
+}
+
+void wlsenor_detector_destroy(WlsenorDetector *detector) {
+  if (detector) pool_release(&detector->pool, NULL);
+  free(detector);
+}
+
+/* A cell takes the strongest alpha of its elements: its faces, or for cell data its nodes. */
+static void report_alpha(const Sites *sites, const Values *values, const Detection *detection,
+                         double *alpha) {
+  const size_t width = (size_t)values->num_components;
+  const Graph *graph = &sites->graph;
+  for (size_t i = 0; i < width * (size_t)sites->surface->num_cells; i++) alpha[i] = NAN;
+  const bool by_cells = sites_are_cells(sites);
+  for (size_t c = 0; c < width; c++) {
+    const double *own = detection->component[c].alpha;
+    for (Index i = 0; i < (by_cells ? graph->num_sites : graph->num_elements); i++) {
+      const Index cell = by_cells ? graph->site_tuple[i] : sites->surface->face_cell[i];
+      double *out = &alpha[(size_t)cell * width + c];
+      *out = stronger_alpha(by_cells ? site_alpha(graph, own, i) : own[i], *out);
+    }
+  }
+}
+
+/* A point on a crease has a site on each side, and reports the larger of each indicator. */
+static void report_sites(const Graph *graph, const Values *values, const Detection *detection,
+                         uint8_t *flags, WlsenorIndicators *out) {
+  const size_t width = (size_t)values->num_components, count = (size_t)graph->num_tuples;
+  for (size_t i = 0; out->beta && i < width * count; i++) out->beta[i] = NAN;
+  for (Index corner = 0; corner < graph->element_sites.start[graph->num_elements]; corner++) {
+    const Index site = graph->element_sites.item[corner];
+    const size_t tuple = (size_t)graph_corner_tuple(graph, corner);
+    flags[tuple] |= detection->flags[site];
+    for (size_t c = 0; out->beta && c < width; c++)
+      out->beta[tuple * width + c] =
+          fmax(out->beta[tuple * width + c], detection->component[c].beta[site]);
+  }
+  out->num_marks = 0;
+  for (size_t tuple = 0; tuple < count; tuple++) {
+    const uint8_t kind = kind_of_flags(flags[tuple]);
+    out->num_marks += kind != WLSENOR_SMOOTH;
+    if (out->marker) out->marker[tuple] = kind != WLSENOR_SMOOTH;
+    if (out->kind) out->kind[tuple] = kind;
+  }
+}
+
+static WlsenorStatus apply(Call *call, const WlsenorDetector *detector,
+                           const WlsenorField *callers_field,
+                           const WlsenorDetectOptions *callers_options,
+                           WlsenorIndicators *callers_indicators) {
+  REQUIRE_ARGUMENT(call, detector && callers_field && callers_indicators,
+                   "detector, field or indicators is NULL. Pass all three.");
+  const Graph *graph = &detector->sites.graph;
+  WlsenorField field;
+  WlsenorDetectOptions options;
+  WlsenorIndicators out = WLSENOR_INDICATORS_INIT;
+  TRY(field_read(call, callers_field, graph, &field));
+  TRY(detect_options_read(call, callers_options, &options));
+  TRY(call_read_struct(call, &out, callers_indicators, "WlsenorIndicators"));
+  TRY(call_phase(call, "Reading the field", 0.1));
+  Values values;
+  Fitter *fitters;
+  Detection detection;
+  uint8_t *flags;
+  TRY(values_gather(call, &field, graph, &values));
+  TRY(call_phase(call, "Detecting", 1));
+  TRY(fitters_create(call, graph, values.state, &fitters));
+  TRY(detect(call, &detector->detector, &values, &options, fitters, &detection));
+  ALLOCATE_ZEROED(&call->scratch, flags, graph->num_tuples);
+  if (out.alpha) report_alpha(&detector->sites, &values, &detection, out.alpha);
+  report_sites(graph, &values, &detection, flags, &out);
+  out.suspect_value = values.suspect;
+  write_struct(callers_indicators, &out);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus wlsenor_detector_apply(const WlsenorDetector *detector, const WlsenorField *field,
+                                     const WlsenorDetectOptions *options, WlsenorCall *caller,
+                                     WlsenorIndicators *indicators) {
+  Call call;
+  WlsenorStatus status = call_begin(&call, caller);
+  if (status == WLSENOR_OK) status = apply(&call, detector, field, options, indicators);
+  return call_end(&call, status);
+}

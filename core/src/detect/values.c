@@ -1,0 +1,173 @@
+#include "detect/values.h"
+
+#include <inttypes.h>
+
+/* Welded points whose values differ by more than this share of the range, and by more than
+ * rounding, keep their own values on their own sides. */
+static const double TEAR = 1e-5;
+/* A value is suspect if it is at least this large, and this many times larger than all others. */
+static const double HUGE_VALUE = 1e9, HUGE_GAP = 1e5;
+/* The customary negative fill values need a smaller gap. */
+static const double CUSTOMARY_FILL[] = {-999, -9999, -99999, -32767, -32768}, CUSTOMARY_GAP = 10;
+
+enum { SITES_PER_CHUNK = 8192, MAX_COMPONENTS = 1 << 16 };
+
+WlsenorStatus field_read(Call *call, const WlsenorField *callers, const Graph *graph,
+                         WlsenorField *field) {
+  *field = (WlsenorField)WLSENOR_FIELD_INIT;
+  TRY(call_read_struct(call, field, callers, "WlsenorField"));
+  REQUIRE_ARGUMENT(call, field->values, "The field has no values. Pass an array to work on.");
+  REQUIRE_ARGUMENT(call, field->num_tuples == graph->num_tuples,
+                   "The field has %" PRId64 " tuples, but the source has %d places for them. Pass "
+                   "one tuple for each point, or for each cell if the set-up was for cells.",
+                   field->num_tuples, graph->num_tuples);
+  REQUIRE_ARGUMENT(call, field->num_components >= 1 && field->num_components <= MAX_COMPONENTS,
+                   "The field has %d components. Use 1 to %d.", field->num_components,
+                   MAX_COMPONENTS);
+  REQUIRE_ARGUMENT(call,
+                   (unsigned)field->type <= WLSENOR_FLOAT32 &&
+                       (unsigned)field->vector_kind <= WLSENOR_EAST_NORTH,
+                   "The field's type or vector_kind is unknown. Use the header's constants.");
+  if (field->type == WLSENOR_FLOAT32 && fabs(field->missing_value) <= FLT_MAX)
+    field->missing_value = (float)field->missing_value;
+  return WLSENOR_OK;
+}
+
+typedef struct {
+  Range range;
+  bool is_single, has_missing;
+} Tally;
+
+typedef struct {
+  const WlsenorField *field;
+  const Index *tuples;
+  Values *values;
+  int direction;  /* entry i goes to slot i, or to corner_slot(i) */
+  Tally *tallies; /* per chunk and component */
+} Gathering;
+
+static WlsenorStatus gather_span(void *context, Span span) {
+  const Gathering *job = context;
+  const WlsenorField field = *job->field;
+  const int step = job->direction, base = step > 0 ? 0 : corner_slot(0);
+  double **component = job->values->component;
+  bool has_missing = false;
+  for (int c = 0; c < field.num_components; c++) {
+    double *out = component[c] + base;
+    for (Index i = span.begin; i < span.end; i++) {
+      const double value = out[(ptrdiff_t)step * i] = field_value(&field, job->tuples[i], c);
+      has_missing |= field_is_missing(&field, value);
+    }
+  }
+  for (Index i = span.begin; has_missing && i < span.end; i++) {
+    bool is_missing = false;
+    for (int c = 0; c < field.num_components; c++)
+      is_missing |= field_is_missing(&field, component[c][base + step * i]);
+    for (int c = 0; is_missing && c < field.num_components; c++)
+      component[c][base + step * i] = NAN;
+  }
+  for (int c = 0; c < field.num_components; c++) {
+    const double *out = component[c] + base;
+    Tally tally = {range_empty(), true, has_missing};
+    for (Index i = span.begin; i < span.end; i++)
+      tally.range = range_add(tally.range, out[(ptrdiff_t)step * i]);
+    for (Index i = span.begin; i < span.end && tally.is_single; i++)
+      tally.is_single = is_float32(out[(ptrdiff_t)step * i]) || isnan(out[(ptrdiff_t)step * i]);
+    job->tallies[(size_t)span.chunk * (size_t)field.num_components + (size_t)c] = tally;
+  }
+  return WLSENOR_OK;
+}
+
+/* Gathers sites or corners, and adds them to the ranges. */
+static WlsenorStatus gather(Call *call, Gathering job, Index count) {
+  Values *values = job.values;
+  const size_t tallies = (size_t)count_chunks(count, SITES_PER_CHUNK) * values->num_components;
+  ALLOCATE(&call->scratch, job.tallies, tallies);
+  TRY(call_parallel(call, count, SITES_PER_CHUNK, gather_span, &job));
+  bool is_single = true;
+  double largest = 0;
+  for (size_t i = 0; i < tallies; i++) {
+    Range *range = &values->range[i % (size_t)values->num_components];
+    *range = range_union(*range, job.tallies[i].range);
+    largest = greater(largest, greater(-range->low, range->high));
+    is_single &= job.tallies[i].is_single;
+    values->has_missing |= job.tallies[i].has_missing;
+  }
+  /* Double-precision values are taken to carry a few roundings from their computation. */
+  values->rounding = largest * (is_single ? FLT_EPSILON / 2 : 8 * DBL_EPSILON);
+  return WLSENOR_OK;
+}
+
+static bool copies_differ(const WlsenorField *field, const Graph *graph) {
+  if (!graph->corner_tuple) return false;
+  for (Index corner = 0; corner < graph->element_sites.start[graph->num_elements]; corner++) {
+    const Index own = graph->corner_tuple[corner];
+    const Index first = graph->site_tuple[graph->element_sites.item[corner]];
+    for (int c = 0; own != first && c < field->num_components; c++)
+      if (field_value(field, own, c) != field_value(field, first, c)) return true;
+  }
+  return false;
+}
+
+/* A site is missing only if all its copies are. It takes the largest of them, which does not
+ * depend on their order. */
+static void merge_copies(const Graph *graph, Values *values) {
+  const Index num_corners = graph->element_sites.start[graph->num_elements];
+  for (int c = 0; c < values->num_components; c++) {
+    double *value = values->component[c];
+    const double tear = greater(TEAR * values_spread(values, c), 4 * values->rounding);
+    for (Index corner = 0; corner < num_corners; corner++) {
+      double *merged = &value[graph->element_sites.item[corner]];
+      *merged = fmax(*merged, value[corner_slot(corner)]);
+    }
+    for (Index corner = 0; corner < num_corners; corner++) {
+      const Index site = graph->element_sites.item[corner];
+      if (value[site] - value[corner_slot(corner)] > tear) values->state[site] = SITE_TORN;
+    }
+  }
+}
+
+static WlsenorStatus find_irregular_sites(Call *call, const Graph *graph, Values *values) {
+  ALLOCATE_ZEROED(&call->scratch, values->state, graph->num_sites);
+  if (values->has_corners) merge_copies(graph, values);
+  bool has_any = false;
+  for (Index site = 0; site < graph->num_sites; site++) {
+    if (isnan(values->component[0][site])) values->state[site] = SITE_MISSING;
+    has_any |= values->state[site] != 0;
+  }
+  if (!has_any) values->state = NULL;
+  return WLSENOR_OK;
+}
+
+static double find_suspect(const double *value, Index count, Range range) {
+  const double extreme = -range.low > range.high ? range.low : range.high;
+  double gap = fabs(extreme) >= HUGE_VALUE ? HUGE_GAP : 0;
+  for (size_t k = 0; k < sizeof CUSTOMARY_FILL / sizeof *CUSTOMARY_FILL; k++)
+    if (extreme == CUSTOMARY_FILL[k]) gap = CUSTOMARY_GAP;
+  if (gap == 0 || !(range.low < range.high)) return NAN;
+  for (Index site = 0; site < count; site++)
+    if (value[site] != extreme && fabs(value[site]) * gap > fabs(extreme)) return NAN;
+  return extreme;
+}
+
+WlsenorStatus values_gather(Call *call, const WlsenorField *field, const Graph *graph,
+                            Values *values) {
+  *values = (Values){.num_components = field->num_components,
+                     .has_corners = copies_differ(field, graph),
+                     .suspect = NAN};
+  const Index corners = values->has_corners ? graph->element_sites.start[graph->num_elements] : 0;
+  ALLOCATE(&call->scratch, values->component, field->num_components);
+  ALLOCATE(&call->scratch, values->range, field->num_components);
+  for (int c = 0; c < field->num_components; c++) {
+    ALLOCATE(&call->scratch, values->component[c], (size_t)corners + (size_t)graph->num_sites);
+    values->component[c] += corners;
+    values->range[c] = range_empty();
+  }
+  TRY(gather(call, (Gathering){field, graph->site_tuple, values, 1, NULL}, graph->num_sites));
+  if (values->has_corners)
+    TRY(gather(call, (Gathering){field, graph->corner_tuple, values, -1, NULL}, corners));
+  if (values->has_corners || values->has_missing) TRY(find_irregular_sites(call, graph, values));
+  for (int c = 0; c < field->num_components && isnan(values->suspect); c++)
+    values->suspect = find_suspect(values->component[c], graph->num_sites, values->range[c]);
+  return WLSENOR_OK;
+}

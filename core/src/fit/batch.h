@@ -1,0 +1,144 @@
+/* Eight fits side by side, one to a SIMD lane, and the kernels that work on them.
+ *
+ * A kernel treats every lane alike and alone, and rows past a lane's count weigh nothing. So a
+ * fit's result does not depend on its companions, nor therefore on the number of threads. */
+#ifndef WLSENOR_FIT_BATCH_H
+#define WLSENOR_FIT_BATCH_H
+
+#include "stencil/rings.h"
+
+enum { LANES = 8, MAX_TERMS = (WLSENOR_MAX_DEGREE + 1) * (WLSENOR_MAX_DEGREE + 2) / 2 };
+
+/* Monomials go by degree, and within one by the power of v: 1, u, v, uu, uv, vv and so on. */
+static inline int count_terms(int degree) {
+  return (degree + 1) * (degree + 2) / 2;
+}
+static inline int term_index(int power_u, int power_v) {
+  return count_terms(power_u + power_v - 1) + power_v;
+}
+
+static inline void evaluate_monomials(double u, double v, int degree, double *monomial) {
+  monomial[0] = 1;
+  for (int d = 1, k = 1; d <= degree; d++, k++) {
+    for (int b = 0; b < d; b++, k++) monomial[k] = monomial[k - d] * u;
+    monomial[k] = monomial[k - d - 1] * v;
+  }
+}
+
+typedef double Lanes[LANES];
+
+typedef struct {
+  Vec3 position;
+  double weight;
+} QuadraturePoint;
+
+/* The rules that average over each site's cell. */
+typedef struct {
+  Index *start;
+  QuadraturePoint *point;
+} CellRules;
+
+typedef struct {
+  /* Set by batch_load. */
+  _Alignas(64) Lanes count;
+  Lanes origin[3], normal[3];
+  Index site[MAX_STENCIL][LANES], slot[MAX_STENCIL][LANES];
+
+  /* Set by project. The fit's coordinates are those in frame_of(normal), times map; they are of
+   * order 1, and undo the stretch of the mesh. axis_u and axis_v include the map. */
+  Lanes axis_u[3], axis_v[3], map[2][2];
+  Lanes spacing2;      /* the squared distance between sites, in the fit's coordinates */
+  Lanes true_spacing2; /* the same as a length */
+  Lanes u[MAX_STENCIL], v[MAX_STENCIL];
+  Lanes weight[MAX_STENCIL]; /* the normal safeguard; after weighing, the squared row weight */
+
+  /* Set by factor: L D L' of the Gram matrix, with 1 / D on the diagonal. */
+  Lanes factor[MAX_TERMS][MAX_TERMS];
+  Lanes worst_pivot; /* D over the Gram matrix's diagonal; 0 where the sites are too few */
+
+  Lanes functional[MAX_TERMS]; /* what is wanted of each monomial */
+  Lanes row[MAX_STENCIL], row_sum;
+  Lanes basis[MAX_STENCIL][MAX_TERMS]; /* cell averages of the monomials, or work space */
+  int num_rows;                        /* the largest count */
+} Batch;
+
+/* Puts a stencil in a lane. Lanes are loaded in order, from 0. */
+void batch_load(Batch *batch, int lane, const Graph *graph, const Stencil *stencil, Vec3 origin,
+                Vec3 normal);
+/* Pads the rows of the loaded lanes, and leaves the others empty. */
+void batch_close(Batch *batch, int num_loaded);
+
+typedef struct {
+  WlsenorWeights kind;
+  int degree;
+  int rank; /* the cut-off radius is sigma times the distance to the rank-th nearest site */
+  double sigma;
+} RadialWeights;
+
+/* The field and constants of the ENO weights. Values are taken as shares of the range. */
+typedef struct {
+  const double *value; /* per slot */
+  const double *alpha; /* per site: the largest |alpha| of its elements */
+  double inverse_range;
+  double inverse_size2; /* of the surface */
+  double c0, c1;
+} EnoWeights;
+
+/* The quadratic fits at eight sites, stored for any field. Each passes through its own site's
+ * value, which leaves five terms. */
+enum { QUADRATIC_TERMS = 5, QUADRATIC_PAIRS = 15 };
+typedef struct {
+  Lanes u, v;
+  float weight[LANES];
+  Index slot[LANES];
+} SliceRow;
+typedef struct {
+  Lanes u, v; /* the element's centre */
+  Index corner[LANES];
+} SliceCorner;
+typedef struct {
+  Lanes inverse[QUADRATIC_PAIRS]; /* the lower triangle of the inverse Gram matrix */
+  Index site[LANES];
+  int num_rows, num_corners;
+  _Alignas(64) SliceRow row[]; /* and after the rows, the corners */
+} Slice;
+
+static inline SliceCorner *slice_corners(const Slice *slice) {
+  return (SliceCorner *)(slice->row + slice->num_rows);
+}
+
+enum { RESIDUAL_DEGREE = 4 };
+
+typedef struct {
+  void (*project)(Batch *batch, const Graph *graph);
+  void (*weigh_radially)(Batch *batch, const RadialWeights *weights);
+  /* `linear` is the linear interpolant at each origin. */
+  void (*weigh_eno)(Batch *batch, const EnoWeights *weights, const Lanes linear);
+  /* rules is NULL for values at points. */
+  void (*factor)(Batch *batch, int degree, const CellRules *rules);
+  /* The row that applies the functional to the fit, and its absolute sum. */
+  void (*make_row)(Batch *batch, int degree, bool of_averages);
+  /* After factor: the RMS residuals of the fits of degree 0 to RESIDUAL_DEGREE, and the values'
+   * range, all times `scale`. */
+  void (*find_residuals)(Batch *batch, const double *values, double scale, Lanes *residuals,
+                         Lanes range);
+  /* After project. The slice has its sizes; `element` holds the elements of its corners. Sets
+   * worst_pivot. */
+  void (*make_slice)(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],
+                     Slice *slice);
+  /* Per corner: how much the site's fit rises from the site to the element's centre. */
+  void (*apply_slice)(const Slice *slice, const double *values, double *rise);
+} Kernel;
+
+/* LAPACK replaces only the solve, so it is paired with the portable kernel. */
+const Kernel *kernel_select(WlsenorKernel choice);
+
+/* For project: the map that brings a stretched stencil, with these second moments about its mean,
+ * to a round shape. */
+void find_unstretching(double uu, double uv, double vv, double map[2][2]);
+
+/* A stencil up to this much longer than wide is measured as it lies, as in the paper. That
+ * includes every stencil of a cubed sphere. */
+#define ROUND_STENCIL 2.0
+
+#endif

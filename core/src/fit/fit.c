@@ -1,0 +1,252 @@
+#include "fit/fit.h"
+
+#include <string.h>
+
+/* The cut-off ratio with the least error, by weights and degree. Buhmann's for degrees 2, 3, 4
+ * and 6 are the paper's; the rest come from the same search. Inverse distance has no cut-off. */
+static const double BEST_SIGMA[][WLSENOR_MAX_DEGREE] = {
+    [WLSENOR_WEIGHTS_BUHMANN] = {1.2, 2.0, 1.2, 1.6, 1.2, 1.4},
+    [WLSENOR_WEIGHTS_INVERSE_DISTANCE] = {1, 1, 1, 1, 1, 1},
+    [WLSENOR_WEIGHTS_WU] = {1.3, 2.2, 1.3, 1.8, 1.3, 1.6},
+    [WLSENOR_WEIGHTS_WENDLAND] = {1.5, 2.6, 1.5, 2.1, 1.5, 1.8}};
+
+/* A row's absolute sum bounds how much it amplifies errors in the data. Regular stencils stay
+ * below 2.2. Above the first limit larger stencils are tried; above the second, lower degrees. */
+static const double HEALTHY_SUM = 4, TOLERABLE_SUM = 10;
+/* ENO rows are one-sided on purpose, and their results are clamped. */
+static const double TOLERABLE_ENO_SUM = 50;
+/* A larger stencil has a larger truncation error, so it must lower the sum by this factor. */
+static const double WORTH_GROWING = 0.8;
+/* Each growth adds one ring, and this share to the cut-off radius. */
+static const double SIGMA_GROWTH = 0.3;
+enum { MAX_GROWTH = 3 };
+
+/* Normal equations lose the reciprocal of the worst pivot ratio in accuracy. */
+static const double TRUSTED_PIVOT = 1e-4;
+
+WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *state,
+                             Fitter **fitters) {
+  ALLOCATE(&call->scratch, *fitters, call->num_threads);
+  for (Fitter *fitter = *fitters; fitter < *fitters + call->num_threads; fitter++) {
+    fitter->kernel = kernel_select(call->settings.kernel);
+    fitter->only_lapack = call->settings.kernel == WLSENOR_KERNEL_LAPACK;
+    fitter->num_fits = fitter->num_lapack_fits = 0;
+    TRY(walker_init(call, graph, state, &fitter->walker));
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
+  *row = (Row){NULL, 0, (int16_t)fitted->degree, (float)fitted->sum};
+  if (!fitted->is_fit) return WLSENOR_OK;
+  const size_t count = (size_t)fitted->count;
+  double *weight = arena_allocate(arena, (count + (count + 1) / 2) * sizeof *weight);
+  if (!weight) return WLSENOR_OUT_OF_MEMORY;
+  memcpy(weight, fitted->weight, count * sizeof *weight);
+  memcpy(weight + count, fitted->slot, count * sizeof(Index));
+  row->weight = weight;
+  row->count = (int16_t)count;
+  return WLSENOR_OK;
+}
+
+static void row_of_seeds(const Seeds *seeds, int degree, FitRow *row) {
+  row->count = seeds->count;
+  row->degree = degree;
+  row->is_fit = false;
+  row->sum = 1;
+  memcpy(row->slot, seeds->slot, sizeof seeds->slot);
+  memcpy(row->weight, seeds->weight, sizeof seeds->weight);
+}
+
+/* One try at some anchors. */
+typedef struct {
+  const FitRule *rule;
+  const Anchor *anchors;
+  int first, count;
+  int degree, growth;
+  double limit; /* rows with a larger sum are not handed over */
+  RowSink sink;
+  void *context;
+} Trial;
+
+static int count_functionals(const Anchor *anchor) {
+  return anchor->functionals ? anchor->num_functionals : 1;
+}
+
+static void load_and_weigh(Fitter *fitter, const Trial *trial) {
+  const FitRule *rule = trial->rule;
+  const Graph *graph = fitter->walker.graph;
+  const int degree = trial->degree, wanted = (3 * count_terms(degree) + 1) / 2;
+  /* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
+  const int half_rings = rule->eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
+  Lanes linear = {0};
+  for (int lane = 0; lane < trial->count; lane++) {
+    const Anchor *anchor = &trial->anchors[trial->first + lane];
+    walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings + 2 * trial->growth, wanted,
+                      &fitter->stencil);
+    batch_load(&fitter->batch, lane, graph, &fitter->stencil, anchor->origin, anchor->normal);
+    if (rule->eno) linear[lane] = seeds_interpolate(&anchor->seeds, rule->eno->value);
+  }
+  batch_close(&fitter->batch, trial->count);
+  fitter->kernel->project(&fitter->batch, graph);
+  if (rule->eno) {
+    fitter->kernel->weigh_eno(&fitter->batch, rule->eno, linear);
+    return;
+  }
+  const double sigma = rule->sigma > 0 ? rule->sigma : BEST_SIGMA[rule->weights][degree - 1];
+  const RadialWeights weights = {rule->weights, degree, wanted,
+                                 sigma * (1 + SIGMA_GROWTH * trial->growth)};
+  fitter->kernel->weigh_radially(&fitter->batch, &weights);
+}
+
+/* Rewrites a functional for the fit's coordinates, by expanding (a u + b v)^i (c u + d v)^j. */
+static void map_functional(Batch *batch, int lane, int degree, const double *moment) {
+  const double a = batch->map[0][0][lane], b = batch->map[0][1][lane];
+  const double c = batch->map[1][0][lane], d = batch->map[1][1][lane];
+  double expansion[MAX_TERMS][WLSENOR_MAX_DEGREE + 1] = {{1}};
+  batch->functional[0][lane] = moment[0];
+  for (int n = 1, k = 1; n <= degree; n++) {
+    for (int j = 0; j <= n; j++, k++) {
+      const double *lower = expansion[j < n ? k - n : k - n - 1];
+      const double by_u = j < n ? a : c, by_v = j < n ? b : d;
+      double sum = 0;
+      for (int i = 0; i <= n; i++) {
+        expansion[k][i] = by_u * lower[i] + (i > 0 ? by_v * lower[i - 1] : 0);
+        sum += expansion[k][i] * moment[term_index(n - i, i)];
+      }
+      batch->functional[k][lane] = sum;
+    }
+  }
+}
+
+static void set_functional(Batch *batch, int lane, const Trial *trial, int functional) {
+  const Anchor *anchor = &trial->anchors[trial->first + lane];
+  const int terms = count_terms(trial->degree);
+  if (anchor->functionals) {
+    map_functional(batch, lane, trial->degree,
+                   anchor->functionals + (ptrdiff_t)functional * anchor->functional_stride);
+  } else {
+    for (int k = 0; k < terms; k++) batch->functional[k][lane] = k == 0;
+  }
+  if (trial->rule->keeps_mean)
+    for (int k = 0; k < terms; k++) batch->functional[k][lane] -= batch->basis[0][k][lane];
+}
+
+/* Hands over the lane's row if it is within the limit, and keeps the lane's worst sum. */
+static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int functional,
+                             double *worst) {
+  Batch *batch = &fitter->batch;
+  double sum = batch->row_sum[lane];
+  if (trial->rule->keeps_mean && isfinite(sum)) {
+    sum -= fabs(batch->row[0][lane]);
+    sum += fabs(batch->row[0][lane] += 1);
+  }
+  if (functional == 0 || !trial->rule->only_first_judged || !isfinite(sum))
+    *worst = isfinite(sum) ? greater(*worst, sum) : INFINITY;
+  if (*worst > trial->limit) return WLSENOR_OK;
+  FitRow *row = &fitter->row;
+  int count = 0;
+  for (int j = 0; j < (int)batch->count[lane]; j++) {
+    row->slot[count] = batch->slot[j][lane];
+    row->weight[count] = batch->row[j][lane];
+    count += batch->weight[j][lane] > 0 || j == 0;
+  }
+  row->count = count;
+  row->degree = trial->degree;
+  row->is_fit = true;
+  row->sum = sum;
+  return trial->sink(trial->context, trial->first + lane, functional, row);
+}
+
+/* Leaves each anchor's worst row sum in `worst`. */
+static WlsenorStatus run_trial(Fitter *fitter, const Trial *trial, double *worst) {
+  Batch *batch = &fitter->batch;
+  const Anchor *anchors = trial->anchors + trial->first;
+  const bool of_averages = trial->rule->rules != NULL;
+  load_and_weigh(fitter, trial);
+  /* For averages, factor also makes the Vandermonde matrix that LAPACK needs. */
+  if (!fitter->only_lapack || of_averages)
+    fitter->kernel->factor(batch, trial->degree, trial->rule->rules);
+
+  int trusted[LANES], most = 0; /* numbers of functionals */
+  memset(batch->functional, 0, (size_t)count_terms(trial->degree) * sizeof(Lanes));
+  for (int lane = 0; lane < trial->count; lane++) {
+    const bool is_trusted = !fitter->only_lapack && batch->worst_pivot[lane] >= TRUSTED_PIVOT;
+    trusted[lane] = is_trusted ? count_functionals(&anchors[lane]) : 0;
+    most = index_max(most, trusted[lane]);
+    worst[lane] = 0;
+  }
+  for (int functional = 0; functional < most; functional++) {
+    for (int lane = 0; lane < trial->count; lane++)
+      if (functional < trusted[lane]) set_functional(batch, lane, trial, functional);
+    fitter->kernel->make_row(batch, trial->degree, of_averages);
+    for (int lane = 0; lane < trial->count; lane++)
+      if (functional < trusted[lane]) TRY(deliver(fitter, trial, lane, functional, &worst[lane]));
+  }
+  for (int lane = 0; lane < trial->count; lane++) {
+    if (trusted[lane] > 0) continue;
+    qr_factor(&fitter->qr, batch, lane, trial->degree, of_averages);
+    fitter->num_lapack_fits += fitter->qr.rank > 0;
+    for (int functional = 0; functional < count_functionals(&anchors[lane]); functional++) {
+      set_functional(batch, lane, trial, functional);
+      qr_make_row(&fitter->qr, batch, lane);
+      TRY(deliver(fitter, trial, lane, functional, &worst[lane]));
+      if (isinf(worst[lane])) break;
+    }
+  }
+  return WLSENOR_OK;
+}
+
+/* Tries larger stencils at the trial's degree, after the plain one gave `sum`. */
+static WlsenorStatus try_growing(Fitter *fitter, Trial trial, double sum, bool *is_done) {
+  int best = 0;
+  double best_sum = sum;
+  *is_done = true;
+  for (trial.growth = 1; trial.growth <= MAX_GROWTH; trial.growth++) {
+    TRY(run_trial(fitter, &trial, &sum));
+    if (sum <= trial.limit) return WLSENOR_OK;
+    if (sum < WORTH_GROWING * best_sum || (best_sum > TOLERABLE_SUM && sum < best_sum)) {
+      best = trial.growth;
+      best_sum = sum;
+    }
+  }
+  *is_done = best_sum <= TOLERABLE_SUM;
+  trial.growth = best;
+  trial.limit = TOLERABLE_SUM;
+  return *is_done ? run_trial(fitter, &trial, &sum) : WLSENOR_OK;
+}
+
+/* For one anchor whose first trial failed. Whole degrees are dropped, so that what is left does
+ * not depend on the direction of the frame. */
+static WlsenorStatus recover(Fitter *fitter, Trial trial, double sum) {
+  const FitRule *rule = trial.rule;
+  /* Interpolating in the containing face beats a linear fit to a wider stencil. */
+  const int lowest = rule->seeds_are_linear ? 2 : 1;
+  for (;;) {
+    bool is_done = false;
+    if (!rule->eno) TRY(try_growing(fitter, trial, sum, &is_done));
+    if (is_done) return WLSENOR_OK;
+    if (--trial.degree < lowest) break;
+    TRY(run_trial(fitter, &trial, &sum));
+    if (sum <= trial.limit) return WLSENOR_OK;
+  }
+  const Anchor *anchor = &trial.anchors[trial.first];
+  row_of_seeds(&anchor->seeds, rule->seeds_are_linear, &fitter->row);
+  for (int functional = 0; functional < count_functionals(anchor); functional++)
+    TRY(trial.sink(trial.context, trial.first, functional, &fitter->row));
+  return WLSENOR_OK;
+}
+
+WlsenorStatus fit_anchors(Fitter *fitter, const FitRule *rule, const Anchor *anchors, int count,
+                          RowSink sink, void *context) {
+  if (count == 0) return WLSENOR_OK;
+  const double limit = rule->eno ? TOLERABLE_ENO_SUM : HEALTHY_SUM;
+  Trial trial = {rule, anchors, 0, count, rule->degree, 0, limit, sink, context};
+  Lanes sum;
+  fitter->num_fits += count;
+  TRY(run_trial(fitter, &trial, sum));
+  trial.count = 1;
+  for (trial.first = 0; trial.first < count; trial.first++)
+    if (sum[trial.first] > limit) TRY(recover(fitter, trial, sum[trial.first]));
+  return WLSENOR_OK;
+}

@@ -1,0 +1,231 @@
+#include "geometry/sites.h"
+
+enum { CELLS_PER_CHUNK = 1024 };
+
+WlsenorStatus require_location(Call *call, WlsenorLocation location) {
+  REQUIRE_ARGUMENT(call, (unsigned)location <= WLSENOR_CELL_SAMPLES,
+                   "The location is %d. Use a WlsenorLocation.", (int)location);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus require_faces(Call *call, const Surface *surface, const char *role) {
+  REQUIRE(call, surface->nodes.num_elements > 0, WLSENOR_INVALID_MESH,
+          "The %s has no surface cells with area. Give it triangles, quadrilaterals or polygons.",
+          role);
+  return WLSENOR_OK;
+}
+
+Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin) {
+  if (!sites_are_cells(sites)) return anchor_at_place(&sites->graph, place, origin);
+  const Index site = sites->face_site[place->face];
+  return (Anchor){.origin = origin, .normal = sites->graph.normal[site], .seeds = seeds_at(site)};
+}
+
+static WlsenorStatus share_areas(Call *call, Pool *pool, Sites *sites) {
+  const Graph *nodes = &sites->graph;
+  double *share;
+  ALLOCATE(pool, sites->area, nodes->num_sites);
+  ALLOCATE(&call->scratch, share, nodes->num_elements);
+  PARALLEL_FOR(call, nodes->num_elements)
+  for (Index f = 0; f < nodes->num_elements; f++) {
+    const Facet facet = surface_facet(sites->surface, f);
+    share[f] = vec_norm(facet_area_vector(&facet)) / facet.count;
+  }
+  PARALLEL_FOR(call, nodes->num_sites)
+  for (Index n = 0; n < nodes->num_sites; n++) {
+    double sum = 0;
+    for (Index i = nodes->site_elements.start[n]; i < nodes->site_elements.start[n + 1]; i++)
+      sum += share[nodes->site_elements.item[i]];
+    sites->area[n] = sum;
+  }
+  pool_free(&call->scratch, share);
+  return WLSENOR_OK;
+}
+
+/* The cells that have faces become sites, in the faces' order. */
+static WlsenorStatus number_cells(Call *call, Pool *pool, Sites *sites) {
+  const Surface *surface = sites->surface;
+  const Index num_faces = surface->nodes.num_elements;
+  Graph *graph = &sites->graph;
+  Index *number;
+  ALLOCATE_ZEROED(&call->scratch, number, surface->num_cells);
+  ALLOCATE(pool, sites->face_site, num_faces);
+  ALLOCATE(pool, graph->site_tuple, index_min(num_faces, surface->num_cells));
+  for (Index f = 0; f < num_faces; f++) {
+    const Index cell = surface->face_cell[f];
+    if (number[cell] == 0) {
+      graph->site_tuple[graph->num_sites] = cell;
+      number[cell] = ++graph->num_sites;
+    }
+    sites->face_site[f] = number[cell] - 1;
+  }
+  pool_free(&call->scratch, number);
+  graph->num_tuples = surface->num_cells;
+  return group_by(pool, sites->face_site, num_faces, graph->num_sites, &sites->site_faces);
+}
+
+/* Each node's fan of faces becomes an element, with one corner for each cell in it. */
+static WlsenorStatus link_cells(Call *call, Pool *pool, Sites *sites) {
+  const Graph *nodes = &sites->surface->nodes;
+  const Lists *fans = &nodes->site_elements;
+  Graph *graph = &sites->graph;
+  Index *corner_node, count = 0;
+  graph->num_elements = nodes->num_sites;
+  graph->may_repeat_sites = graph->num_sites < nodes->num_elements;
+  ALLOCATE(pool, graph->element_sites.start, nodes->num_sites + 1);
+  ALLOCATE(pool, graph->element_sites.item, fans->start[nodes->num_sites]);
+  ALLOCATE(pool, graph->across, fans->start[nodes->num_sites]);
+  ALLOCATE(&call->scratch, corner_node, fans->start[nodes->num_sites]);
+  for (Index n = 0; n < nodes->num_sites; n++) {
+    const Index first = graph->element_sites.start[n] = count;
+    for (Index i = fans->start[n]; i < fans->start[n + 1]; i++) {
+      /* The fan goes on across the edge that ends at the node. */
+      const Index face = fans->item[i], corner = graph_find_corner(nodes, face, n);
+      const Index *start = nodes->element_sites.start + face;
+      const Index edge = corner > start[0] ? corner - 1 : start[1] - 1, next = nodes->across[edge];
+      const bool is_last = i + 1 == fans->start[n + 1];
+      if (next >= 0 && sites->face_site[next] == sites->face_site[face] &&
+          !(is_last && count == first))
+        continue;
+      graph->element_sites.item[count] = sites->face_site[face];
+      graph->across[count] = next >= 0 ? nodes->element_sites.item[edge] : EDGE_OPEN;
+      corner_node[count++] = n;
+    }
+  }
+  graph->element_sites.start[nodes->num_sites] = count;
+  TRY(group_by(pool, graph->element_sites.item, count, graph->num_sites, &graph->site_elements));
+  for (Index i = 0; i < count; i++)
+    graph->site_elements.item[i] = corner_node[graph->site_elements.item[i]];
+  pool_free(&call->scratch, corner_node);
+  return graph_link_neighbors(call, pool, graph);
+}
+
+typedef struct {
+  Sites *sites;
+  const Shape *shape;
+  int degree;
+} Measuring;
+
+static Vec3 mean_of_nodes(const Sites *sites, Index site) {
+  const Lists *nodes = &sites->graph.site_elements;
+  Vec3 sum = {0, 0, 0};
+  for (Index i = nodes->start[site]; i < nodes->start[site + 1]; i++)
+    sum = vec_add(sum, sites->surface->nodes.position[nodes->item[i]]);
+  return vec_scale(sum, 1.0 / list_length(nodes, site));
+}
+
+static Index nearest_face(const Sites *sites, Index site, Vec3 point) {
+  const Lists *faces = &sites->site_faces;
+  Index best = faces->item[faces->start[site]];
+  for (Index i = faces->start[site] + 1; i < faces->start[site + 1]; i++) {
+    const Graph *nodes = &sites->surface->nodes;
+    if (vec_distance2(graph_element_center(nodes, faces->item[i]), point) <
+        vec_distance2(graph_element_center(nodes, best), point))
+      best = faces->item[i];
+  }
+  return best;
+}
+
+static void measure_cell(const Measuring *job, Index site) {
+  Sites *sites = job->sites;
+  const int size = count_rule_points(job->degree);
+  QuadraturePoint spare[MAX_RULE_POINTS], *kept = NULL;
+  if (sites->rules.start) kept = sites->rules.point + sites->rules.start[site];
+  const Vec3 mean = mean_of_nodes(sites, site);
+  Vec3 moment = {0, 0, 0}, normal = {0, 0, 0};
+  double area = 0;
+  Index used = 0;
+  for (Index i = sites->site_faces.start[site]; i < sites->site_faces.start[site + 1]; i++) {
+    const Index face = sites->site_faces.item[i];
+    const Facet facet = surface_facet(sites->surface, face);
+    normal = vec_add(normal, facet_area_vector(&facet));
+    Triangle triangles[2];
+    for (int t = shape_split_face(job->shape, face, triangles) - 1; t >= 0; t--, used += size) {
+      QuadraturePoint *rule = kept ? kept + used : spare;
+      shape_make_rule(job->shape, face, &triangles[t], job->degree, rule);
+      for (int q = 0; q < size; q++) {
+        area += rule[q].weight;
+        moment = vec_step(moment, rule[q].weight, vec_sub(rule[q].position, mean));
+      }
+    }
+  }
+  for (Index q = 0; kept && q < used; q++) kept[q].weight /= area;
+  const bool is_average = sites->location == WLSENOR_CELL_AVERAGES && area > 0;
+  const Vec3 center = is_average ? vec_step(mean, 1 / area, moment) : mean;
+  const Index face = nearest_face(sites, site, center);
+  /* A cell that closes on itself, as a strip may, has no normal of its own. */
+  normal =
+      vec_norm(normal) > area / 4 ? vec_unit(normal) : surface_face_normal(sites->surface, face);
+  sites->area[site] = area;
+  sites->graph.normal[site] = normal;
+  sites->graph.position[site] = shape_lift(job->shape, face, center, normal);
+}
+
+static WlsenorStatus measure_span(void *context, Span span) {
+  for (Index site = span.begin; site < span.end; site++) measure_cell(context, site);
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus reserve_rules(Call *call, Pool *pool, int degree, Sites *sites) {
+  const Graph *nodes = &sites->surface->nodes;
+  const Index num_sites = sites->graph.num_sites, size = count_rule_points(degree);
+  const Index triangles = nodes->element_sites.start[nodes->num_elements] - 2 * nodes->num_elements;
+  REQUIRE(call, triangles <= INT32_MAX / size, WLSENOR_TOO_LARGE,
+          "The cells make %d triangles; for averages of this degree the limit is %d. Remap the "
+          "mesh in parts.",
+          triangles, INT32_MAX / size);
+  ALLOCATE_ZEROED(pool, sites->rules.start, num_sites + 1);
+  for (Index f = 0; f < nodes->num_elements; f++)
+    sites->rules.start[sites->face_site[f] + 1] +=
+        size * (list_length(&nodes->element_sites, f) - 2);
+  lengths_to_starts(sites->rules.start, num_sites);
+  ALLOCATE(pool, sites->rules.point, sites->rules.start[num_sites]);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const Shape *shape,
+                          WlsenorLocation location, int degree, Sites *sites) {
+  *sites = (Sites){.surface = surface, .location = location};
+  if (!sites_are_cells(sites)) {
+    sites->graph = surface->nodes;
+    return share_areas(call, pool, sites);
+  }
+  TRY(number_cells(call, pool, sites));
+  TRY(link_cells(call, pool, sites));
+  const Index count = sites->graph.num_sites;
+  ALLOCATE(pool, sites->area, count);
+  ALLOCATE(pool, sites->graph.position, count);
+  ALLOCATE(pool, sites->graph.normal, count);
+  if (location == WLSENOR_CELL_AVERAGES && degree > 0)
+    TRY(reserve_rules(call, pool, degree, sites));
+  Measuring job = {sites, shape, degree};
+  return call_parallel(call, count, CELLS_PER_CHUNK, measure_span, &job);
+}
+
+static WlsenorStatus measure_cells(Call *call, const Surface *surface, Vec3 *centers,
+                                   double *areas) {
+  REQUIRE_ARGUMENT(call, surface, "surface is NULL. Create it first.");
+  for (Index cell = 0; cell < surface->num_cells; cell++) {
+    if (centers) centers[cell] = (Vec3){NAN, NAN, NAN};
+    if (areas) areas[cell] = 0;
+  }
+  if (surface->nodes.num_elements == 0) return WLSENOR_OK;
+  TRY(call_phase(call, "Measuring cells", 1));
+  Shape shape;
+  Sites sites;
+  TRY(shape_build(call, surface, surface->sphere, &shape));
+  TRY(sites_build(call, &call->scratch, surface, &shape, WLSENOR_CELL_SAMPLES, 0, &sites));
+  for (Index site = 0; site < sites.graph.num_sites; site++) {
+    if (centers) centers[sites.graph.site_tuple[site]] = sites.graph.position[site];
+    if (areas) areas[sites.graph.site_tuple[site]] = sites.area[site];
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus wlsenor_surface_measure_cells(const WlsenorSurface *surface, WlsenorCall *caller,
+                                            double *centers, double *areas) {
+  Call call;
+  WlsenorStatus status = call_begin(&call, caller);
+  if (status == WLSENOR_OK) status = measure_cells(&call, surface, (Vec3 *)centers, areas);
+  return call_end(&call, status);
+}

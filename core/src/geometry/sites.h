@@ -1,0 +1,42 @@
+/* A surface as a field sees it: by nodes or by cells. */
+#ifndef WLSENOR_GEOMETRY_SITES_H
+#define WLSENOR_GEOMETRY_SITES_H
+
+#include "geometry/shape.h"
+
+typedef struct {
+  const Surface *surface;
+  WlsenorLocation location;
+  Graph graph;  /* for nodes, it shares the surface's arrays */
+  double *area; /* per site: a cell's curved area, or a node's share of its flat faces */
+
+  /* For cells only. A cell's site is at its centroid if it holds an average, and else at the mean
+   * of its nodes, which is where VTK puts its centre. Both are on the curved surface. */
+  Index *face_site;
+  Lists site_faces;
+  CellRules rules; /* for averages, where a degree was given */
+} Sites;
+
+static inline bool sites_are_cells(const Sites *sites) {
+  return sites->location != WLSENOR_POINT_VALUES;
+}
+
+/* The surface has faces. For cells, `shape` is its shape, and `degree` is that of the rules, or 0
+ * for none; for nodes neither is read. */
+WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const Shape *shape,
+                          WlsenorLocation location, int degree, Sites *sites);
+
+/* The anchor of a fit to the sites round a place. */
+Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin);
+
+/* What the fits to these sites have in common. */
+static inline FitRule sites_rule(const Sites *sites, int degree) {
+  return (FitRule){.degree = degree,
+                   .rules = sites->rules.start ? &sites->rules : NULL,
+                   .seeds_are_linear = !sites_are_cells(sites)};
+}
+
+WlsenorStatus require_location(Call *call, WlsenorLocation location);
+WlsenorStatus require_faces(Call *call, const Surface *surface, const char *role);
+
+#endif

@@ -1,0 +1,76 @@
+/* A mesh on its way to becoming a surface, and the steps that take it there, in order. */
+#ifndef WLSENOR_MESH_DRAFT_H
+#define WLSENOR_MESH_DRAFT_H
+
+#include "mesh/surface.h"
+
+typedef struct {
+  Index point[4]; /* the caller's; the last is NONE in a triangle, the first in a dropped face */
+  Index cell;
+} DraftFace;
+
+/* Half-edge 4 f + k runs from corner k of face f to the next. All arrays are scratch memory. */
+typedef struct {
+  const Vec3 *points;
+  Index num_points, num_faces, num_vertices;
+  DraftFace *faces;
+  Index *welded_to; /* per point: the point that stands for it; NULL until one is welded */
+  Index *vertex;    /* per half-edge: its start, in a numbering that follows the faces */
+  Index *twin;      /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
+  Index num_open_edges, num_branching_edges;
+} Draft;
+
+static inline int draft_face_size(const DraftFace *face) {
+  return face->point[3] == NONE ? 3 : 4;
+}
+
+static inline Index draft_next(const Draft *draft, Index edge) {
+  const bool is_last = edge % 4 == 3 || draft->vertex[edge + 1] == NONE;
+  return is_last ? edge & ~3 : edge + 1;
+}
+
+static inline Index draft_point(const Draft *draft, Index edge) {
+  return draft->faces[edge / 4].point[edge % 4];
+}
+
+static inline Index draft_welded(const Draft *draft, Index point) {
+  return draft->welded_to ? draft->welded_to[point] : point;
+}
+
+static inline Facet draft_facet(const Draft *draft, const DraftFace *face) {
+  const int count = draft_face_size(face);
+  const Index *p = face->point;
+  const Vec3 *x = draft->points;
+  return (Facet){count,
+                 {x[draft_welded(draft, p[0])], x[draft_welded(draft, p[1])],
+                  x[draft_welded(draft, p[2])], x[draft_welded(draft, p[count == 4 ? 3 : 0])]}};
+}
+
+/* Refuses a mesh that is too large or inconsistent, and finds the box of the points in use. */
+WlsenorStatus mesh_check(Call *call, const WlsenorMesh *mesh, Box *bounds);
+
+/* Takes the faces that have area, as triangles and convex quadrilaterals. */
+WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tolerance,
+                           Draft *draft);
+bool facet_has_area(const Facet *facet);
+
+/* Splits a simple polygon into count - 2 triangles. `work` holds 3 * count indices. */
+void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Vec3 normal,
+                         Index *work, DraftFace *triangles);
+
+/* Removes the dropped faces and sorts the rest along the Morton curve. */
+WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
+
+/* Fills vertex, twin and the counts of edges. */
+WlsenorStatus draft_match_edges(Call *call, Draft *draft);
+
+/* Each of these says how many things it changed; after any, the edges must be matched again. */
+WlsenorStatus draft_weld(Call *call, double merge_tolerance, Draft *draft, Index *num_welded);
+WlsenorStatus draft_drop_repeated_faces(Call *call, Draft *draft, Index *num_dropped);
+/* Makes neighbours agree, keeping the orientation of most of each part, and numbers the parts. */
+WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped);
+
+/* Finds the creases, splits the vertices along them, and fills the surface's graph of nodes. */
+WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, Surface *surface);
+
+#endif

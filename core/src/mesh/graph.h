@@ -1,0 +1,63 @@
+/* Where a field's values sit, and which of those places are neighbours.
+ *
+ * A site holds one value; an element is a cycle of sites. For point data the sites are the nodes
+ * and the elements the faces. For cell data it is the dual: the sites are the cells, and an
+ * element is the fan of cells round a node. Stencils, fits and the detector see only this. */
+#ifndef WLSENOR_MESH_GRAPH_H
+#define WLSENOR_MESH_GRAPH_H
+
+#include "base/call.h"
+
+/* A site with more elements than this, or an element with more sites, is a hub, such as a pole.
+ * Rings end at hubs: passing through would fetch whole circles, at quadratic cost. */
+enum { HUB_SIZE = 24 };
+
+/* What lies across an edge, where it is not an element. Lower values encode creases. */
+enum { EDGE_OPEN = -1, EDGE_BRANCHING = -2 };
+static inline Index crease_to(Index element) {
+  return -3 - element;
+}
+/* The element across an edge, crease or not; NONE if there is no single one. */
+static inline Index beyond_edge(Index across) {
+  if (across >= 0) return across;
+  return across < EDGE_BRANCHING ? crease_to(across) : NONE;
+}
+
+typedef struct {
+  Index num_sites, num_elements, num_tuples;
+  Vec3 *position, *normal; /* per site */
+  Index *site_tuple;       /* the caller's point or cell that gives a site its value */
+  Lists element_sites;     /* an entry of these lists is a corner */
+  Index *across;           /* per corner: what lies across the edge to the next corner */
+  Index *corner_tuple;     /* per corner, where points were welded; else NULL */
+  Lists site_elements;
+  Lists neighbors;       /* the sites that share an element with a site; empty for a hub */
+  bool may_repeat_sites; /* within one element */
+} Graph;
+
+static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
+  return graph->corner_tuple ? graph->corner_tuple[corner]
+                             : graph->site_tuple[graph->element_sites.item[corner]];
+}
+
+/* The mean of an element's sites. */
+static inline Vec3 graph_element_center(const Graph *graph, Index element) {
+  const Lists *sites = &graph->element_sites;
+  Vec3 sum = {0, 0, 0};
+  for (Index c = sites->start[element]; c < sites->start[element + 1]; c++)
+    sum = vec_add(sum, graph->position[sites->item[c]]);
+  return vec_scale(sum, 1.0 / list_length(sites, element));
+}
+
+/* The corner of an element at one of its sites; NONE if it has none there. */
+static inline Index graph_find_corner(const Graph *graph, Index element, Index site) {
+  const Lists *sites = &graph->element_sites;
+  for (Index c = sites->start[element]; c < sites->start[element + 1]; c++)
+    if (sites->item[c] == site) return c;
+  return NONE;
+}
+
+/* Fills neighbors from the elements. */
+WlsenorStatus graph_link_neighbors(Call *call, Pool *pool, Graph *graph);
+
+#endif

@@ -1,0 +1,151 @@
+/* From the caller's polygons to sorted triangles and convex quadrilaterals. */
+#include "base/order.h"
+#include "mesh/draft.h"
+
+/* A face has no area where its width is below this share of its length ... */
+static const double THINNEST_FACE = 1e-12;
+/* ... or below this share, and also within the rounding of its coordinates. */
+static const double THIN_FACE = 1e-4;
+/* Edges shorter than this would underflow in the moments. */
+static const double SHORTEST_EDGE = 1e-40;
+/* A quadrilateral is split where a corner spans less than this share of its area, because the
+ * bilinear map is singular at a straight corner. */
+static const double FLATTEST_CORNER = 1e-3;
+
+enum { FACES_PER_CHUNK = 4096 };
+
+bool facet_has_area(const Facet *facet) {
+  const double length2 = facet_longest_edge2(facet), area2 = vec_norm2(facet_area_vector(facet));
+  if (length2 < square(SHORTEST_EDGE)) return false;
+  if (area2 > square(THIN_FACE * length2)) return true;
+  bool is_single = true;
+  for (int k = 0; k < facet->count; k++) is_single = is_single && vec_is_float32(facet->corner[k]);
+  const double rounding = vec_largest(facet->corner[0]) * (is_single ? FLT_EPSILON : DBL_EPSILON);
+  return facet_width(facet) > greater(rounding, THINNEST_FACE * sqrt(length2));
+}
+
+static bool is_convex(const Facet *quad) {
+  const Vec3 area = facet_area_vector(quad), *p = quad->corner;
+  const double least = FLATTEST_CORNER * vec_norm2(area);
+  for (int k = 0; k < 4; k++) {
+    const Vec3 corner = vec_cross(vec_sub(p[(k + 1) % 4], p[k]), vec_sub(p[(k + 3) % 4], p[k]));
+    if (!(vec_dot(corner, area) > least)) return false;
+  }
+  return true;
+}
+
+/* Removes the corners that all but repeat the one before, as at a pole. Returns those left. */
+static Index drop_repeated_corners(const Vec3 *points, double tolerance, Index *point, Index count,
+                                   Vec3 *area) {
+  const Vec3 first = points[point[0]];
+  double extent2 = 0;
+  *area = (Vec3){0, 0, 0};
+  for (Index k = 1; k < count; k++) {
+    const Vec3 a = vec_sub(points[point[k - 1]], first), b = vec_sub(points[point[k]], first);
+    *area = vec_step(*area, 0.5, vec_cross(a, b));
+    extent2 = greater(extent2, vec_norm2(b));
+  }
+  if (!(extent2 > 0)) return 0;
+  const double least2 = square(tolerance * 4 / count) * vec_norm2(*area) / extent2;
+  Index kept = 1;
+  for (Index k = 1; k < count; k++)
+    if (vec_distance2(points[point[k]], points[point[kept - 1]]) > least2) point[kept++] = point[k];
+  while (kept > 1 && vec_distance2(points[point[kept - 1]], first) <= least2) kept--;
+  return kept;
+}
+
+typedef struct {
+  const WlsenorMesh *mesh;
+  const Draft *draft;
+  double tolerance;
+  Index largest;      /* number of corners */
+  Index *work;        /* per thread: 4 * largest */
+  Index *chunk_start; /* where each chunk's faces go */
+  Index *chunk_count;
+} Import;
+
+/* Writes the pieces of one polygon, and returns their number. */
+static Index import_polygon(const Import *import, Index *point, Index count, DraftFace *out) {
+  const Vec3 *points = import->draft->points;
+  Vec3 area = {0, 0, 0};
+  if (count > 3) count = drop_repeated_corners(points, import->tolerance, point, count, &area);
+  if (count < 3) return 0;
+  if (count <= 4) {
+    *out = (DraftFace){{point[0], point[1], point[2], count == 4 ? point[3] : NONE}, 0};
+    const Facet facet = draft_facet(import->draft, out);
+    if (count == 3 || is_convex(&facet)) return facet_has_area(&facet);
+  }
+  triangulate_polygon(points, point, count, vec_unit(area), point + import->largest, out);
+  Index kept = 0;
+  for (Index t = 0; t < count - 2; t++) {
+    const Facet facet = draft_facet(import->draft, &out[t]);
+    if (facet_has_area(&facet)) out[kept++] = out[t];
+  }
+  return kept;
+}
+
+static WlsenorStatus import_span(void *context, Span span) {
+  const Import *import = context;
+  const WlsenorMesh *mesh = import->mesh;
+  Index *point = import->work + (size_t)span.thread * 4 * (size_t)import->largest;
+  DraftFace *out = import->draft->faces + import->chunk_start[span.chunk];
+  Index total = 0;
+  for (Index f = span.begin; f < span.end; f++) {
+    const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
+    for (Index k = 0; k < count; k++)
+      point[k] = (Index)mesh->face_points[mesh->face_offsets[f] + k];
+    for (Index pieces = import_polygon(import, point, count, out + total); pieces > 0; pieces--)
+      out[total++].cell = mesh->face_cells ? (Index)mesh->face_cells[f] : f;
+  }
+  import->chunk_count[span.chunk] = total;
+  return WLSENOR_OK;
+}
+
+WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tolerance,
+                           Draft *draft) {
+  const Index num_faces = (Index)mesh->num_faces, chunks = count_chunks(num_faces, FACES_PER_CHUNK);
+  /* At least two cache lines of work space keep the threads apart. */
+  Import import = {.mesh = mesh, .draft = draft, .tolerance = merge_tolerance, .largest = 32};
+  ALLOCATE_ZEROED(&call->scratch, import.chunk_start, chunks + 1);
+  ALLOCATE(&call->scratch, import.chunk_count, chunks);
+  for (Index f = 0; f < num_faces; f++) {
+    const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
+    import.largest = index_max(import.largest, count);
+    import.chunk_start[f / FACES_PER_CHUNK + 1] += index_max(count - 2, 0);
+  }
+  lengths_to_starts(import.chunk_start, chunks);
+  draft->num_faces = import.chunk_start[chunks];
+  ALLOCATE(&call->scratch, draft->faces, draft->num_faces);
+  ALLOCATE(&call->scratch, import.work, (size_t)call->num_threads * 4 * (size_t)import.largest);
+  TRY(call_parallel(call, num_faces, FACES_PER_CHUNK, import_span, &import));
+  for (Index chunk = 0; chunk < chunks; chunk++) {
+    const Index used = import.chunk_start[chunk] + import.chunk_count[chunk];
+    for (Index f = used; f < import.chunk_start[chunk + 1]; f++) draft->faces[f].point[0] = NONE;
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
+  Index count = 0;
+  for (Index f = 0; f < draft->num_faces; f++)
+    if (draft->faces[f].point[0] != NONE) draft->faces[count++] = draft->faces[f];
+  draft->num_faces = count;
+
+  const Curve curve = curve_through(bounds);
+  Keyed *order;
+  ALLOCATE(&call->scratch, order, count);
+  PARALLEL_FOR(call, count)
+  for (Index f = 0; f < count; f++) {
+    const Facet facet = draft_facet(draft, &draft->faces[f]);
+    order[f] = (Keyed){curve_key(curve, facet_center(&facet)), f};
+  }
+  TRY(sort_keyed(call, order, count));
+  DraftFace *sorted;
+  ALLOCATE(&call->scratch, sorted, count);
+  PARALLEL_FOR(call, count)
+  for (Index f = 0; f < count; f++) sorted[f] = draft->faces[order[f].index];
+  pool_free(&call->scratch, order);
+  pool_free(&call->scratch, draft->faces);
+  draft->faces = sorted;
+  return WLSENOR_OK;
+}

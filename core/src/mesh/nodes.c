@@ -1,0 +1,235 @@
+/* From matched half-edges to the graph of nodes: creases, fans, normals and the rim. */
+#include "base/order.h"
+#include "mesh/draft.h"
+
+/* An open boundary that turns by more than this has a corner there, not a coarse curve. */
+static const double RIM_CORNER = 75 * PI / 180;
+/* Keeps an edge at exactly the feature angle from going either way with rounding. */
+static const double ANGLE_TIE = 1e-9;
+
+enum { FACES_PER_CHUNK = 4096 };
+
+/* Sums over faces. Positions are relative to the corner of the bounds. */
+typedef struct {
+  double area, perimeter, longest_edge, volume;
+  Vec3 moment, area_vector;
+} Measures;
+
+typedef struct {
+  const Draft *draft;
+  Surface *surface;
+  Vec3 *area_vector; /* per face */
+  Measures *chunk_measures;
+} Measuring;
+
+static WlsenorStatus measure_span(void *context, Span span) {
+  const Measuring *job = context;
+  Measures sum = {0};
+  for (Index f = span.begin; f < span.end; f++) {
+    const Facet facet = draft_facet(job->draft, &job->draft->faces[f]);
+    const Vec3 vector = job->area_vector[f] = facet_area_vector(&facet);
+    const Vec3 center = vec_sub(facet_center(&facet), job->surface->bounds.low);
+    const double area = vec_norm(vector);
+    for (int k = 0; k < facet.count; k++) {
+      const double edge = sqrt(vec_distance2(facet.corner[k], facet.corner[(k + 1) % 4]));
+      sum.perimeter += edge;
+      sum.longest_edge = greater(sum.longest_edge, edge);
+    }
+    sum.area += area;
+    sum.volume += vec_dot(center, vector) / 3;
+    sum.moment = vec_step(sum.moment, area, center);
+    sum.area_vector = vec_add(sum.area_vector, vector);
+  }
+  job->chunk_measures[span.chunk] = sum;
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus measure_faces(Call *call, const Draft *draft, Surface *surface,
+                                   Vec3 *area_vector) {
+  const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
+  Measuring job = {draft, surface, area_vector, NULL};
+  ALLOCATE(&call->scratch, job.chunk_measures, chunks);
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, measure_span, &job));
+  Measures sum = {0};
+  for (const Measures *m = job.chunk_measures; m < job.chunk_measures + chunks; m++) {
+    sum.area += m->area;
+    sum.perimeter += m->perimeter;
+    sum.volume += m->volume;
+    surface->longest_edge = greater(surface->longest_edge, m->longest_edge);
+    sum.moment = vec_add(sum.moment, m->moment);
+    sum.area_vector = vec_add(sum.area_vector, m->area_vector);
+  }
+  surface->area = sum.area;
+  surface->mean_edge_length = sum.perimeter / surface->nodes.element_sites.start[draft->num_faces];
+  surface->volume = sum.volume - vec_dot(sum.moment, sum.area_vector) / (3 * sum.area);
+  return WLSENOR_OK;
+}
+
+static Index corner_of(const Graph *nodes, Index edge) {
+  return nodes->element_sites.start[edge / 4] + edge % 4;
+}
+
+/* Fills `across`, and leaves twins only where a stencil may pass. Faces that still disagree, as
+ * at the twist of a Moebius strip, are cut apart. */
+static void find_creases(Call *call, Draft *draft, const Vec3 *area_vector, double feature_angle,
+                         Surface *surface) {
+  Graph *nodes = &surface->nodes;
+  const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE, signed2 = cosine * fabs(cosine);
+  PARALLEL_FOR(call, draft->num_faces)
+  for (Index f = 0; f < draft->num_faces; f++) {
+    const Vec3 own = area_vector[f];
+    for (Index e = 4 * f; e < 4 * f + draft_face_size(&draft->faces[f]); e++) {
+      const Index twin = draft->twin[e];
+      Index across = twin;
+      if (twin >= 0) {
+        const Vec3 other = area_vector[twin / 4];
+        const double dot = vec_dot(own, other);
+        const bool is_sharp = dot * fabs(dot) < signed2 * (vec_norm2(own) * vec_norm2(other));
+        const bool disagrees = draft->vertex[twin] == draft->vertex[e];
+        across = is_sharp || disagrees ? crease_to(twin / 4) : twin / 4;
+        if (across < 0) draft->twin[e] = across;
+      }
+      nodes->across[corner_of(nodes, e)] = across;
+    }
+  }
+  Index count = 0;
+  for (Index c = 0; c < nodes->element_sites.start[draft->num_faces]; c++)
+    count += nodes->across[c] < EDGE_BRANCHING;
+  surface->num_creases = count / 2;
+}
+
+static Index previous_edge(const Draft *draft, Index edge) {
+  if (edge % 4 > 0) return edge - 1;
+  return draft->vertex[edge + 3] == NONE ? edge + 2 : edge + 3;
+}
+
+/* Makes a node of each fan of faces round a vertex, with its faces in order. */
+static void walk_fans(const Draft *draft, Index *fan_start, Index *first_edge, Graph *nodes) {
+  Index *corner_node = nodes->element_sites.item, *faces = nodes->site_elements.item;
+  Index count = 0, listed = 0;
+  for (Index seed = 0; seed < 4 * draft->num_faces; seed++) {
+    if (draft->vertex[seed] == NONE || corner_node[corner_of(nodes, seed)] != NONE) continue;
+    fan_start[count] = listed;
+    first_edge[count] = seed;
+    Index edge = seed;
+    do {
+      corner_node[corner_of(nodes, edge)] = count;
+      faces[listed++] = edge / 4;
+      edge = draft->twin[previous_edge(draft, edge)];
+    } while (edge >= 0 && edge != seed);
+    if (edge < 0) {
+      /* The fan is open: go back to its other end, and list it from there. */
+      edge = seed;
+      while (draft->twin[edge] >= 0) edge = draft_next(draft, draft->twin[edge]);
+      for (listed = fan_start[count]; edge >= 0; edge = draft->twin[previous_edge(draft, edge)]) {
+        corner_node[corner_of(nodes, edge)] = count;
+        faces[listed++] = edge / 4;
+      }
+    }
+    count++;
+  }
+  fan_start[count] = listed;
+  nodes->num_sites = count;
+}
+
+static WlsenorStatus place_nodes(Call *call, const Draft *draft, const Index *fan_start,
+                                 const Index *first_edge, const Vec3 *area_vector,
+                                 Surface *surface) {
+  Graph *nodes = &surface->nodes;
+  ALLOCATE(&surface->pool, nodes->site_elements.start, nodes->num_sites + 1);
+  ALLOCATE(&surface->pool, nodes->site_tuple, nodes->num_sites);
+  ALLOCATE(&surface->pool, nodes->position, nodes->num_sites);
+  ALLOCATE(&surface->pool, nodes->normal, nodes->num_sites);
+  const Index *faces = nodes->site_elements.item;
+  nodes->site_elements.start[0] = 0;
+  PARALLEL_FOR(call, nodes->num_sites)
+  for (Index n = 0; n < nodes->num_sites; n++) {
+    nodes->site_elements.start[n + 1] = fan_start[n + 1];
+    nodes->site_tuple[n] = draft_point(draft, first_edge[n]);
+    nodes->position[n] = draft->points[draft_welded(draft, nodes->site_tuple[n])];
+    Vec3 sum = {0, 0, 0};
+    for (Index i = fan_start[n]; i < fan_start[n + 1]; i++)
+      sum = vec_add(sum, area_vector[faces[i]]);
+    nodes->normal[n] = vec_unit(vec_norm2(sum) > 0 ? sum : area_vector[faces[fan_start[n]]]);
+  }
+  if (!draft->welded_to) return WLSENOR_OK;
+
+  /* A node takes its value from the copy that gave it its position, if its own faces use one. */
+  ALLOCATE(&surface->pool, nodes->corner_tuple, nodes->element_sites.start[draft->num_faces]);
+  for (Index e = 0; e < 4 * draft->num_faces; e++) {
+    if (draft->vertex[e] == NONE) continue;
+    const Index corner = corner_of(nodes, e), point = draft_point(draft, e);
+    Index *tuple = &nodes->site_tuple[nodes->element_sites.item[corner]];
+    nodes->corner_tuple[corner] = point;
+    if (vec_precedes(draft->points[point], draft->points[*tuple])) *tuple = point;
+  }
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus measure_rim(Call *call, const Draft *draft, Surface *surface) {
+  const Graph *nodes = &surface->nodes;
+  struct {
+    Vec3 sum; /* of the directions of the vertex's open edges, away from it */
+    Index count;
+  } * ends;
+  ALLOCATE_ZEROED(&call->scratch, ends, draft->num_vertices);
+  ALLOCATE(&surface->pool, surface->rim_turn, nodes->num_sites);
+  for (Index e = 0; e < 4 * draft->num_faces; e++) {
+    if (draft->twin[e] != EDGE_OPEN) continue;
+    const Index next = draft_next(draft, e), a = draft->vertex[e], b = draft->vertex[next];
+    const Vec3 direction = vec_unit(
+        vec_sub(draft->points[draft_point(draft, next)], draft->points[draft_point(draft, e)]));
+    ends[a].sum = vec_add(ends[a].sum, direction);
+    ends[b].sum = vec_sub(ends[b].sum, direction);
+    ends[a].count++;
+    ends[b].count++;
+  }
+  for (Index e = 0; e < 4 * draft->num_faces; e++) {
+    const Index v = draft->vertex[e];
+    if (v == NONE) continue;
+    double turn = -1;
+    if (ends[v].count > 0) turn = 2 * asin(lesser(vec_norm(ends[v].sum) / 2, 1));
+    if (ends[v].count > 2 || turn > RIM_CORNER) turn = 0;
+    surface->rim_turn[nodes->element_sites.item[corner_of(nodes, e)]] = (float)turn;
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, Surface *surface) {
+  Graph *nodes = &surface->nodes;
+  Pool *pool = &surface->pool;
+  const Index num_faces = nodes->num_elements = draft->num_faces;
+  ALLOCATE(pool, nodes->element_sites.start, num_faces + 1);
+  ALLOCATE(pool, surface->face_cell, num_faces);
+  PARALLEL_FOR(call, num_faces)
+  for (Index f = 0; f < num_faces; f++) {
+    nodes->element_sites.start[f + 1] = draft_face_size(&draft->faces[f]);
+    surface->face_cell[f] = draft->faces[f].cell;
+  }
+  lengths_to_starts(nodes->element_sites.start, num_faces);
+  const Index num_corners = nodes->element_sites.start[num_faces];
+  REQUIRE(
+      call, num_corners <= WLSENOR_MAX_CORNERS, WLSENOR_TOO_LARGE,
+      "The mesh has %d corners once its polygons are split; the limit is %d. Remap it in parts.",
+      num_corners, WLSENOR_MAX_CORNERS);
+  ALLOCATE(pool, nodes->element_sites.item, num_corners);
+  ALLOCATE(pool, nodes->across, num_corners);
+  ALLOCATE(pool, nodes->site_elements.item, num_corners);
+
+  const Block *mark = call->scratch.last;
+  Vec3 *area_vector;
+  Index *fan_start, *first_edge;
+  ALLOCATE(&call->scratch, area_vector, num_faces);
+  ALLOCATE(&call->scratch, fan_start, num_corners + 1);
+  ALLOCATE(&call->scratch, first_edge, num_corners);
+  TRY(measure_faces(call, draft, surface, area_vector));
+  find_creases(call, draft, area_vector, feature_angle, surface);
+  PARALLEL_FOR(call, num_corners)
+  for (Index c = 0; c < num_corners; c++) nodes->element_sites.item[c] = NONE;
+  walk_fans(draft, fan_start, first_edge, nodes);
+  TRY(place_nodes(call, draft, fan_start, first_edge, area_vector, surface));
+  surface->num_open_edges = draft->num_open_edges;
+  if (draft->num_open_edges > 0) TRY(measure_rim(call, draft, surface));
+  pool_release(&call->scratch, mark);
+  return WLSENOR_OK;
+}

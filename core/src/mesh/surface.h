@@ -1,0 +1,112 @@
+/* A surface ready for use: welded, oriented, and cut along its creases. */
+#ifndef WLSENOR_MESH_SURFACE_H
+#define WLSENOR_MESH_SURFACE_H
+
+#include "mesh/graph.h"
+
+typedef struct {
+  Vec3 center;
+  double radius; /* 0 where the surface is no sphere */
+} Sphere;
+
+/* A cell that has corners but no area. As a target it takes the value at their mean. */
+typedef struct {
+  Vec3 position;
+  Index cell;
+} CollapsedCell;
+
+struct WlsenorSurface {
+  Pool pool;
+  Index num_points, num_cells;
+  Vec3 *points; /* as the caller gave them */
+  Box bounds;   /* of the points that faces use */
+
+  /* The faces are triangles and convex quadrilaterals, in the order of their centres on the
+   * Morton curve through the bounds. A point on a crease has one node for each side. */
+  Graph nodes;
+  Index *face_cell;
+  Index *face_part; /* parts are joined by edges; NULL where there is only one */
+  float *rim_turn;  /* per node: the angle by which an open boundary turns there, 0 at its
+                       corners, negative off it. NULL for a closed surface. */
+
+  CollapsedCell *collapsed;
+  Index num_collapsed;
+
+  Index num_parts, num_welded_points, num_open_edges, num_creases;
+  double area, mean_edge_length, longest_edge;
+  double volume; /* signed, about the centroid: says which way the faces look */
+  Sphere sphere;
+};
+
+typedef WlsenorSurface Surface;
+
+/* The corners of one face. */
+typedef struct {
+  int count;
+  Vec3 corner[4];
+} Facet;
+
+static inline Facet surface_facet(const Surface *surface, Index face) {
+  const Graph *nodes = &surface->nodes;
+  const Index *node = nodes->element_sites.item + nodes->element_sites.start[face];
+  const int count = list_length(&nodes->element_sites, face);
+  return (Facet){count,
+                 {nodes->position[node[0]], nodes->position[node[1]], nodes->position[node[2]],
+                  nodes->position[node[count == 4 ? 3 : 0]]}};
+}
+
+/* The normal times the area. A triangle repeats its first corner as its fourth. */
+static inline Vec3 facet_area_vector(const Facet *facet) {
+  const Vec3 *p = facet->corner;
+  return vec_scale(vec_cross(vec_sub(p[2], p[0]), vec_sub(p[3], p[1])), 0.5);
+}
+
+static inline double facet_longest_edge2(const Facet *facet) {
+  const Vec3 *p = facet->corner;
+  return greater(greater(vec_distance2(p[0], p[1]), vec_distance2(p[1], p[2])),
+                 greater(vec_distance2(p[2], p[3]), vec_distance2(p[3], p[0])));
+}
+
+/* The extent across the longest edge. */
+static inline double facet_width(const Facet *facet) {
+  const double ratio2 = vec_norm2(facet_area_vector(facet)) / facet_longest_edge2(facet);
+  return (facet->count == 3 ? 2 : 1) * sqrt(ratio2);
+}
+
+static inline Vec3 facet_center(const Facet *facet) {
+  const Vec3 *p = facet->corner;
+  const Vec3 sum = vec_add(vec_add(p[0], p[2]), p[1]);
+  return facet->count == 4 ? vec_scale(vec_add(sum, p[3]), 0.25) : vec_scale(sum, 1.0 / 3);
+}
+
+static inline Vec3 surface_face_normal(const Surface *surface, Index face) {
+  const Facet facet = surface_facet(surface, face);
+  return vec_unit(facet_area_vector(&facet));
+}
+
+/* About the angle by which the smooth surface turns across a face with this unit normal. */
+static inline double surface_face_bend(const Surface *surface, Index face, Vec3 normal) {
+  const Lists *nodes = &surface->nodes.element_sites;
+  double largest2 = 0;
+  for (Index c = nodes->start[face]; c < nodes->start[face + 1]; c++)
+    largest2 = greater(largest2, vec_distance2(surface->nodes.normal[nodes->item[c]], normal));
+  return 2 * sqrt(largest2);
+}
+
+static inline Index surface_face_part(const Surface *surface, Index face) {
+  return surface->face_part ? surface->face_part[face] : 0;
+}
+
+/* A length that is 1 for the unit sphere. The paper's thresholds hold for lengths in this unit. */
+static inline double surface_size(const Surface *surface) {
+  return sqrt(surface->area / (4 * PI));
+}
+
+/* The sphere on which all the points lie, if there is one. */
+Sphere sphere_through(const Vec3 *points, Index count);
+
+static inline Vec3 sphere_project(Sphere sphere, Vec3 point) {
+  return vec_step(sphere.center, sphere.radius, vec_unit(vec_sub(point, sphere.center)));
+}
+
+#endif

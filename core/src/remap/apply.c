@@ -1,0 +1,249 @@
+/* The public apply, and the order of its steps. */
+#include "remap/transfer.h"
+
+/* A target made of pieces has a value if this much of its area has; a half, less rounding. */
+static const double LEAST_VALID_AREA = 0.5 - 1e-9;
+
+static WlsenorStatus check_options(Call *call, const WlsenorApplyOptions *options) {
+  REQUIRE_ARGUMENT(call, options->eno_degree >= 1 && options->eno_degree <= WLSENOR_MAX_ENO_DEGREE,
+                   "The ENO degree is %d. Use 1 to %d.", options->eno_degree,
+                   WLSENOR_MAX_ENO_DEGREE);
+  REQUIRE_ARGUMENT(call,
+                   options->c0 >= 0 && options->c1 >= 0 && isfinite(options->c0 + options->c1),
+                   "The ENO constants are c0 = %g and c1 = %g. Use finite values from 0 up.",
+                   options->c0, options->c1);
+  REQUIRE_ARGUMENT(call, (unsigned)options->bounds <= WLSENOR_BOUNDS_CUSTOM,
+                   "The bounds mode is %d. Use a WlsenorBounds.", (int)options->bounds);
+  const double *range = options->bounds_range;
+  REQUIRE_ARGUMENT(call,
+                   options->bounds != WLSENOR_BOUNDS_CUSTOM ||
+                       (range[0] <= range[1] && range[0] < INFINITY && range[1] > -INFINITY),
+                   "The custom bounds are %g to %g. Give the lower one first.", range[0], range[1]);
+  return WLSENOR_OK;
+}
+
+Range transfer_global_bounds(const Transfer *transfer, Range source) {
+  const WlsenorApplyOptions *options = &transfer->options;
+  if (options->bounds == WLSENOR_BOUNDS_CUSTOM)
+    return (Range){options->bounds_range[0], options->bounds_range[1]};
+  return options->bounds == WLSENOR_BOUNDS_SOURCE_RANGE ? source : (Range){-INFINITY, INFINITY};
+}
+
+/* The mean of a target's pieces that have values. Returns their area. */
+static double average_pieces(const Transfer *transfer, Index target) {
+  const Remap *remap = transfer->remap;
+  const Lists *pieces = &remap->pieces.of_target;
+  const Index begin = pieces->start[target], end = pieces->start[target + 1];
+  const size_t width = transfer->width;
+  Index first = NONE;
+  double area = 0;
+  for (Index i = begin; i < end; i++) {
+    if (isnan(transfer->probe_value[(size_t)pieces->item[i] * width])) continue;
+    if (first == NONE) first = pieces->item[i];
+    area += remap->pieces.area[pieces->item[i]];
+  }
+  const bool is_nearest = remap->options.method == WLSENOR_METHOD_NEAREST;
+  if (is_nearest)
+    first = remap_largest_piece(remap, target);
+  else if (area < LEAST_VALID_AREA * remap->target_area[target])
+    first = NONE;
+  for (size_t c = 0; c < width && first != NONE; c++) {
+    const double base = transfer->probe_value[(size_t)first * width + c];
+    double sum = 0;
+    for (Index i = begin; i < end && area > 0 && !is_nearest; i++) {
+      const double value = transfer->probe_value[(size_t)pieces->item[i] * width + c];
+      if (!isnan(value)) sum += remap->pieces.area[pieces->item[i]] / area * (value - base);
+    }
+    transfer->result[(size_t)target * width + c] = base + sum;
+  }
+  return area;
+}
+
+static WlsenorStatus collect_targets(Call *call, Transfer *transfer) {
+  const Remap *remap = transfer->remap;
+  const size_t width = transfer->width;
+  double *result = transfer->result;
+  ALLOCATE(&call->scratch, transfer->weight, remap->num_targets);
+  for (size_t i = 0; i < (size_t)remap->num_targets * width; i++) result[i] = NAN;
+  for (Index i = 0; i < remap->num_probes && !remap_has_pieces(remap); i++)
+    for (size_t c = 0; c < width; c++)
+      result[(size_t)remap->probes[i].id * width + c] =
+          transfer->probe_value[(size_t)i * width + c];
+  const double *weight = remap->target_weight ? remap->target_weight : remap->target_area;
+  PARALLEL_FOR(call, remap->num_targets)
+  for (Index t = 0; t < remap->num_targets; t++) {
+    const double area = remap_has_pieces(remap) ? average_pieces(transfer, t) : weight[t];
+    transfer->weight[t] = isnan(result[(size_t)t * width]) ? 0 : area;
+  }
+  return WLSENOR_OK;
+}
+
+static void apply_global_bounds(const Transfer *transfer, const Range *source, size_t width,
+                                double *result) {
+  for (size_t c = 0; c < width; c++) {
+    const Range bounds = transfer_global_bounds(transfer, source[c]);
+    if (isinf(bounds.low) && isinf(bounds.high)) continue;
+    for (size_t i = c; i < (size_t)transfer->remap->num_targets * width; i += width)
+      if (!isnan(result[i])) result[i] = range_clamp(bounds, result[i]);
+  }
+}
+
+/* Takes a field of independent components, or of 3-vectors, to transfer->result. Leaves the
+ * summary of its integrals, and the indicators, in `out`. */
+static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const WlsenorField *field,
+                                    WlsenorResult *out) {
+  const Remap *remap = transfer->remap;
+  const Graph *graph = &remap->sites.graph;
+  Values *values = &transfer->values;
+  transfer->width = (size_t)field->num_components;
+  transfer->result = out->values;
+  TRY(values_gather(call, field, graph, values));
+  TRY(fitters_create(call, graph, values->state, &transfer->fitters));
+  transfer->flags = values->state;
+  if (remap->options.method == WLSENOR_METHOD_WLS_ENO || out->indicators) {
+    TRY(call_phase(call, "Detecting", 0.6));
+    TRY(detect(call, &remap->detector, values, &transfer->detect_options, transfer->fitters,
+               &transfer->detection));
+    transfer->flags = transfer->detection.flags;
+  }
+  TRY(call_phase(call, "Remapping", 0.9));
+  TRY(transfer_evaluate(call, transfer));
+  TRY(call_phase(call, "Finishing", 1));
+  TRY(collect_targets(call, transfer));
+  if (field->vector_kind != WLSENOR_COMPONENTS)
+    TRY(vectors_find_normals(call, transfer, field->vector_kind == WLSENOR_EAST_NORTH));
+  vectors_make_tangent(transfer);
+  apply_global_bounds(transfer, values->range, transfer->width, transfer->result);
+
+  bool is_conserved = false;
+  if (remap->options.conserve) {
+    TRY(transfer_conserve(call, transfer, out->integrals, &is_conserved));
+    if (transfer->normal)
+      apply_global_bounds(transfer, values->range, transfer->width, transfer->result);
+  }
+  for (size_t c = 0; out->integrals && !remap->options.conserve && c < transfer->width; c++) {
+    out->integrals[2 * c] = integrate(remap->sites.area, values->component[c], 1, graph->num_sites);
+    out->integrals[2 * c + 1] =
+        integrate(transfer->weight, transfer->result + c, transfer->width, remap->num_targets);
+  }
+  out->is_conserved = is_conserved;
+  out->suspect_value = values->suspect;
+  return out->indicators ? transfer_report_indicators(call, transfer, out->indicators) : WLSENOR_OK;
+}
+
+/* Remaps the pair as 3-vectors, and resolves those along the target's east and north. Bounds on
+ * the range apply to the pair; beta is the largest of the three components'. */
+static WlsenorStatus transfer_east_north(Call *call, Transfer *transfer, WlsenorField field,
+                                         Range ranges[2], WlsenorResult *out) {
+  const Remap *remap = transfer->remap;
+  const size_t count = (size_t)remap->num_targets;
+  double integrals[2];
+  Frame *frames;
+  TRY(vectors_from_east_north(call, remap, &field, ranges, integrals));
+  TRY(vectors_target_frames(call, remap, &frames));
+  WlsenorResult whole = WLSENOR_RESULT_INIT;
+  WlsenorIndicators indicators = WLSENOR_INDICATORS_INIT;
+  ALLOCATE(&call->scratch, whole.values, 3 * count);
+  if (out->indicators) {
+    indicators = *out->indicators;
+    whole.indicators = &indicators;
+    ALLOCATE(&call->scratch, indicators.alpha, 3 * count);
+    ALLOCATE(&call->scratch, indicators.beta, 3 * count);
+  }
+  const WlsenorBounds bounds = transfer->options.bounds;
+  if (bounds != WLSENOR_BOUNDS_CONTAINING_CELL)
+    transfer->options.bounds = WLSENOR_BOUNDS_NEAR_DISCONTINUITIES;
+  TRY(transfer_field(call, transfer, &field, &whole));
+  transfer->options.bounds = bounds;
+
+  for (size_t i = 0; i < 2 * count; i++) {
+    const Vec3 axis = i % 2 == 0 ? frames[i / 2].u : frames[i / 2].v;
+    out->values[i] = vec_dot(((const Vec3 *)whole.values)[i / 2], axis);
+    if (out->indicators && out->indicators->alpha)
+      out->indicators->alpha[i] = vec_dot(((const Vec3 *)indicators.alpha)[i / 2], axis);
+    if (out->indicators && out->indicators->beta)
+      out->indicators->beta[i] = vec_largest(((const Vec3 *)indicators.beta)[i / 2]);
+  }
+  apply_global_bounds(transfer, ranges, 2, out->values);
+  for (size_t c = 0; out->integrals && c < 2; c++) {
+    out->integrals[2 * c] = integrals[c];
+    out->integrals[2 * c + 1] = integrate(transfer->weight, out->values + c, 2, remap->num_targets);
+  }
+  out->is_conserved = whole.is_conserved;
+  if (out->indicators) out->indicators->num_marks = indicators.num_marks;
+  return WLSENOR_OK;
+}
+
+static void write_range(Range range, double *out) {
+  out[0] = range.low <= range.high ? range.low : NAN;
+  out[1] = range.low <= range.high ? range.high : NAN;
+}
+
+static void finish(const Transfer *transfer, const Range *source, size_t width,
+                   WlsenorResult *out) {
+  const size_t count = (size_t)transfer->remap->num_targets;
+  for (size_t c = 0; out->ranges && c < width; c++) {
+    Range range = range_empty();
+    for (size_t t = 0; t < count; t++) range = range_add(range, out->values[t * width + c]);
+    write_range(source[c], out->ranges + 4 * c);
+    write_range(range, out->ranges + 4 * c + 2);
+  }
+  for (size_t t = 0; t < count; t++) {
+    bool is_valid = true;
+    for (size_t c = 0; c < width; c++) is_valid = is_valid && isfinite(out->values[t * width + c]);
+    for (size_t c = 0; !is_valid && c < width; c++)
+      out->values[t * width + c] = transfer->options.fill_value;
+    if (out->valid) out->valid[t] = is_valid;
+  }
+}
+
+static WlsenorStatus apply(Call *call, const Remap *remap, const WlsenorField *callers_field,
+                           const WlsenorApplyOptions *options, WlsenorResult *result) {
+  REQUIRE_ARGUMENT(call, remap && callers_field && result,
+                   "remap, field or result is NULL. Pass all three.");
+  Transfer transfer = {.remap = remap, .options = WLSENOR_APPLY_OPTIONS_INIT};
+  WlsenorField field;
+  WlsenorResult out = WLSENOR_RESULT_INIT;
+  WlsenorIndicators indicators = WLSENOR_INDICATORS_INIT;
+  TRY(field_read(call, callers_field, &remap->sites.graph, &field));
+  TRY(call_read_struct(call, &transfer.options, options, "WlsenorApplyOptions"));
+  TRY(check_options(call, &transfer.options));
+  TRY(detect_options_read(call, transfer.options.detection, &transfer.detect_options));
+  TRY(call_read_struct(call, &out, result, "WlsenorResult"));
+  WlsenorIndicators *callers_indicators = out.indicators;
+  TRY(call_read_struct(call, &indicators, callers_indicators, "WlsenorIndicators"));
+  REQUIRE_ARGUMENT(call, out.values, "The result has no values array. Allocate one for it.");
+  REQUIRE_ARGUMENT(call, !callers_indicators || remap->has_detector,
+                   "Indicators were asked for, but detection was not set up. Set the remap's "
+                   "option `indicators`, or use the method WLS-ENO.");
+  const int wanted = field.vector_kind == WLSENOR_EAST_NORTH ? 2 : 3;
+  REQUIRE_ARGUMENT(call, field.vector_kind == WLSENOR_COMPONENTS || field.num_components == wanted,
+                   "This kind of vector has %d components, but the field has %d. Remap it as "
+                   "independent components.",
+                   wanted, field.num_components);
+
+  TRY(call_phase(call, "Reading the field", 0.1));
+  if (callers_indicators) out.indicators = &indicators;
+  out.suspect_value = indicators.suspect_value = NAN;
+  if (field.vector_kind == WLSENOR_EAST_NORTH) {
+    Range ranges[2];
+    TRY(transfer_east_north(call, &transfer, field, ranges, &out));
+    finish(&transfer, ranges, 2, &out);
+  } else {
+    TRY(transfer_field(call, &transfer, &field, &out));
+    finish(&transfer, transfer.values.range, transfer.width, &out);
+  }
+  out.indicators = callers_indicators;
+  write_struct(callers_indicators, &indicators);
+  write_struct(result, &out);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus wlsenor_remap_apply(const WlsenorRemap *remap, const WlsenorField *field,
+                                  const WlsenorApplyOptions *options, WlsenorCall *caller,
+                                  WlsenorResult *result) {
+  Call call;
+  WlsenorStatus status = call_begin(&call, caller);
+  if (status == WLSENOR_OK) status = apply(&call, remap, field, options, result);
+  return call_end(&call, status);
+}

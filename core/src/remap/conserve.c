@@ -1,0 +1,224 @@
+/* Restores each component's integral.
+ *
+ * The deficit is spread in proportion to the field's local variation, so flat regions get none,
+ * and first over the marked targets alone, where the error was made. Only if the bounds leave no
+ * room there does it go further. */
+#include "remap/transfer.h"
+
+/* A deficit below this share of the integral of |f| is rounding. */
+static const double ROUNDING = 8 * DBL_EPSILON;
+/* Each pass fills the targets that reach a bound, or ends. */
+enum { MAX_PASSES = 64, MAX_PROJECTIONS = 64, PROBES_PER_CHUNK = 2048 };
+
+typedef enum { MARKED, VARYING, WITHIN_SOURCE, WITHIN_BOUNDS, NUM_TIERS } Tier;
+
+/* For one component. */
+typedef struct {
+  const Transfer *transfer;
+  int component;
+  Range *near, *cell; /* per target: over the first ring, and over the containing cell */
+  bool *is_marked;
+  Range *probe_near, *probe_cell;
+} Room;
+
+double integrate(const double *weight, const double *value, size_t stride, Index count) {
+  /* Short runs are summed plainly, for speed. */
+  enum { RUN = 8 };
+  Sum sum = {0, 0};
+  for (Index first = 0; first < count; first += RUN) {
+    double run = 0;
+    for (Index i = first; i < index_min(first + RUN, count); i++)
+      run += isnan(value[(size_t)i * stride]) ? 0 : weight[i] * value[(size_t)i * stride];
+    sum_add(&sum, run);
+  }
+  return sum_total(sum);
+}
+
+static WlsenorStatus measure_span(void *context, Span span) {
+  const Room *room = context;
+  const Transfer *transfer = room->transfer;
+  Fitter *fitter = &transfer->fitters[span.thread];
+  for (Index i = span.begin; i < span.end; i++) {
+    Anchor anchor;
+    room->probe_near[i] = room->probe_cell[i] = range_empty();
+    if (!transfer_anchor(transfer, i, &anchor)) continue;
+    room->probe_near[i] = transfer_local_range(transfer, fitter, &anchor.seeds, 1, room->component);
+    room->probe_cell[i] =
+        containing_rings(transfer->remap) == 1
+            ? room->probe_near[i]
+            : transfer_local_range(transfer, fitter, &anchor.seeds, 0, room->component);
+  }
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus measure_room(Call *call, const Transfer *transfer, int component, Room *room) {
+  const Remap *remap = transfer->remap;
+  *room = (Room){.transfer = transfer, .component = component};
+  ALLOCATE(&call->scratch, room->near, remap->num_targets);
+  ALLOCATE(&call->scratch, room->cell, remap->num_targets);
+  ALLOCATE_ZEROED(&call->scratch, room->is_marked, remap->num_targets);
+  ALLOCATE(&call->scratch, room->probe_near, remap->num_probes);
+  ALLOCATE(&call->scratch, room->probe_cell, remap->num_probes);
+  TRY(call_parallel(call, remap->num_probes, PROBES_PER_CHUNK, measure_span, room));
+  for (Index t = 0; t < remap->num_targets; t++) room->near[t] = room->cell[t] = range_empty();
+  for (Index i = 0; i < remap->num_probes; i++) {
+    const Index t = remap->probes[i].id;
+    room->near[t] = range_union(room->near[t], room->probe_near[i]);
+    room->cell[t] = range_union(room->cell[t], room->probe_cell[i]);
+    room->is_marked[t] |= (transfer->probe_flags[i] & SITE_MARKED) != 0;
+  }
+  return WLSENOR_OK;
+}
+
+/* A target's share of a correction in a tier, and the limit in the given direction. */
+static double share_of(const Room *room, Tier tier, Index t, bool is_upward, double *limit) {
+  const Transfer *transfer = room->transfer;
+  const Range source = transfer->values.range[room->component];
+  Range bounds = transfer_global_bounds(transfer, source);
+  if (transfer->options.bounds == WLSENOR_BOUNDS_CONTAINING_CELL) bounds = room->cell[t];
+  if (tier != WITHIN_BOUNDS) {
+    const Range own = tier == WITHIN_SOURCE ? source : room->near[t];
+    bounds = (Range){greater(bounds.low, own.low), lesser(bounds.high, own.high)};
+  }
+  *limit = is_upward ? bounds.high : bounds.low;
+  const double value = transfer->result[(size_t)t * transfer->width + (size_t)room->component];
+  if (!(is_upward ? value < *limit : value > *limit)) return 0;
+  if (tier == MARKED && !room->is_marked[t]) return 0;
+  return tier <= VARYING ? room->near[t].high - room->near[t].low : 1;
+}
+
+typedef struct {
+  double goal, tolerance;
+} Budget;
+
+static double deficit(const Transfer *transfer, int component, Budget budget) {
+  const double missing = budget.goal - integrate(transfer->weight, transfer->result + component,
+                                                 transfer->width, transfer->remap->num_targets);
+  return fabs(missing) > budget.tolerance ? missing : 0;
+}
+
+static WlsenorStatus correct(Call *call, Transfer *transfer, int component, Budget budget) {
+  double missing = deficit(transfer, component, budget);
+  if (missing == 0) return WLSENOR_OK;
+  const Index count = transfer->remap->num_targets;
+  const Block *mark = call->scratch.last;
+  Room room;
+  TRY(measure_room(call, transfer, component, &room));
+  for (int tier = MARKED; tier < NUM_TIERS; tier++) {
+    for (int pass = 0; pass < MAX_PASSES && missing != 0; pass++) {
+      const bool is_upward = missing > 0;
+      double total = 0, limit;
+      for (Index t = 0; t < count; t++)
+        total += transfer->weight[t] * share_of(&room, tier, t, is_upward, &limit);
+      if (!(total > 0)) break;
+      for (Index t = 0; t < count; t++) {
+        const double share = share_of(&room, tier, t, is_upward, &limit);
+        double *value = &transfer->result[(size_t)t * transfer->width + (size_t)component];
+        if (share > 0)
+          *value = (is_upward ? lesser : greater)(*value + missing * (share / total), limit);
+      }
+      missing = deficit(transfer, component, budget);
+    }
+  }
+  pool_release(&call->scratch, mark);
+  return WLSENOR_OK;
+}
+
+/* The source's integral over the part that the result covers, and that part's area. Whole cells
+ * count as they are, and parts of cells by their unlimited fits. */
+static double integrate_pieces(const Transfer *transfer, int component, double *area) {
+  const Remap *remap = transfer->remap;
+  const Sites *sites = &remap->sites;
+  Sum sum = {0, 0}, total = {0, 0};
+  for (Index first = 0, end = 0; first < remap->num_probes; first = end) {
+    const Index face = remap->probes[first].place.face, site = sites->face_site[face];
+    bool is_whole = remap->pieces.is_covered[site];
+    double part = 0, part_area = 0;
+    for (; end < remap->num_probes && remap->probes[end].place.face == face; end++) {
+      const double value = transfer->unlimited[(size_t)end * transfer->width + (size_t)component];
+      if (remap->pieces.area[end] == 0) continue;
+      if (isnan(value) || transfer->weight[remap->probes[end].id] == 0) {
+        is_whole = false;
+      } else {
+        part += remap->pieces.area[end] * value;
+        part_area += remap->pieces.area[end];
+      }
+    }
+    sum_add(&sum,
+            is_whole ? sites->area[site] * transfer->values.component[component][site] : part);
+    sum_add(&total, is_whole ? sites->area[site] : part_area);
+  }
+  *area = sum_total(total);
+  return sum_total(sum);
+}
+
+/* With missing or torn values the source's weights no longer fit, and the unlimited result stands
+ * in for the source. */
+static double integrate_source(const Transfer *transfer, int component, double *area) {
+  const Remap *remap = transfer->remap;
+  if (remap_has_pieces(remap)) return integrate_pieces(transfer, component, area);
+  Sum sum = {0, 0}, total = {0, 0};
+  if (transfer->values.state) {
+    for (Index i = 0; i < remap->num_probes; i++) {
+      const double weight = transfer->weight[remap->probes[i].id];
+      if (weight == 0) continue;
+      sum_add(&sum, weight * transfer->unlimited[(size_t)i * transfer->width + (size_t)component]);
+      sum_add(&total, weight);
+    }
+  } else {
+    for (Index site = 0; site < remap->sites.graph.num_sites; site++) {
+      sum_add(&sum, remap->source_weight[site] * transfer->values.component[component][site]);
+      sum_add(&total, remap->source_weight[site]);
+    }
+  }
+  *area = sum_total(total);
+  return sum_total(sum);
+}
+
+/* Two meshes of one surface differ slightly in area. Scaling the target's weights to the source's
+ * area lets constants be both unchanged and conserved. */
+static WlsenorStatus plan(Call *call, Transfer *transfer, Budget **budgets) {
+  const Index count = transfer->remap->num_targets;
+  ALLOCATE(&call->scratch, *budgets, transfer->width);
+  double area = 0;
+  for (size_t c = 0; c < transfer->width; c++)
+    (*budgets)[c].goal = integrate_source(transfer, (int)c, &area);
+  Sum own = {0, 0};
+  for (Index t = 0; t < count; t++) sum_add(&own, transfer->weight[t]);
+  const double scale = sum_total(own) > 0 ? area / sum_total(own) : 1;
+  for (Index t = 0; t < count; t++) transfer->weight[t] *= scale;
+  for (size_t c = 0; c < transfer->width; c++) {
+    double size = 0;
+    /* The components of a vector share one scale. */
+    for (size_t k = transfer->normal ? 0 : c; k < (transfer->normal ? 3 : c + 1); k++)
+      for (Index t = 0; t < count; t++)
+        size += greater(
+            fabs(transfer->weight[t] * transfer->result[(size_t)t * transfer->width + k]), 0);
+    (*budgets)[c].tolerance = ROUNDING * size;
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus transfer_conserve(Call *call, Transfer *transfer, double *integrals,
+                                bool *is_conserved) {
+  const int width = (int)transfer->width;
+  Budget *budgets;
+  TRY(plan(call, transfer, &budgets));
+  /* A vector must also stay tangent, so the two corrections take turns while that helps. */
+  double previous = INFINITY, left = 0;
+  for (int turn = 0; turn < (transfer->normal ? MAX_PROJECTIONS : 1); turn++) {
+    for (int c = 0; c < width; c++) TRY(correct(call, transfer, c, budgets[c]));
+    vectors_make_tangent(transfer);
+    left = 0;
+    for (int c = 0; c < width; c++) left += fabs(deficit(transfer, c, budgets[c]));
+    if (left == 0 || left > 0.9 * previous) break;
+    previous = left;
+  }
+  *is_conserved = left == 0;
+  for (size_t c = 0; integrals && c < transfer->width; c++) {
+    integrals[2 * c] = budgets[c].goal;
+    integrals[2 * c + 1] = integrate(transfer->weight, transfer->result + c, transfer->width,
+                                     transfer->remap->num_targets);
+  }
+  return WLSENOR_OK;
+}

@@ -1,0 +1,203 @@
+/* The public life of a remap, and the order of its set-up. */
+#include <stdlib.h>
+
+#include "remap/remap.h"
+
+/* Spheres are concentric within this share of the larger radius. */
+static const double CONCENTRIC = 1e-4;
+/* A target within this share of the source's radius is on the same sphere. */
+static const double SAME_RADIUS = 1e-5;
+/* A larger cut-off ratio only reaches past the stencil. */
+static const double LARGEST_SIGMA = 100;
+
+static WlsenorStatus check_options(Call *call, const WlsenorRemapOptions *options) {
+  TRY(require_location(call, options->location));
+  REQUIRE_ARGUMENT(call,
+                   (unsigned)options->method <= WLSENOR_METHOD_NEAREST &&
+                       (unsigned)options->weights <= WLSENOR_WEIGHTS_WENDLAND,
+                   "The method or the weights are unknown. Use the header's constants.");
+  REQUIRE_ARGUMENT(call, options->degree >= 1 && options->degree <= WLSENOR_MAX_DEGREE,
+                   "The degree is %d. Use 1 to %d.", options->degree, WLSENOR_MAX_DEGREE);
+  REQUIRE_ARGUMENT(
+      call, options->sigma == 0 || (options->sigma >= 1 && options->sigma <= LARGEST_SIGMA),
+      "Sigma is %g. Use 1 to %g, or 0 for the best for the degree.", options->sigma, LARGEST_SIGMA);
+  REQUIRE_ARGUMENT(call, options->maximum_distance >= 0,
+                   "The maximum distance is %g. Use a positive one, or 0 for automatic.",
+                   options->maximum_distance);
+  return WLSENOR_OK;
+}
+
+/* The sphere about the source's centre on which the target lies, if there is one. This also finds
+ * it for a target that is too small or too coarse to show a sphere of its own. */
+static Sphere concentric_sphere(Sphere source, const Surface *target) {
+  const Sphere own = target->sphere;
+  if (source.radius == 0) return source;
+  if (own.radius > 0 && vec_distance2(own.center, source.center) <=
+                            square(CONCENTRIC * greater(own.radius, source.radius)))
+    return own;
+  const bool has_faces = target->nodes.num_sites > 0;
+  const Vec3 *points = has_faces ? target->nodes.position : target->points;
+  Range radius = range_empty();
+  for (Index i = 0; i < (has_faces ? target->nodes.num_sites : target->num_points); i++) {
+    radius = range_add(radius, sqrt(vec_distance2(points[i], source.center)));
+    if (radius.high - radius.low > SAME_RADIUS * radius.high) return (Sphere){source.center, 0};
+  }
+  return (Sphere){source.center, (radius.low + radius.high) / 2};
+}
+
+static Vec3 move_to_sphere(Vec3 point, Sphere from, Sphere to) {
+  return vec_step(to.center, to.radius / from.radius, vec_sub(point, from.center));
+}
+
+/* A view of the target on the source's sphere. It shares the target's connectivity. */
+static WlsenorStatus scale_target(Remap *remap, Sphere from, Sphere to) {
+  const Surface *target = remap->target;
+  const double factor = to.radius / from.radius;
+  Surface *scaled;
+  ALLOCATE(&remap->pool, scaled, 1);
+  *scaled = *target;
+  ALLOCATE(&remap->pool, scaled->points, target->num_points);
+  ALLOCATE(&remap->pool, scaled->nodes.position, target->nodes.num_sites);
+  ALLOCATE(&remap->pool, scaled->collapsed, target->num_collapsed);
+  for (Index p = 0; p < target->num_points; p++)
+    scaled->points[p] = move_to_sphere(target->points[p], from, to);
+  for (Index n = 0; n < target->nodes.num_sites; n++)
+    scaled->nodes.position[n] = move_to_sphere(target->nodes.position[n], from, to);
+  for (Index i = 0; i < target->num_collapsed; i++)
+    scaled->collapsed[i] = (CollapsedCell){move_to_sphere(target->collapsed[i].position, from, to),
+                                           target->collapsed[i].cell};
+  scaled->bounds = (Box){move_to_sphere(target->bounds.low, from, to),
+                         move_to_sphere(target->bounds.high, from, to)};
+  scaled->mean_edge_length *= factor;
+  scaled->longest_edge *= factor;
+  scaled->area *= square(factor);
+  scaled->volume *= factor * square(factor);
+  scaled->sphere = to;
+  remap->target = scaled;
+  return WLSENOR_OK;
+}
+
+/* Leaves in `sphere` the one on which the target's cells are integrated. */
+static WlsenorStatus match_spheres(Call *call, const Surface *source, Remap *remap,
+                                   Sphere *sphere) {
+  const Sphere own = concentric_sphere(source->sphere, remap->target);
+  const bool differs = own.radius > 0 && fabs(own.radius / source->sphere.radius - 1) > SAME_RADIUS;
+  *sphere = own.radius > 0 ? source->sphere : remap->target->sphere;
+  if (!remap->options.match_spheres) {
+    remap->spheres_differ = differs;
+    return WLSENOR_OK;
+  }
+  REQUIRE_ARGUMENT(call, own.radius > 0,
+                   "The radii cannot be matched, because %s. Turn that option off, or move the "
+                   "meshes onto spheres with one centre.",
+                   source->sphere.radius > 0
+                       ? "the target is not on a sphere about the source's centre"
+                       : "the source is not on a sphere");
+  return differs ? scale_target(remap, own, source->sphere) : WLSENOR_OK;
+}
+
+/* Detection is prepared at the sites that the rows read, and as far round them as it looks. */
+static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
+  const Graph *graph = &remap->sites.graph;
+  bool *is_wanted;
+  Index *queue, count = 0;
+  ALLOCATE_ZEROED(&call->scratch, is_wanted, graph->num_sites);
+  ALLOCATE(&call->scratch, queue, graph->num_sites + 1);
+  for (Index i = 0; i < remap->num_probes && count < graph->num_sites; i++) {
+    if (!remap->probes[i].is_mapped) continue;
+    const Row row = remap->rows[i];
+    const Seeds seeds = row.count > 0 ? (Seeds){0} : remap_anchor(remap, i).seeds;
+    const Index *site = row.count > 0 ? row_slots(row) : seeds.slot;
+    for (int j = 0; j < row.count + seeds.count; j++) {
+      queue[count] = site[j];
+      count += !is_wanted[site[j]];
+      is_wanted[site[j]] = true;
+    }
+  }
+  for (Index ring = 0, i = 0; ring < DETECTOR_RINGS && count < graph->num_sites; ring++) {
+    for (const Index end = count; i < end; i++) {
+      const Index *start = graph->neighbors.start + queue[i];
+      for (const Index *site = graph->neighbors.item + start[0];
+           site < graph->neighbors.item + start[1]; site++) {
+        queue[count] = *site;
+        count += !is_wanted[*site];
+        is_wanted[*site] = true;
+      }
+    }
+  }
+  remap->has_detector = true;
+  return detector_build(call, &remap->pool, &remap->sites, is_wanted, &remap->detector);
+}
+
+static WlsenorStatus build(Call *call, const Surface *source, Remap *remap) {
+  const WlsenorRemapOptions *options = &remap->options;
+  const bool of_cells = options->location != WLSENOR_POINT_VALUES;
+  const bool needs_detector = options->method == WLSENOR_METHOD_WLS_ENO || options->indicators;
+  Sphere sphere;
+  TRY(match_spheres(call, source, remap, &sphere));
+  const Surface *target = remap->target;
+  remap->targets_are_cells = of_cells && target->nodes.num_elements > 0;
+  remap->num_targets = remap->targets_are_cells ? target->num_cells : target->num_points;
+
+  TRY(call_phase(call, "Indexing the source", 0.1));
+  Setup setup = {.locator = {.target = target, .maximum_distance = options->maximum_distance}};
+  TRY(face_tree_build(call, source, &setup.locator.tree));
+  if (of_cells || options->conserve) TRY(shape_build(call, source, source->sphere, &setup.source));
+  TRY(sites_build(call, &remap->pool, source, &setup.source, options->location, options->degree,
+                  &remap->sites));
+  if (remap->targets_are_cells || options->conserve) {
+    TRY(shape_build(call, target, sphere, &setup.target));
+    TRY(sites_build(call, &call->scratch, target, &setup.target,
+                    of_cells ? options->location : WLSENOR_CELL_AVERAGES, 0, &setup.cells));
+  }
+  TRY(call_phase(call, "Locating targets", 0.3));
+  TRY(remap_make_probes(call, &setup, remap));
+  if (options->conserve && !remap_has_pieces(remap)) {
+    TRY(call_phase(call, "Preparing integrals", 0.5));
+    TRY(remap_make_integrals(call, &setup, remap));
+  }
+  pool_release(&call->scratch, NULL);
+  TRY(call_phase(call, "Fitting the operator", needs_detector ? 0.65 : 1));
+  TRY(remap_make_rows(call, remap));
+  if (!needs_detector) return WLSENOR_OK;
+  pool_release(&call->scratch, NULL);
+  TRY(call_phase(call, "Preparing detection", 1));
+  return prepare_detection(call, remap);
+}
+
+static WlsenorStatus create(Call *call, const Surface *source, const Surface *target,
+                            const WlsenorRemapOptions *callers_options, Remap **result) {
+  REQUIRE_ARGUMENT(call, source && target && result,
+                   "source, target or remap is NULL. Pass all three.");
+  WlsenorRemapOptions options = WLSENOR_REMAP_OPTIONS_INIT;
+  TRY(call_read_struct(call, &options, callers_options, "WlsenorRemapOptions"));
+  TRY(check_options(call, &options));
+  TRY(require_faces(call, source, "source"));
+  REQUIRE_ARGUMENT(call, !options.conserve || target->nodes.num_elements > 0,
+                   "The target has no surface cells, so it has no integral to conserve. Turn "
+                   "conservation off, or use a target with faces.");
+  Remap *remap = *result = calloc(1, sizeof *remap);
+  if (!remap) return WLSENOR_OUT_OF_MEMORY;
+  remap->options = options;
+  remap->target = target;
+  return build(call, source, remap);
+}
+
+WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSurface *target,
+                                   const WlsenorRemapOptions *options, WlsenorCall *caller,
+                                   WlsenorRemap **remap) {
+  if (remap) *remap = NULL;
+  Call call;
+  WlsenorStatus status = call_begin(&call, caller);
+  if (status == WLSENOR_OK) status = create(&call, source, target, options, remap);
+  if (status != WLSENOR_OK && remap) {
+    wlsenor_remap_destroy(*remap);
+    *remap = NULL;
+  }
+  return call_end(&call, status);
+}
+
+void wlsenor_remap_destroy(WlsenorRemap *remap) {
+  if (remap) pool_release(&remap->pool, NULL);
+  free(remap);
+}

@@ -1,0 +1,257 @@
+/* The field at each probe: the operator's row, then ENO and the limiters where they are needed. */
+#include "detect/marks.h"
+#include "remap/transfer.h"
+
+/* A probe has a value if this much of its linear weight has one; a half, with room for rounding. */
+static const double LEAST_VALID_WEIGHT = 0.5 - 1e-9;
+static const double RINGING = 3;
+static const double RINGING_RINGS = 1;
+static const double RINGING_UNRESOLVED = 0.05;
+static const double ENO_ON = 1;
+
+enum { PROBES_PER_CHUNK = 512 };
+
+bool transfer_anchor(const Transfer *transfer, Index i, Anchor *anchor) {
+  const Remap *remap = transfer->remap;
+  const Values *values = &transfer->values;
+  const Probe *probe = &remap->probes[i];
+  if (!probe->is_mapped) return false;
+  *anchor = remap_anchor(remap, i);
+  Seeds *seeds = &anchor->seeds;
+  if (values->has_corners) {
+    const Index first = remap->sites.graph.element_sites.start[probe->place.face];
+    for (int k = 0, n = 0; k < 4; k++)
+      if (probe->place.weight[k] != 0) seeds->slot[n++] = corner_slot(first + k);
+  }
+  if (!values->has_missing) return true;
+  const Seeds all = *seeds;
+  double total = 0;
+  seeds->count = 0;
+  for (int k = 0; k < all.count; k++) {
+    if (isnan(values->component[0][all.slot[k]])) continue;
+    seeds->slot[seeds->count] = all.slot[k];
+    total += seeds->weight[seeds->count++] = all.weight[k];
+  }
+  for (int k = 0; k < seeds->count; k++) seeds->weight[k] /= total;
+  return total >= LEAST_VALID_WEIGHT;
+}
+
+Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,
+                           int component) {
+  if (rings > 0) walk_rings(&fitter->walker, seeds, 2 * rings, &fitter->stencil);
+  const Index *slot = rings > 0 ? fitter->stencil.slot : seeds->slot;
+  Range range = range_empty();
+  for (int j = 0; j < (rings > 0 ? fitter->stencil.count : seeds->count); j++)
+    range = range_add(range, transfer->values.component[component][slot[j]]);
+  return range;
+}
+
+/* One chunk of probes, and a queue of those that wait for a batch of fits. */
+typedef struct {
+  Transfer *transfer;
+  Fitter *fitter;
+  Index first;
+  Anchor anchors[PROBES_PER_CHUNK];
+  bool has_value[PROBES_PER_CHUNK];
+  int component; /* that the queue is for; NONE for all */
+  int num_queued;
+  int queue[PROBES_PER_CHUNK];
+  const int *batch; /* the part of the queue that is being fitted */
+} Chunk;
+
+static double *value_of(const Chunk *chunk, int i) {
+  return chunk->transfer->probe_value + (size_t)(chunk->first + i) * chunk->transfer->width;
+}
+
+/* A sum that overflows leaves the linear value. */
+static inline void apply_row(const Chunk *chunk, int i, int count, const Index *slot,
+                             const double *weight) {
+  const Values *values = &chunk->transfer->values;
+  const bool is_all = chunk->component == NONE;
+  for (int c = is_all ? 0 : chunk->component;
+       c < (is_all ? values->num_components : chunk->component + 1); c++) {
+    double value = row_apply(count, slot, weight, values->component[c]);
+    if (!isfinite(value)) {
+      const Seeds *seeds = &chunk->anchors[i].seeds;
+      value = 0;
+      for (int k = 0; k < seeds->count; k++)
+        value += seeds->weight[k] * values->component[c][seeds->slot[k]];
+    }
+    value_of(chunk, i)[c] = value;
+  }
+}
+
+static uint8_t union_of_flags(const Transfer *transfer, int count, const Index *slot) {
+  uint8_t flags = 0;
+  for (int j = 0; j < count; j++)
+    flags |= transfer->flags[slot_site(&transfer->remap->sites.graph, slot[j])];
+  return flags;
+}
+
+static WlsenorStatus take_row(void *context, int anchor, int functional, const FitRow *row) {
+  (void)functional;
+  const Chunk *chunk = context;
+  const int i = chunk->batch[anchor];
+  apply_row(chunk, i, row->count, row->slot, row->weight);
+  if (chunk->component == NONE)
+    chunk->transfer->probe_flags[chunk->first + i] =
+        union_of_flags(chunk->transfer, row->count, row->slot);
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus fit_queue(Chunk *chunk, const FitRule *rule) {
+  for (int first = 0; first < chunk->num_queued; first += LANES) {
+    const int count = index_min(LANES, chunk->num_queued - first);
+    Anchor anchors[LANES];
+    chunk->batch = chunk->queue + first;
+    for (int k = 0; k < count; k++) anchors[k] = chunk->anchors[chunk->batch[k]];
+    TRY(fit_anchors(chunk->fitter, rule, anchors, count, take_row, chunk));
+  }
+  return WLSENOR_OK;
+}
+
+/* A row that reads a missing or torn site is fitted again without it. */
+static WlsenorStatus apply_operator(Chunk *chunk, int count) {
+  const Transfer *transfer = chunk->transfer;
+  chunk->component = NONE;
+  chunk->num_queued = 0;
+  for (int i = 0; i < count; i++) {
+    const Row row = transfer->remap->rows[chunk->first + i];
+    const Seeds *seeds = &chunk->anchors[i].seeds;
+    uint8_t flags = 0;
+    chunk->has_value[i] = transfer_anchor(transfer, chunk->first + i, &chunk->anchors[i]);
+    if (!chunk->has_value[i]) {
+      for (size_t c = 0; c < transfer->width; c++) value_of(chunk, i)[c] = NAN;
+    } else if (row.count == 0) {
+      if (transfer->flags) flags = union_of_flags(transfer, seeds->count, seeds->slot);
+      apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight);
+    } else {
+      const Index *site = row_slots(row);
+      for (int j = 0; transfer->flags && j < row.count; j++) flags |= transfer->flags[site[j]];
+      if (flags & SITE_IRREGULAR)
+        chunk->queue[chunk->num_queued++] = i;
+      else
+        apply_row(chunk, i, row.count, site, row.weight);
+    }
+    transfer->probe_flags[chunk->first + i] = flags;
+  }
+  const FitRule rule = remap_rule(transfer->remap);
+  return fit_queue(chunk, &rule);
+}
+
+static bool is_fitted(const Chunk *chunk, int i) {
+  return chunk->has_value[i] && chunk->transfer->remap->rows[chunk->first + i].count > 0;
+}
+
+static WlsenorStatus apply_eno(Chunk *chunk, int count) {
+  const Transfer *transfer = chunk->transfer;
+  const Remap *remap = transfer->remap;
+  const int c = chunk->component;
+  const EnoWeights weights = {transfer->values.component[c],
+                              transfer->detection.component[c].peak,
+                              1 / values_spread(&transfer->values, c),
+                              1 / square(surface_size(remap->sites.surface)),
+                              transfer->options.c0,
+                              transfer->options.c1};
+  FitRule rule = remap_rule(remap);
+  rule.degree = transfer->options.eno_degree;
+  rule.eno = &weights;
+  chunk->num_queued = 0;
+  for (int i = 0; i < count; i++)
+    if (transfer->probe_flags[chunk->first + i] & SITE_STRONG && is_fitted(chunk, i) && ENO_ON)
+      chunk->queue[chunk->num_queued++] = i;
+  return fit_queue(chunk, &rule);
+}
+
+static Range local_range(const Chunk *chunk, int i, int rings) {
+  return transfer_local_range(chunk->transfer, chunk->fitter, &chunk->anchors[i].seeds, rings,
+                              chunk->component);
+}
+
+static double excess(Range range, double value) {
+  return fabs(value - range_clamp(range, value));
+}
+
+/* Clamps marked probes to their containing cells, or all if the options say so. */
+static void clamp_to_cells(const Chunk *chunk, int count, int flags) {
+  const bool clamps_all = chunk->transfer->options.bounds == WLSENOR_BOUNDS_CONTAINING_CELL;
+  for (int i = 0; i < count; i++) {
+    if (!chunk->has_value[i] ||
+        !(clamps_all || chunk->transfer->probe_flags[chunk->first + i] & flags))
+      continue;
+    double *value = value_of(chunk, i) + chunk->component;
+    *value = range_clamp(local_range(chunk, i, containing_rings(chunk->transfer->remap)), *value);
+  }
+}
+
+/* Repeated remaps smear a front until it is no longer marked, and ripples then grow at its foot.
+ * So a value beyond all its neighbours stands only if the fit is good enough to tell: if it is
+ * beyond them by more than the fit's residual. A resolved extremum is, by h^2 against h^5. */
+static void remove_ringing(Chunk *chunk, int count) {
+  const Transfer *transfer = chunk->transfer;
+  const int c = chunk->component;
+  const double spread = values_spread(&transfer->values, c);
+  Range bounds[PROBES_PER_CHUNK];
+  chunk->num_queued = 0;
+  for (int i = 0; i < count; i++) {
+    if (!is_fitted(chunk, i) || transfer->probe_flags[chunk->first + i] & SITE_MARKED) continue;
+    const double value = value_of(chunk, i)[c];
+    if (excess(local_range(chunk, i, 0), value) == 0) continue;
+    bounds[i] = local_range(chunk, i, RINGING_RINGS);
+    if (excess(bounds[i], value) > 0) chunk->queue[chunk->num_queued++] = i;
+  }
+  for (int first = 0; first < chunk->num_queued; first += LANES) {
+    const int lanes = index_min(LANES, chunk->num_queued - first), *batch = chunk->queue + first;
+    Misfit misfit;
+    for (int k = 0; k < lanes; k++) misfit_load(chunk->fitter, k, &chunk->anchors[batch[k]]);
+    misfit_measure(chunk->fitter, lanes, transfer->values.component[c], spread, &misfit);
+    for (int k = 0; k < lanes; k++) {
+      double *value = value_of(chunk, batch[k]) + c;
+      const double residual = misfit.residual[RESIDUAL_DEGREE][k];
+      if (misfit.is_known[k] && residual > RINGING_UNRESOLVED * misfit.residual[1][k] &&
+          excess(bounds[batch[k]], *value) < RINGING * residual * spread)
+        *value = range_clamp(bounds[batch[k]], *value);
+    }
+  }
+}
+
+typedef struct {
+  Transfer *transfer;
+  Chunk *chunks; /* per thread */
+} Job;
+
+static WlsenorStatus evaluate_span(void *context, Span span) {
+  const Job *job = context;
+  Transfer *transfer = job->transfer;
+  Chunk *chunk = &job->chunks[span.thread];
+  const int count = span.end - span.begin;
+  chunk->transfer = transfer;
+  chunk->fitter = &transfer->fitters[span.thread];
+  chunk->first = span.begin;
+  TRY(apply_operator(chunk, count));
+  for (size_t i = span.begin * transfer->width;
+       transfer->unlimited && i < span.end * transfer->width; i++)
+    transfer->unlimited[i] = transfer->probe_value[i];
+
+  const bool is_eno = transfer->remap->options.method == WLSENOR_METHOD_WLS_ENO;
+  for (chunk->component = 0; chunk->component < (int)transfer->width; chunk->component++) {
+    if (is_eno && values_spread(&transfer->values, chunk->component) > 0) {
+      TRY(apply_eno(chunk, count));
+      if (transfer->detect_options.detector == WLSENOR_DETECTOR_ROBUST)
+        remove_ringing(chunk, count);
+    }
+    clamp_to_cells(chunk, count, is_eno ? SITE_MARKED : 0);
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus transfer_evaluate(Call *call, Transfer *transfer) {
+  const Index count = transfer->remap->num_probes;
+  Job job = {transfer, NULL};
+  ALLOCATE(&call->scratch, job.chunks, call->num_threads);
+  ALLOCATE(&call->scratch, transfer->probe_value, (size_t)count * transfer->width);
+  ALLOCATE(&call->scratch, transfer->probe_flags, count);
+  if (transfer->remap->options.conserve)
+    ALLOCATE(&call->scratch, transfer->unlimited, (size_t)count * transfer->width);
+  return call_parallel(call, count, PROBES_PER_CHUNK, evaluate_span, &job);
+}

@@ -1,0 +1,248 @@
+/* Makes the probes: at points, at cell centres, or over the pieces of cells. */
+#include <string.h>
+
+#include "remap/remap.h"
+
+/* A piece within this share of its source cell's area is all of it. */
+static const double WHOLE_CELL = 1e-12;
+/* The same for the sum of a cell's pieces, which single-precision coordinates blur. */
+static const double COVERED_CELL = 1e-6;
+/* Cell centres coincide within this share of the cell's size. */
+static const double SAME_CENTER = 1e-10;
+/* Two closed meshes of one surface differ in area by less than this share. */
+static const double SAME_AREA = 0.1;
+
+static bool are_identical(const Surface *a, const Surface *b) {
+  const Graph *x = &a->nodes, *y = &b->nodes;
+  if (a->num_points != b->num_points || x->num_sites != y->num_sites ||
+      x->num_elements != y->num_elements)
+    return false;
+  for (Index p = 0; p < a->num_points; p++)
+    if (!vec_equal(a->points[p], b->points[p])) return false;
+  return memcmp(x->site_tuple, y->site_tuple, (size_t)x->num_sites * sizeof(Index)) == 0;
+}
+
+static void move_to_corner(Probe *probe, Index face, int corner) {
+  probe->place = (Place){.face = face};
+  probe->place.weight[corner] = 1;
+  probe->is_at_site = probe->is_mapped = true;
+}
+
+/* On the source's own mesh each point is itself, even where several stand in one spot. */
+static WlsenorStatus probe_own_points(Call *call, Remap *remap) {
+  const Graph *nodes = &remap->sites.graph;
+  Index *probe_of;
+  ALLOCATE(&call->scratch, probe_of, remap->num_probes);
+  for (Index i = 0; i < remap->num_probes; i++) probe_of[remap->probes[i].id] = i;
+  for (Index f = 0; f < nodes->num_elements; f++) {
+    const Index first = nodes->element_sites.start[f];
+    for (int k = 0; k < list_length(&nodes->element_sites, f); k++)
+      move_to_corner(&remap->probes[probe_of[graph_corner_tuple(nodes, first + k)]], f, k);
+  }
+  return WLSENOR_OK;
+}
+
+static void share_target_areas(const Surface *target, double *area) {
+  const Lists *corners = &target->nodes.element_sites;
+  for (Index f = 0; f < target->nodes.num_elements; f++) {
+    const Facet facet = surface_facet(target, f);
+    const double share = vec_norm(facet_area_vector(&facet)) / facet.count;
+    for (Index c = corners->start[f]; c < corners->start[f + 1]; c++)
+      area[graph_corner_tuple(&target->nodes, c)] += share;
+  }
+}
+
+static WlsenorStatus probe_points(Call *call, const Setup *setup, Remap *remap) {
+  Target *targets;
+  remap->num_probes = remap->num_targets;
+  ALLOCATE(&remap->pool, remap->probes, remap->num_probes);
+  TRY(list_point_targets(call, remap->target, &targets));
+  TRY(locate_targets(call, &setup->locator, targets, remap->num_probes, remap->probes));
+  share_target_areas(remap->target, remap->target_area);
+  if (!sites_are_cells(&remap->sites) && are_identical(remap->sites.surface, remap->target))
+    return probe_own_points(call, remap);
+  return WLSENOR_OK;
+}
+
+static void list_collapsed_targets(const Setup *setup, Target *targets) {
+  const Surface *target = setup->locator.target;
+  for (Index i = 0; i < target->num_collapsed; i++) {
+    const CollapsedCell cell = target->collapsed[i];
+    targets[i] = (Target){.position = cell.position, .id = cell.cell};
+    if (setup->target.sphere.radius > 0)
+      targets[i].position = sphere_project(setup->target.sphere, cell.position);
+  }
+}
+
+static WlsenorStatus probe_centers(Call *call, const Setup *setup, Remap *remap) {
+  const Sites *cells = &setup->cells;
+  const Index num_cells = cells->graph.num_sites;
+  Target *targets;
+  remap->num_probes = num_cells + remap->target->num_collapsed;
+  ALLOCATE(&remap->pool, remap->probes, remap->num_probes);
+  ALLOCATE(&call->scratch, targets, remap->num_probes);
+  for (Index i = 0; i < num_cells; i++) {
+    const Index face = cells->site_faces.item[cells->site_faces.start[i]];
+    targets[i] =
+        target_in_face(remap->target, face, cells->graph.position[i], cells->graph.site_tuple[i]);
+    targets[i].normal = cells->graph.normal[i];
+    remap->target_area[targets[i].id] = cells->area[i];
+  }
+  list_collapsed_targets(setup, targets + num_cells);
+  return locate_targets(call, &setup->locator, targets, remap->num_probes, remap->probes);
+}
+
+/* A collapsed cell is a piece without area, whose moments are the monomials at its position. */
+static WlsenorStatus add_collapsed_pieces(Call *call, const Setup *setup, Remap *remap, int degree,
+                                          Overlap *overlap) {
+  const Index count = remap->target->num_collapsed;
+  if (count == 0) return WLSENOR_OK;
+  const Graph *graph = &remap->sites.graph;
+  Target *targets;
+  Probe *probes;
+  Piece *pieces;
+  double *moments;
+  ALLOCATE(&call->scratch, targets, count);
+  ALLOCATE(&call->scratch, probes, count);
+  ALLOCATE(&call->scratch, pieces, (size_t)overlap->num_pieces + (size_t)count);
+  ALLOCATE(&call->scratch, moments, (size_t)count * MAX_TERMS);
+  memcpy(pieces, overlap->pieces, (size_t)overlap->num_pieces * sizeof *pieces);
+  overlap->pieces = pieces;
+  list_collapsed_targets(setup, targets);
+  TRY(locate_targets(call, &setup->locator, targets, count, probes));
+  for (const Probe *probe = probes; probe < probes + count; probe++, moments += MAX_TERMS) {
+    remap->distance[probe->id] = probe->distance;
+    if (!probe->is_mapped) continue;
+    const Index site = remap->sites.face_site[probe->place.face];
+    const Frame frame = frame_of(graph->normal[site]);
+    const Vec3 d = vec_sub(probe->position, graph->position[site]);
+    evaluate_monomials(vec_dot(d, frame.u), vec_dot(d, frame.v), degree, moments);
+    pieces[overlap->num_pieces++] = (Piece){site, probe->id, 0, moments, true};
+  }
+  return WLSENOR_OK;
+}
+
+bool remap_is_whole(const Remap *remap) {
+  const Surface *source = remap->sites.surface, *target = remap->target;
+  bool is_whole = source->num_open_edges == 0 && target->num_open_edges == 0 &&
+                  source->num_parts == target->num_parts &&
+                  fabs(target->area / source->area - 1) < SAME_AREA;
+  for (Index i = 0; i < remap->num_probes && is_whole; i++)
+    is_whole = remap->probes[i].is_mapped || remap->target_area[remap->probes[i].id] == 0;
+  return is_whole;
+}
+
+/* Sorts the pieces by source cell, so that each cell is fitted once. */
+static WlsenorStatus keep_pieces(Call *call, const Setup *setup, const Overlap *overlap,
+                                 Remap *remap) {
+  const Sites *sites = &remap->sites;
+  const Index count = remap->num_probes = overlap->num_pieces;
+  Pieces *pieces = &remap->pieces;
+  Index *group;
+  Lists of_site;
+  ALLOCATE(&call->scratch, group, count);
+  for (Index i = 0; i < count; i++) group[i] = overlap->pieces[i].owner;
+  TRY(group_by(&call->scratch, group, count, sites->graph.num_sites, &of_site));
+  ALLOCATE(&remap->pool, remap->probes, count);
+  ALLOCATE(&remap->pool, pieces->area, count);
+  ALLOCATE(&remap->pool, pieces->moments, (size_t)count * (size_t)pieces->stride);
+  ALLOCATE(&remap->pool, pieces->is_covered, sites->graph.num_sites);
+  /* On a fitted shape, a piece only nearly matches the source cell that it came from. */
+  const bool is_exact = !setup->source.patches && !setup->target.patches;
+  for (Index site = 0; site < sites->graph.num_sites; site++) {
+    const Place place = {.face = sites->site_faces.item[sites->site_faces.start[site]]};
+    double covered = 0;
+    for (Index i = of_site.start[site]; i < of_site.start[site + 1]; i++) {
+      const Piece *piece = &overlap->pieces[of_site.item[i]];
+      const bool is_all = is_exact && !piece->is_extrapolated &&
+                          fabs(piece->area / sites->area[site] - 1) < WHOLE_CELL;
+      remap->probes[i] = (Probe){sites->graph.position[site], place, 0, piece->cell, true, is_all};
+      group[i] = piece->cell;
+      covered += pieces->area[i] = piece->area;
+      remap->target_area[piece->cell] += piece->area;
+      memcpy(pieces->moments + (ptrdiff_t)i * pieces->stride, piece->moments,
+             (size_t)pieces->stride * sizeof(double));
+    }
+    pieces->is_covered[site] = fabs(covered / sites->area[site] - 1) < COVERED_CELL;
+  }
+  return group_by(&remap->pool, group, count, remap->num_targets, &pieces->of_target);
+}
+
+static WlsenorStatus probe_pieces(Call *call, const Setup *setup, Remap *remap) {
+  const Sites *sites = &remap->sites, *cells = &setup->cells;
+  const int degree = index_max(remap->options.degree, WLSENOR_MAX_ENO_DEGREE);
+  const OverlapInput input = {&setup->source,
+                              &setup->target,
+                              cells,
+                              sites->face_site,
+                              sites->graph.num_sites,
+                              sites->graph.position,
+                              sites->graph.normal,
+                              degree,
+                              NULL};
+  Overlap overlap;
+  TRY(overlap_find(call, &setup->locator, &input, &overlap));
+  for (Index i = 0; i < cells->graph.num_sites; i++)
+    remap->distance[cells->graph.site_tuple[i]] = overlap.distance[i];
+  TRY(add_collapsed_pieces(call, setup, remap, degree, &overlap));
+  remap->pieces.stride = count_terms(degree);
+  TRY(keep_pieces(call, setup, &overlap, remap));
+  bool is_whole = remap_is_whole(remap);
+  for (Index i = 0; i < cells->graph.num_sites; i++)
+    is_whole = is_whole && remap->target_area[cells->graph.site_tuple[i]] > 0;
+  for (Index site = 0; is_whole && site < sites->graph.num_sites; site++)
+    remap->pieces.is_covered[site] = true;
+  return WLSENOR_OK;
+}
+
+/* Decides which probes take a site's value as it is. */
+static void settle_on_sites(Remap *remap) {
+  const Sites *sites = &remap->sites;
+  const bool is_nearest = remap->options.method == WLSENOR_METHOD_NEAREST;
+  if (!is_nearest && !sites_are_cells(sites)) return;
+  for (Probe *probe = remap->probes; probe < remap->probes + remap->num_probes; probe++) {
+    if (!probe->is_mapped) continue;
+    if (!sites_are_cells(sites)) {
+      move_to_corner(probe, probe->place.face, nearest_corner(sites->surface, probe));
+    } else if (is_nearest || !remap_has_pieces(remap)) {
+      const Index site = sites->face_site[probe->place.face];
+      probe->is_at_site =
+          is_nearest || (sites->location == WLSENOR_CELL_SAMPLES &&
+                         vec_distance2(probe->position, sites->graph.position[site]) <
+                             square(SAME_CENTER) * sites->area[site]);
+    }
+  }
+}
+
+static WlsenorStatus keep_cell_centers(const Setup *setup, Remap *remap) {
+  const Graph *cells = &setup->cells.graph;
+  const Surface *target = remap->target;
+  ALLOCATE_ZEROED(&remap->pool, remap->cell_center, remap->num_targets);
+  for (Index i = 0; i < cells->num_sites; i++)
+    remap->cell_center[cells->site_tuple[i]] = cells->position[i];
+  for (Index i = 0; i < target->num_collapsed; i++)
+    remap->cell_center[target->collapsed[i].cell] = target->collapsed[i].position;
+  return WLSENOR_OK;
+}
+
+WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
+  ALLOCATE(&remap->pool, remap->distance, remap->num_targets);
+  ALLOCATE_ZEROED(&remap->pool, remap->target_area, remap->num_targets);
+  for (Index t = 0; t < remap->num_targets; t++) remap->distance[t] = NAN;
+  if (remap->targets_are_cells) TRY(keep_cell_centers(setup, remap));
+  if (remap->targets_are_cells && remap->options.location == WLSENOR_CELL_AVERAGES) {
+    TRY(probe_pieces(call, setup, remap));
+  } else {
+    TRY((remap->targets_are_cells ? probe_centers : probe_points)(call, setup, remap));
+    for (Index i = 0; i < remap->num_probes; i++)
+      remap->distance[remap->probes[i].id] = remap->probes[i].distance;
+  }
+  settle_on_sites(remap);
+  if (remap_has_pieces(remap)) {
+    for (Index t = 0; t < remap->num_targets; t++)
+      remap->num_mapped += list_length(&remap->pieces.of_target, t) > 0;
+  } else {
+    for (Index i = 0; i < remap->num_probes; i++) remap->num_mapped += remap->probes[i].is_mapped;
+  }
+  return WLSENOR_OK;
+}

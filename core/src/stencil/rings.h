@@ -1,0 +1,56 @@
+/* Stencils: the rings of sites round a few seeds. */
+#ifndef WLSENOR_STENCIL_RINGS_H
+#define WLSENOR_STENCIL_RINGS_H
+
+#include "mesh/graph.h"
+
+enum { MAX_STENCIL = 320, MAX_SEEDS = 4 };
+
+/* What a field makes of a site. A torn site is welded from points whose values differ. */
+enum { SITE_MISSING = 1, SITE_TORN = 2, SITE_IRREGULAR = SITE_MISSING | SITE_TORN };
+
+/* A slot says where a field's value is kept: at a site, or, if negative, at one corner of it. */
+static inline Index corner_slot(Index corner) {
+  return -1 - corner;
+}
+static inline Index slot_site(const Graph *graph, Index slot) {
+  return slot >= 0 ? slot : graph->element_sites.item[corner_slot(slot)];
+}
+
+/* The sites that interpolate a place linearly. */
+typedef struct {
+  int count;
+  Index slot[MAX_SEEDS];
+  double weight[MAX_SEEDS];
+} Seeds;
+
+static inline Seeds seeds_at(Index site) {
+  return (Seeds){1, {site}, {1}};
+}
+
+/* The seeds come first, then ring after ring. */
+typedef struct {
+  int count;
+  int outer; /* where the last whole ring starts */
+  Index slot[MAX_STENCIL + HUB_SIZE * HUB_SIZE];
+} Stencil;
+
+/* One thread's means to walk a graph. */
+typedef struct {
+  const Graph *graph;
+  const uint8_t *state; /* per site; NULL where no site is irregular */
+  uint16_t *stamp, clock;
+} Walker;
+
+WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
+
+/* The union of the seeds' rings, counted in halves: the (k + 1/2)-ring adds the elements that
+ * share an edge with one of the k-ring. A ring that would overfill the stencil is left out whole.
+ * Rings leave out missing sites and do not pass through them, and keep to their side of a tear. */
+void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil);
+
+/* The same, with a few more half rings where that is needed to hold the wanted number of sites. */
+void walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
+                       Stencil *stencil);
+
+#endif
