@@ -100,15 +100,14 @@ INLINE void average_monomials(Batch *batch, int lane0, const CellRules *rules, i
   const Real3 origin = AT3(batch->origin), axis_u = AT3(batch->axis_u), axis_v = AT3(batch->axis_v);
   Real sum[MAX_TERMS] = {0};
   for (Index q = 0; q < longest; q++) {
-    Real3 x = origin;
-    Real weight = {0};
+    Real x = {0}, y = {0}, z = {0}, weight = {0};
     UNROLL
     for (int k = 0; k < WIDTH; k++) {
       const QuadraturePoint *point = first[k] + (q < count[k] ? q : 0);
-      x.x[k] = point->position.x, x.y[k] = point->position.y, x.z[k] = point->position.z;
+      x[k] = point->position.x, y[k] = point->position.y, z[k] = point->position.z;
       weight[k] = q < count[k] ? point->weight : 0;
     }
-    const Real3 d = real3_sub(x, origin);
+    const Real3 d = real3_sub((Real3){x, y, z}, origin);
     add_monomials(weight, real3_dot(d, axis_u), real3_dot(d, axis_v), sum, degree);
   }
   for (int i = 0; i < count_terms(degree); i++) AT(batch->basis[j][i]) = sum[i];
