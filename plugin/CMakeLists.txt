@@ -1,0 +1,50 @@
+set(wlsenor_warnings -Wall -Wextra $<$<BOOL:${WLSENOR_WERROR}>:-Werror>)
+
+# The XML with its entities written out, since the tool that makes ParaView's help misreads them.
+set(xml_source "${PROJECT_SOURCE_DIR}/xml/WLSENORemap.xml")
+set(xml "${CMAKE_CURRENT_BINARY_DIR}/WLSENORemap.xml")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${xml_source}")
+file(READ "${xml_source}" text)
+while(text MATCHES "<!ENTITY ([a-z-]+) '([^']*)'>")
+  string(REPLACE "${CMAKE_MATCH_0}" "" text "${text}")
+  string(REPLACE "&${CMAKE_MATCH_1};" "${CMAKE_MATCH_2}" text "${text}")
+endwhile()
+string(REGEX REPLACE "<!DOCTYPE[^>]*>" "" text "${text}")
+file(CONFIGURE OUTPUT "${xml}" CONTENT "${text}" @ONLY)
+
+set(client_arguments)
+if(PARAVIEW_USE_QT)
+  include(Client/Client.cmake)
+endif()
+if(PARAVIEW_USE_PYTHON)
+  list(APPEND client_arguments PYTHON_MODULES wlsenor_views.py)
+endif()
+
+paraview_add_plugin(WLSENORemap
+  VERSION "${PROJECT_VERSION}"
+  REQUIRED_ON_CLIENT
+  REQUIRED_ON_SERVER
+  MODULES WLSENOFilters
+  MODULE_FILES "${CMAKE_CURRENT_SOURCE_DIR}/Filters/vtk.module"
+  SERVER_MANAGER_XML "${xml}"
+  ${client_arguments})
+
+# The static module is part of the plugin, and is not installed by itself.
+set_property(DIRECTORY Filters PROPERTY EXCLUDE_FROM_ALL ON)
+
+if(PARAVIEW_USE_QT)
+  wlsenor_finish_client()
+endif()
+
+if(PARAVIEW_USE_PYTHON)
+  vtk_module_wrap_python(
+    MODULES WLSENOFilters
+    PYTHON_PACKAGE wlsenor
+    MODULE_DESTINATION "${WLSENOR_PYTHON_DIR}"
+    LIBRARY_DESTINATION lib
+    INSTALL_HEADERS OFF
+    BUILD_STATIC OFF)
+  configure_file(wlsenor/__init__.py "${CMAKE_BINARY_DIR}/${WLSENOR_PYTHON_DIR}/wlsenor/__init__.py"
+    COPYONLY)
+  install(FILES wlsenor/__init__.py DESTINATION "${WLSENOR_PYTHON_DIR}/wlsenor")
+endif()

@@ -1,0 +1,27 @@
+// The names of the arrays that the filters make.
+#ifndef wlseno_ArrayNames_h
+#define wlseno_ArrayNames_h
+
+#include <array>
+
+namespace wlseno::names {
+
+constexpr const char *Mask = "vtkValidPointMask";
+constexpr const char *Degree = "RemapDegree";
+constexpr const char *Distance = "RemapDistance";
+
+// Suffixes to the name of a field.
+constexpr const char *Alpha = "_alpha";
+constexpr const char *Beta = "_beta";
+constexpr const char *Marker = "_marker";
+constexpr const char *Kind = "_kind";
+constexpr std::array<const char *, 4> Indicators = {Alpha, Beta, Marker, Kind};
+constexpr const char *Displaced = "_destination"; // the destination's own array of that name
+constexpr const char *FromCells = "_cell";        // where a point array has the name too
+constexpr const char *Range = "_range";
+constexpr const char *Integral = "_integral";
+constexpr const char *Marks = "_marks";
+
+} // namespace wlseno::names
+
+#endif

@@ -1,0 +1,76 @@
+#include "CachedRemap.h"
+
+#include "InputArrays.h"
+
+#include <cmath>
+#include <tuple>
+
+namespace wlseno {
+
+CachedRemap::CachedRemap(SurfacePointer source, SurfacePointer target, const Blocks &destination,
+                         const WlsenorRemapOptions &options, Execution &execution,
+                         double progressShare)
+    : Source(std::move(source)), Target(std::move(target)), Options(options) {
+  execution.Call("The remap cannot be set up", progressShare, [this](WlsenorCall *call) {
+    WlsenorRemap *remap = nullptr;
+    const WlsenorStatus status =
+        wlsenor_remap_create(this->Source.get(), this->Target.get(), &this->Options, call, &remap);
+    this->Remap.reset(remap);
+    return status;
+  });
+  wlsenor_remap_get_info(this->Get(), &this->Info);
+  this->DescribeTargets(destination);
+}
+
+bool CachedRemap::Suits(const WlsenorRemapOptions &options) const {
+  const auto members = [](const WlsenorRemapOptions &o) {
+    return std::tie(o.location, o.method, o.degree, o.weights, o.sigma, o.maximum_distance,
+                    o.conserve, o.match_spheres);
+  };
+  return members(options) == members(this->Options) &&
+         options.indicators <= this->Options.indicators;
+}
+
+void CachedRemap::DescribeTargets(const Blocks &destination) {
+  const vtkIdType count = this->Info.num_targets;
+  this->Mask = NewArray<vtkCharArray>(1, count);
+  this->Degree = NewArray<vtkIntArray>(1, count);
+  this->Distance = NewArray<vtkDoubleArray>(1, count);
+  std::vector<int8_t> degrees(count);
+  wlsenor_remap_get_targets(this->Get(), nullptr, degrees.data(), this->Distance->GetPointer(0));
+  std::copy(degrees.begin(), degrees.end(), this->Degree->GetPointer(0));
+  std::transform(degrees.begin(), degrees.end(), this->Mask->GetPointer(0),
+                 [](int8_t degree) { return degree >= 0; });
+  if (this->Info.num_unmapped == 0) return;
+  const std::vector<bool> visible = FindVisible(destination, this->TargetsAre());
+  for (vtkIdType i = 0; i < count; ++i)
+    this->NumberOfVisibleUnmapped += visible[i] && degrees[i] < 0;
+}
+
+vtkSmartPointer<vtkAbstractArray> CachedRemap::CopyNearest(vtkAbstractArray *values,
+                                                           double fillValue) {
+  const vtkIdType count = this->Info.num_targets;
+  if (this->MappedTargets->GetNumberOfIds() == 0) {
+    std::vector<int64_t> nearest(count);
+    wlsenor_remap_get_targets(this->Get(), nearest.data(), nullptr, nullptr);
+    for (vtkIdType target = 0; target < count; ++target) {
+      if (nearest[target] < 0) continue;
+      this->MappedTargets->InsertNextId(target);
+      this->NearestSources->InsertNextId(nearest[target]);
+    }
+  }
+  const auto result = NewArray(values->GetDataType(), values->GetNumberOfComponents(), count);
+  auto *numbers = vtkDataArray::SafeDownCast(result);
+  if (numbers && this->Info.num_unmapped > 0) {
+    const bool fits = fillValue == std::round(fillValue) &&
+                      fillValue >= numbers->GetDataTypeMin() &&
+                      fillValue < numbers->GetDataTypeMax() + 1;
+    numbers->Fill(fits ? fillValue : 0);
+  }
+  if (this->MappedTargets->GetNumberOfIds() > 0) {
+    result->InsertTuples(this->MappedTargets, this->NearestSources, values);
+  }
+  return result;
+}
+
+} // namespace wlseno

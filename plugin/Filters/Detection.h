@@ -1,0 +1,35 @@
+#ifndef wlseno_Detection_h
+#define wlseno_Detection_h
+
+#include "CachedSurface.h"
+#include "Settings.h"
+
+namespace wlseno {
+
+/// The work of vtkDetectDiscontinuities, and what it keeps between executions.
+class Detection {
+public:
+  void Run(vtkDataObject *input, vtkDataObject *output, const Settings &settings,
+           Execution &execution);
+
+  int GetNumberOfSetups() const { return this->NumberOfSetups; }
+  int GetNumberOfSurfaceBuilds() const { return this->Surface.GetNumberOfBuilds(); }
+
+private:
+  struct CachedDetector {
+    SurfacePointer Surface;
+    WlsenorLocation Location;
+    std::shared_ptr<const WlsenorDetector> Detector;
+  };
+
+  const WlsenorDetector *GetDetector(Association where, const Settings &settings,
+                                     Execution &execution);
+
+  CachedSurface Surface{Role::Source, "The input"};
+  std::array<std::optional<CachedDetector>, 2> Detectors; // by Association
+  int NumberOfSetups = 0;
+};
+
+} // namespace wlseno
+
+#endif

@@ -1,0 +1,36 @@
+#include "Execution.h"
+
+#include <vtkAlgorithm.h>
+
+namespace wlseno {
+
+std::string QuotedList(const std::vector<std::string> &names) {
+  std::string list;
+  for (const std::string &name : names) list += Text(list.empty() ? "'" : ", '", name, "'");
+  return list;
+}
+
+WlsenorCall Execution::Begin(double share) {
+  this->Start += this->Span;
+  this->Span = share * (1 - this->Start);
+  if (this->Algorithm->CheckAbort()) throw Aborted();
+  WlsenorCall call = WLSENOR_CALL_INIT;
+  call.progress = &Execution::Report;
+  call.user_data = this;
+  return call;
+}
+
+void Execution::End(const std::string &subject, WlsenorStatus status,
+                    const WlsenorCall &call) const {
+  if (status == WLSENOR_CANCELLED) throw Aborted();
+  if (status != WLSENOR_OK) throw Failure(Text(subject, ": ", call.message));
+}
+
+int Execution::Report(void *self, const char *phase, double fraction) {
+  const auto *execution = static_cast<Execution *>(self);
+  execution->Algorithm->SetProgressText(phase);
+  execution->Algorithm->UpdateProgress(execution->Start + fraction * execution->Span);
+  return execution->Algorithm->CheckAbort();
+}
+
+} // namespace wlseno

@@ -1,0 +1,62 @@
+#ifndef wlseno_Execution_h
+#define wlseno_Execution_h
+
+#include "wlsenor.h"
+
+#include <sstream>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+class vtkAlgorithm;
+
+namespace wlseno {
+
+/// Ends an execution with an error that names its cause and remedy.
+struct Failure : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// Ends an execution that the user stopped.
+struct Aborted : std::exception {};
+
+/// The arguments, written one after the other.
+template <typename... Parts> std::string Text(const Parts &...parts) {
+  std::ostringstream stream;
+  (stream << ... << parts);
+  return stream.str();
+}
+
+/// 'a', 'b', 'c'
+std::string QuotedList(const std::vector<std::string> &names);
+
+/// One execution of a filter: ties calls of the core to its progress and abort, and collects its
+/// warnings.
+class Execution {
+public:
+  explicit Execution(vtkAlgorithm *algorithm) : Algorithm(algorithm) {}
+
+  /// Calls function(WlsenorCall *), which gets the given share of the progress that is left.
+  /// Throws where it does not return WLSENOR_OK; the message then starts with the subject.
+  template <typename Function>
+  void Call(const std::string &subject, double share, Function &&function) {
+    WlsenorCall call = this->Begin(share);
+    this->End(subject, function(&call), call);
+  }
+
+  void Warn(const std::string &message) { this->Warnings.push_back(message); }
+  const std::vector<std::string> &GetWarnings() const { return this->Warnings; }
+
+private:
+  WlsenorCall Begin(double share);
+  void End(const std::string &subject, WlsenorStatus status, const WlsenorCall &call) const;
+  static int Report(void *self, const char *phase, double fraction);
+
+  vtkAlgorithm *Algorithm;
+  double Start = 0, Span = 0; // of the current call, in the filter's progress
+  std::vector<std::string> Warnings;
+};
+
+} // namespace wlseno
+
+#endif

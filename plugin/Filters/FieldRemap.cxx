@@ -1,0 +1,124 @@
+#include "FieldRemap.h"
+
+#include "ArrayNames.h"
+
+#include <cmath>
+
+namespace wlseno {
+namespace {
+
+vtkSmartPointer<vtkAbstractArray> GatherField(const Field &field, const InputArrays &input,
+                                              double missingValue) {
+  const InputArray &first = *field.Members[0].Array;
+  if (field.Members.size() == 1) return input.Gather(first, missingValue);
+  vtkSmartPointer<vtkAbstractArray> pair;
+  for (int component = 0; component < 2; ++component) {
+    const auto values = input.Gather(*field.Members[component].Array, missingValue);
+    if (!pair) pair = NewArray(first.Type, 2, values->GetNumberOfTuples());
+    vtkDataArray::SafeDownCast(pair)->CopyComponent(component, vtkDataArray::SafeDownCast(values),
+                                                    0);
+  }
+  return pair;
+}
+
+WlsenorVectorKind VectorKind(const Field &field, const RemapSettings &settings) {
+  if (field.Members.size() == 2) return WLSENOR_EAST_NORTH;
+  const InputArray &array = *field.Members[0].Array;
+  return settings.TangentVectors && array.Components() == 3 && !array.DescribesMesh()
+             ? WLSENOR_TANGENT_VECTOR
+             : WLSENOR_COMPONENTS;
+}
+
+/// The components of one of a field's members.
+vtkSmartPointer<vtkDoubleArray> ComponentsOf(const Field &field, int member, vtkDoubleArray *all) {
+  if (field.Members.size() == 1) return all;
+  const auto one = NewArray<vtkDoubleArray>(1, all->GetNumberOfTuples());
+  one->CopyComponent(0, all, member);
+  return one;
+}
+
+vtkSmartPointer<vtkAbstractArray> Converted(vtkDataArray *values, int type) {
+  const auto copy = NewArray(type, values->GetNumberOfComponents(), values->GetNumberOfTuples());
+  copy->InsertTuples(0, values->GetNumberOfTuples(), 0, values);
+  return copy;
+}
+
+Indicators IndicatorsOf(const Field &field, int member, Indicators all) {
+  all.Alpha = ComponentsOf(field, member, all.Alpha);
+  all.Beta = ComponentsOf(field, member, all.Beta);
+  if (member == 0) return all;
+  for (auto *shared : {&all.Marker, &all.Kind}) { // one array cannot have two names
+    *shared = vtkUnsignedCharArray::SafeDownCast(Converted(*shared, VTK_UNSIGNED_CHAR));
+  }
+  return all;
+}
+
+/// A table with a tuple for each of an array's components.
+vtkSmartPointer<vtkDoubleArray> Table(const double *values, int components,
+                                      const std::vector<const char *> &columns) {
+  const auto table = NewArray<vtkDoubleArray>(static_cast<int>(columns.size()), components);
+  std::copy_n(values, table->GetNumberOfValues(), table->GetPointer(0));
+  vtkIdType column = 0;
+  for (const char *name : columns) table->SetComponentName(column++, name);
+  return table;
+}
+
+} // namespace
+
+void RemapField(const Field &field, const InputArrays &input, const CachedRemap &remap,
+                const RemapSettings &settings, Execution &execution, double progressShare,
+                OutputArrays &output, vtkCharArray *mask) {
+  const auto source = GatherField(field, input, settings.MissingValue);
+  WlsenorField view = AsField(source, settings.MissingValue);
+  view.vector_kind = VectorKind(field, settings);
+  WlsenorApplyOptions options = settings.Apply;
+  options.detection = &settings.Detection;
+
+  const vtkIdType count = remap.Info.num_targets;
+  const int components = view.num_components;
+  const auto values = NewArray<vtkDoubleArray>(components, count);
+  std::vector<uint8_t> valid(count);
+  std::vector<double> ranges(4 * components), integrals(2 * components);
+  Indicators indicators =
+      settings.ComputeIndicators ? Indicators(components, count, count) : Indicators();
+  WlsenorResult result = WLSENOR_RESULT_INIT;
+  result.values = values->GetPointer(0);
+  result.valid = valid.data();
+  result.indicators = settings.Setup.indicators ? &indicators.View : nullptr;
+  result.ranges = ranges.data();
+  result.integrals = integrals.data();
+
+  const std::string &name = field.Members[0].Array->Name;
+  execution.Call(Text("'", name, "' cannot be remapped"), progressShare, [&](WlsenorCall *call) {
+    return wlsenor_remap_apply(remap.Get(), &view, &options, call, &result);
+  });
+  WarnOfSuspectValue(name, result.suspect_value, execution);
+  if (settings.Setup.conserve && !result.is_conserved) {
+    execution.Warn(Text("The integral of '", name,
+                        "' is not kept, because the bounds leave no "
+                        "room for it. Widen Bounds, or turn Conserve off."));
+  }
+
+  char *mapped = mask->GetPointer(0);
+  for (vtkIdType i = 0; i < count; ++i) mapped[i] = static_cast<char>(mapped[i] | valid[i]);
+  const Association where = remap.TargetsAre();
+  for (int member = 0; member < static_cast<int>(field.Members.size()); ++member) {
+    const auto &[array, outputName] = field.Members[member];
+    const auto own = ComponentsOf(field, member, values);
+    output.AddField(outputName, *array, where,
+                    array->Type == VTK_DOUBLE ? own.Get() : Converted(own, array->Type).Get());
+    if (settings.ComputeIndicators) {
+      output.AddIndicators(outputName, *array, where, where,
+                           IndicatorsOf(field, member, indicators));
+    }
+    const std::string summary = input.UniqueName(*array);
+    output.AddSummary(summary + names::Range,
+                      Table(&ranges[4 * member], array->Components(),
+                            {"SourceMin", "SourceMax", "ResultMin", "ResultMax"}));
+    output.AddSummary(summary + names::Integral,
+                      Table(&integrals[2 * member], array->Components(), {"Source", "Result"}));
+    if (result.indicators) output.AddNumberOfMarks(summary, indicators);
+  }
+}
+
+} // namespace wlseno

@@ -1,0 +1,235 @@
+#include "FlatMesh.h"
+
+#include "CellFaces.h"
+#include "Execution.h"
+
+#include <vtkCellTypes.h>
+
+#include <algorithm>
+#include <map>
+
+namespace wlseno {
+namespace {
+
+constexpr unsigned char BlankedCell =
+    vtkDataSetAttributes::HIDDENCELL | vtkDataSetAttributes::REFINEDCELL;
+
+bool IsPolygon(int type) {
+  return type == VTK_TRIANGLE || type == VTK_QUAD || type == VTK_POLYGON;
+}
+
+int Dimension(int type) {
+  if (IsPolygon(type)) return 2;
+  return type == VTK_EMPTY_CELL ? 0 : vtkCellTypes::GetDimension(static_cast<unsigned char>(type));
+}
+
+/// Tells a block's ghost and blanked cells from the others.
+class CellFlags {
+public:
+  explicit CellFlags(const Block &block)
+      : OfPoints(block.Ghosts(Points)), OfCells(block.Ghosts(Cells)) {}
+
+  bool IsGhost(const Cell &cell) const {
+    return this->OfCells && (this->OfCells[cell.Id] & vtkDataSetAttributes::DUPLICATECELL);
+  }
+
+  bool IsBlanked(const Cell &cell) const {
+    if (this->OfCells && (this->OfCells[cell.Id] & BlankedCell)) return true;
+    return this->OfPoints && std::any_of(cell.Nodes, cell.Nodes + cell.Size, [this](auto node) {
+             return this->OfPoints[node] & vtkDataSetAttributes::HIDDENPOINT;
+           });
+  }
+
+private:
+  const unsigned char *OfPoints, *OfCells;
+};
+
+/// Checks what must hold before a block's cells can be read at all.
+void CheckStorage(const Block &block) {
+  bool valid = true;
+  for (vtkCellArray *cells : CellArrays(block.Data)) valid = valid && cells->IsValid();
+  if (vtkUnsignedCharArray *types = CellTypes(block.Data)) {
+    valid = valid && types->GetNumberOfValues() >= block.Count[Cells];
+  }
+  if (GridExtent(block.Data)) {
+    vtkIdType count = 1;
+    for (vtkIdType size : GridShape(block.Data)) count *= size;
+    valid = valid && count == block.Count[Points];
+  }
+  if (!valid) {
+    throw Failure("its lists of points and cells do not agree in length. Check the program that "
+                  "wrote the mesh.");
+  }
+}
+
+/// Like ForEachCell, but throws at a cell that names a point which its block does not have.
+template <typename Visit> void ForEachCheckedCell(const Block &block, Visit &&visit) {
+  ForEachCell(block, [&](const Cell &cell) {
+    for (vtkIdType i = 0; i < cell.Size; ++i) {
+      if (cell.Nodes[i] >= 0 && cell.Nodes[i] < block.Count[Points]) continue;
+      throw Failure(Text("cell ", cell.Id, " has the point index ", cell.Nodes[i],
+                         ", but there are ", block.Count[Points],
+                         " points. Check the program that wrote the mesh."));
+    }
+    visit(cell);
+  });
+}
+
+vtkDataArray *StoredPoints(const Block &block) {
+  auto *set = vtkPointSet::SafeDownCast(block.Data);
+  return set ? set->GetPoints()->GetData() : nullptr;
+}
+
+} // namespace
+
+FlatMesh::FlatMesh(const Blocks &blocks, Role role) {
+  if (blocks.Count[Points] > WLSENOR_MAX_POINTS) {
+    throw Failure(Text("it has ", blocks.Count[Points], " points, and the limit is ",
+                       WLSENOR_MAX_POINTS, ". Extract a part of it."));
+  }
+  for (const Block &block : blocks) CheckStorage(block);
+  this->GatherPoints(blocks);
+  if (blocks.size() == 1 && this->BorrowFaces(blocks.front())) return;
+
+  this->FindTwins(blocks);
+  this->Offsets.reserve(blocks.Count[Cells] + 1);
+  this->FaceCells.reserve(blocks.Count[Cells]);
+  this->Corners.reserve(4 * blocks.Count[Cells]);
+  for (const Block &block : blocks) this->GatherFaces(block, role);
+  this->Mesh.num_faces = static_cast<int64_t>(this->FaceCells.size());
+  this->Mesh.face_offsets = this->Offsets.data();
+  this->Mesh.face_points = this->Corners.data();
+  this->Mesh.num_cells = blocks.Count[Cells];
+  this->Mesh.face_cells = this->FaceCells.empty() ? nullptr : this->FaceCells.data();
+}
+
+void FlatMesh::GatherPoints(const Blocks &blocks) {
+  if (blocks.size() == 1) this->Coordinates = vtkDoubleArray::FastDownCast(StoredPoints(blocks[0]));
+  if (!this->Coordinates) {
+    this->Coordinates = vtkSmartPointer<vtkDoubleArray>::New();
+    this->Coordinates->SetNumberOfComponents(3);
+    this->Coordinates->SetNumberOfTuples(blocks.Count[Points]);
+    for (const Block &block : blocks) {
+      if (vtkDataArray *stored = StoredPoints(block)) {
+        this->Coordinates->InsertTuples(block.First[Points], block.Count[Points], 0, stored);
+        continue;
+      }
+      double *point = this->Coordinates->GetPointer(3 * block.First[Points]);
+      for (vtkIdType i = 0; i < block.Count[Points]; ++i) block.Data->GetPoint(i, point + 3 * i);
+    }
+  }
+  this->Mesh.num_points = blocks.Count[Points];
+  this->Mesh.points = this->Coordinates->GetPointer(0);
+}
+
+bool FlatMesh::BorrowFaces(const Block &block) {
+  if (block.Ghosts(Points) || block.Ghosts(Cells) || !IsStoredInOrder(block.Data)) return false;
+  const vtkIdType count = block.Count[Cells];
+  auto *poly = vtkPolyData::SafeDownCast(block.Data);
+  vtkCellArray *cells = poly ? poly->GetPolys() : CellArrays(block.Data).at(0);
+  if (count == 0 || cells->GetNumberOfCells() != count || !cells->IsStorage64Bit()) return false;
+  if (!poly) {
+    const unsigned char *types = CellTypes(block.Data)->GetPointer(0);
+    if (!std::all_of(types, types + count, IsPolygon)) return false;
+  }
+  const auto *offsets = reinterpret_cast<int64_t *>(cells->GetOffsetsArray64()->GetPointer(0));
+  const auto tooSmall = [](int64_t begin, int64_t end) { return end - begin < 3; };
+  if (std::adjacent_find(offsets, offsets + count + 1, tooSmall) <= offsets + count) return false;
+  this->Mesh.num_faces = count;
+  this->Mesh.face_offsets = offsets;
+  this->Mesh.face_points =
+      reinterpret_cast<int64_t *>(cells->GetConnectivityArray64()->GetPointer(0));
+  return true;
+}
+
+void FlatMesh::GatherFaces(const Block &block, Role role) {
+  if (GridShape(block.Data).size() == 3) {
+    this->HasVolumeCells = true;
+    return;
+  }
+  const CellFlags flags(block);
+  CellFaces faces(block);
+  const auto hasTwin = [this](vtkIdType id) {
+    const auto twin = std::lower_bound(this->GhostTwins.begin(), this->GhostTwins.end(),
+                                       Twins::value_type{id, 0});
+    return twin != this->GhostTwins.end() && twin->first == id;
+  };
+  ForEachCheckedCell(block, [&](const Cell &cell) {
+    const vtkIdType id = block.First[Cells] + cell.Id;
+    const int dimension = Dimension(cell.Type);
+    this->HasVolumeCells = this->HasVolumeCells || dimension == 3;
+    if (dimension != 2 || cell.Size < 3 || flags.IsBlanked(cell)) return;
+    if (flags.IsGhost(cell) && (role == Role::Source || hasTwin(id))) return;
+    const auto addCorner = [&](vtkIdType i) {
+      this->Corners.push_back(block.First[Points] + cell.Nodes[i]);
+    };
+    const auto closeFace = [&] {
+      this->Offsets.push_back(static_cast<int64_t>(this->Corners.size()));
+      this->FaceCells.push_back(id);
+    };
+    if (IsPolygon(cell.Type)) {
+      for (vtkIdType i = 0; i < cell.Size; ++i) addCorner(i);
+      closeFace();
+      return;
+    }
+    for (const CellFaces::Face &face : faces.Get(cell)) {
+      for (int i : face) addCorner(i);
+      closeFace();
+    }
+  });
+}
+
+void FlatMesh::FindTwins(const Blocks &blocks) {
+  // Twins have the same corners, compared by their bits so that NaN cannot upset the order.
+  const auto cornersOf = [this](const Block &block, const Cell &cell) {
+    std::vector<std::string_view> corners;
+    for (vtkIdType i = 0; i < cell.Size; ++i) {
+      const double *point = this->Mesh.points + 3 * (block.First[Points] + cell.Nodes[i]);
+      corners.emplace_back(reinterpret_cast<const char *>(point), 3 * sizeof(double));
+    }
+    std::sort(corners.begin(), corners.end());
+    return corners;
+  };
+  std::multimap<std::vector<std::string_view>, vtkIdType> ghosts;
+  for (const bool seekGhosts : {true, false}) {
+    for (const Block &block : blocks) {
+      if (seekGhosts ? !block.Ghosts(Cells) : ghosts.empty()) continue;
+      const CellFlags flags(block);
+      ForEachCheckedCell(block, [&](const Cell &cell) {
+        if (flags.IsGhost(cell) != seekGhosts || flags.IsBlanked(cell)) return;
+        const vtkIdType id = block.First[Cells] + cell.Id;
+        if (seekGhosts) {
+          ghosts.emplace(cornersOf(block, cell), id);
+          return;
+        }
+        const auto [begin, end] = ghosts.equal_range(cornersOf(block, cell));
+        for (auto twin = begin; twin != end; ++twin)
+          this->GhostTwins.emplace_back(twin->second, id);
+        ghosts.erase(begin, end);
+      });
+    }
+  }
+  std::sort(this->GhostTwins.begin(), this->GhostTwins.end());
+}
+
+std::vector<bool> FindVisible(const Blocks &blocks, Association association) {
+  std::vector<bool> visible(blocks.Count[association]);
+  for (const Block &block : blocks) {
+    const auto first = visible.begin() + block.First[association];
+    if (association == Points && block.Count[Cells] == 0) {
+      std::fill_n(first, block.Count[Points], true);
+    }
+    const CellFlags flags(block);
+    ForEachCheckedCell(block, [&](const Cell &cell) {
+      if (flags.IsGhost(cell) || flags.IsBlanked(cell)) return;
+      if (association == Cells) {
+        first[cell.Id] = Dimension(cell.Type) == 2;
+      } else {
+        for (vtkIdType i = 0; i < cell.Size; ++i) first[cell.Nodes[i]] = true;
+      }
+    });
+  }
+  return visible;
+}
+
+} // namespace wlseno

@@ -1,0 +1,232 @@
+#include "Remapper.h"
+
+#include "ArrayNames.h"
+#include "WeightFile.h"
+
+#include <algorithm>
+
+namespace wlseno {
+namespace {
+
+// Shares of the progress that is left, in the order of the steps.
+constexpr double SourceShare = 0.15, DestinationShare = 0.05, SetupShare = 0.8;
+
+bool HoldsData(const InputArrays &input) {
+  return std::any_of(input.Get().begin(), input.Get().end(),
+                     [](const InputArray &array) { return !array.DescribesMesh(); });
+}
+
+/// A sentence to follow a complaint about the source, or nothing.
+std::string SwapHint(const Blocks &destination) {
+  if (!HoldsData(InputArrays(destination))) return "";
+  return " The destination has arrays, so the inputs may be swapped: Source Data Arrays is the "
+         "mesh that has the data, and Destination Mesh receives it. Use Change Input to swap them.";
+}
+
+/// The east and north arrays at one association, or nothing where they are not both there.
+std::optional<Field> FindPair(const InputArrays &input, const RemapSettings &settings,
+                              Association where) {
+  const InputArray *east = input.Find(settings.EastArray, where);
+  const InputArray *north = input.Find(settings.NorthArray, where);
+  if (!east || !north) return std::nullopt;
+  if (east == north || !east->IsReal() || east->Type != north->Type || east->Components() != 1 ||
+      north->Components() != 1) {
+    throw Failure(Text("East Array and North Array must be two arrays of one component, both float "
+                       "or both double, and '",
+                       east->Name, "' and '", north->Name,
+                       "' are not. Choose others, or convert them with Calculator."));
+  }
+  return Field{{{east, ""}, {north, ""}}};
+}
+
+} // namespace
+
+void Remapper::Run(vtkDataObject *sourceObject, vtkDataObject *destinationObject,
+                   vtkDataObject *outputObject, const RemapSettings &settings,
+                   Execution &execution) {
+  const Blocks source(sourceObject), destination(destinationObject);
+  this->BuildSurfaces(source, destination, settings, execution);
+
+  const InputArrays input(source);
+  Plans plans = MakePlans(input, settings, execution);
+  if (plans[Points].IsEmpty() && plans[Cells].IsEmpty() && settings.WeightFile.empty()) {
+    throw Failure(input.Get().empty()
+                      ? "The source has no point or cell array to remap. Load one in its reader, "
+                        "or make one with Calculator." +
+                            SwapHint(destination)
+                      : "No array to remap is selected. Tick one in Point Arrays or Cell Arrays.");
+  }
+  if (!HoldsData(input) && settings.Arrays[Points].IsAll() && settings.WeightFile.empty()) {
+    const std::string hint = SwapHint(destination);
+    if (!hint.empty()) execution.Warn("The source has only normals or texture coordinates." + hint);
+  }
+  this->SetUp(plans, destination, settings, execution);
+  this->WarnOfUnmapped(plans, execution);
+
+  OutputArrays output(destinationObject, outputObject, this->Destination.GetGhostTwins());
+  this->NameOutputs(plans, input, output);
+  this->Apply(plans, input, settings, execution, output);
+  this->ChooseColor(plans, output);
+  for (Association where : Associations) {
+    if (!plans[where].Export) continue;
+    WriteWeightFile(settings.WeightFile, *this->Remaps[where], source, destination, execution);
+  }
+}
+
+void Remapper::BuildSurfaces(const Blocks &source, const Blocks &destination,
+                             const Settings &settings, Execution &execution) {
+  const bool sourceKept = this->Source.Keep(source, settings.Surface);
+  const bool destinationKept = this->Destination.Keep(destination, settings.Surface);
+  if (!sourceKept || !destinationKept) { // first, so that old and new are never held together
+    for (auto &remap : this->Remaps) remap.reset();
+  }
+  try {
+    this->Source.Build(source, execution, SourceShare);
+  } catch (const NoSurface &failure) {
+    throw Failure(failure.what() + SwapHint(destination));
+  }
+  this->Destination.Build(destination, execution, DestinationShare);
+}
+
+Remapper::Plans Remapper::MakePlans(const InputArrays &input, const RemapSettings &settings,
+                                    Execution &execution) {
+  Plans plans;
+  bool pairFound = false;
+  for (Association where : Associations) {
+    std::optional<Field> pair = FindPair(input, settings, where);
+    const bool paired = pair.has_value();
+    pairFound = pairFound || paired;
+    for (const InputArray *array : input.Choose(settings.Arrays[where], where, execution)) {
+      if (paired && (array->Name == settings.EastArray || array->Name == settings.NorthArray)) {
+        if (pair) plans[where].Fields.push_back(*std::exchange(pair, std::nullopt));
+      } else if (array->IsReal()) {
+        plans[where].Fields.push_back({{{array, ""}}});
+      } else {
+        plans[where].Copies.push_back({array, ""});
+      }
+    }
+  }
+  if (!pairFound && !(settings.EastArray.empty() && settings.NorthArray.empty())) {
+    throw Failure(Text("East Array ('", settings.EastArray, "') and North Array ('",
+                       settings.NorthArray,
+                       "') must name two point arrays or two cell arrays of "
+                       "the source. Set both, or set both to None."));
+  }
+  plans[plans[Cells].Fields.empty() ? Points : Cells].Export = !settings.WeightFile.empty();
+  return plans;
+}
+
+void Remapper::SetUp(const Plans &plans, const Blocks &destination, const RemapSettings &settings,
+                     Execution &execution) {
+  for (Association where : Associations) {
+    const Plan &plan = plans[where];
+    if (plan.IsEmpty() && !plan.Export) continue;
+    WlsenorRemapOptions options = settings.Setup;
+    if (plan.Fields.empty() && !plan.Export) { // copies need no fits
+      options = WLSENOR_REMAP_OPTIONS_INIT;
+      options.method = WLSENOR_METHOD_NEAREST;
+      options.maximum_distance = settings.Setup.maximum_distance;
+      options.match_spheres = settings.Setup.match_spheres;
+    }
+    options.location = settings.Locations[where];
+    if (this->Remaps[where] && this->Remaps[where]->Suits(options)) continue;
+    const bool anotherFollows = where == Points && !plans[Cells].Fields.empty();
+    this->Remaps[where].emplace(this->Source.Get(), this->Destination.Get(), destination, options,
+                                execution, anotherFollows ? SetupShare / 2 : SetupShare);
+    ++this->NumberOfSetups;
+  }
+}
+
+void Remapper::WarnOfUnmapped(const Plans &plans, Execution &execution) const {
+  std::array<const CachedRemap *, 2> byTargets = {};
+  for (Association where : {Cells, Points}) {
+    if (plans[where].IsEmpty() && !plans[where].Export) continue;
+    const CachedRemap &remap = *this->Remaps[where];
+    if (remap.NumberOfVisibleUnmapped > 0) byTargets[remap.TargetsAre()] = &remap;
+  }
+  std::string counts;
+  bool spheresDiffer = false;
+  for (const CachedRemap *remap : byTargets) {
+    if (!remap) continue;
+    counts += Text(counts.empty() ? "" : " and ", remap->NumberOfVisibleUnmapped, " of ",
+                   remap->Info.num_targets, " ", Noun(remap->TargetsAre()), "s");
+    spheresDiffer = spheresDiffer || remap->Info.spheres_differ;
+  }
+  if (counts.empty()) return;
+  execution.Warn(Text(counts,
+                      " of the destination are unmapped: they lie too far from the source, "
+                      "or past its boundary. They get Fill Value, and 0 in ",
+                      names::Mask, ". ",
+                      spheresDiffer ? "The meshes are spheres of different radius: turn on Match "
+                                      "Sphere Radius (MatchSphereRadius)."
+                                    : "RemapDistance shows the gaps; raise Maximum Distance to "
+                                      "bridge them."));
+}
+
+void Remapper::NameOutputs(Plans &plans, const InputArrays &input, OutputArrays &output) const {
+  for (Association where : Associations) {
+    const auto name = [&](Field::Member &member) {
+      const Association place = this->Remaps[where]->TargetsAre();
+      member.OutputName = place == where ? member.Array->Name : input.UniqueName(*member.Array);
+      output.Reserve(member.OutputName, place);
+    };
+    for (Field &field : plans[where].Fields) {
+      std::for_each(field.Members.begin(), field.Members.end(), name);
+    }
+    std::for_each(plans[where].Copies.begin(), plans[where].Copies.end(), name);
+  }
+}
+
+void Remapper::Apply(const Plans &plans, const InputArrays &input, const RemapSettings &settings,
+                     Execution &execution, OutputArrays &output) {
+  output.RemoveRemapDiagnostics();
+  size_t fieldsLeft = plans[Points].Fields.size() + plans[Cells].Fields.size();
+  std::array<vtkSmartPointer<vtkCharArray>, 2> masks; // where any real array has a value
+  std::array<const CachedRemap *, 2> described = {};
+  for (Association where : Associations) {
+    const Plan &plan = plans[where];
+    if (plan.IsEmpty() && !plan.Export) continue;
+    CachedRemap &remap = *this->Remaps[where];
+    const Association place = remap.TargetsAre();
+    if (!described[place] || (!masks[place] && !plan.Fields.empty())) described[place] = &remap;
+    for (const Field &field : plan.Fields) {
+      if (!masks[place]) {
+        masks[place] = NewArray<vtkCharArray>(1, remap.Info.num_targets);
+        masks[place]->FillValue(0);
+      }
+      RemapField(field, input, remap, settings, execution, 1.0 / fieldsLeft--, output,
+                 masks[place]);
+    }
+    for (const auto &[array, name] : plan.Copies) {
+      output.AddField(name, *array, place,
+                      remap.CopyNearest(input.Gather(*array, NAN), settings.Apply.fill_value));
+    }
+  }
+  for (Association place : Associations) {
+    if (!described[place]) continue;
+    output.Add(names::Mask, place, masks[place] ? masks[place] : described[place]->Mask);
+    output.Add(names::Degree, place, described[place]->Degree);
+    output.Add(names::Distance, place, described[place]->Distance);
+  }
+}
+
+void Remapper::ChooseColor(const Plans &plans, OutputArrays &output) const {
+  const auto merit = [](const InputArray &array) {
+    return std::make_tuple(array.Attributes.count(vtkDataSetAttributes::SCALARS), array.IsReal(),
+                           array.Components() == 1);
+  };
+  const Field::Member *best = nullptr;
+  const auto consider = [&](const Field::Member &member) {
+    if (!member.Array->Model->IsNumeric() || member.Array->DescribesMesh()) return;
+    if (!best || merit(*member.Array) > merit(*best->Array)) best = &member;
+  };
+  for (const Plan &plan : plans) {
+    for (const Field &field : plan.Fields) {
+      std::for_each(field.Members.begin(), field.Members.end(), consider);
+    }
+    std::for_each(plan.Copies.begin(), plan.Copies.end(), consider);
+  }
+  if (best) output.ColorBy(best->OutputName, this->Remaps[best->Array->Where]->TargetsAre());
+}
+
+} // namespace wlseno

@@ -1,0 +1,27 @@
+#include "vtkDetectDiscontinuities.h"
+
+#include "Detection.h"
+
+#include <vtkObjectFactory.h>
+
+struct vtkDetectDiscontinuities::vtkWorker : wlseno::Detection {};
+
+vtkStandardNewMacro(vtkDetectDiscontinuities);
+
+vtkDetectDiscontinuities::vtkDetectDiscontinuities() : Worker(new vtkWorker) {}
+
+vtkDetectDiscontinuities::~vtkDetectDiscontinuities() = default;
+
+int vtkDetectDiscontinuities::GetNumberOfSetups() {
+  return this->Worker->GetNumberOfSetups();
+}
+
+int vtkDetectDiscontinuities::GetNumberOfSurfaceBuilds() {
+  return this->Worker->GetNumberOfSurfaceBuilds();
+}
+
+void vtkDetectDiscontinuities::Execute(vtkInformationVector **inputs, vtkDataObject *output,
+                                       const wlseno::Settings &settings,
+                                       wlseno::Execution &execution) {
+  this->Worker->Run(vtkDataObject::GetData(inputs[0]), output, settings, execution);
+}

@@ -1,0 +1,145 @@
+#include "vtkWLSENOAlgorithm.h"
+
+#include "Execution.h"
+#include "Settings.h"
+
+#include <vtkErrorCode.h>
+#include <vtkInformation.h>
+
+using namespace wlseno;
+
+static_assert(+vtkWLSENOAlgorithm::PUBLISHED == +WLSENOR_DETECTOR_PUBLISHED);
+
+struct vtkWLSENOAlgorithm::vtkInternals {
+  std::array<ArrayChoice, 2> Arrays; // by Association
+
+  // An animation gives each warning once, not at every step.
+  std::set<std::string> LastWarnings;
+  vtkMTimeType LastWarningTime = 0;
+};
+
+namespace {
+
+using NameList = std::optional<std::set<std::string>>;
+
+void AddName(vtkObject *filter, NameList &list, const char *name) {
+  if (!list) list.emplace();
+  if (name && *name) list->insert(name);
+  filter->Modified();
+}
+
+void ClearNames(vtkObject *filter, NameList &list) {
+  list.emplace();
+  filter->Modified();
+}
+
+} // namespace
+
+vtkWLSENOAlgorithm::vtkWLSENOAlgorithm() : Internals(new vtkInternals) {
+  const WlsenorDetectOptions detection = WLSENOR_DETECT_OPTIONS_INIT;
+  this->Detector = detection.detector;
+  this->Kappa = detection.kappa;
+  this->CLocal = detection.c_local;
+  this->CGlobal = detection.c_global;
+  const WlsenorSurfaceOptions surface = WLSENOR_SURFACE_OPTIONS_INIT;
+  this->FeatureAngle = surface.feature_angle;
+  this->MergeTolerance = surface.merge_tolerance;
+}
+
+vtkWLSENOAlgorithm::~vtkWLSENOAlgorithm() = default;
+
+void vtkWLSENOAlgorithm::AddPointArray(const char *name) {
+  AddName(this, this->Internals->Arrays[Points].Ticked, name);
+}
+
+void vtkWLSENOAlgorithm::ClearPointArrays() {
+  ClearNames(this, this->Internals->Arrays[Points].Ticked);
+}
+
+void vtkWLSENOAlgorithm::AddCellArray(const char *name) {
+  AddName(this, this->Internals->Arrays[Cells].Ticked, name);
+}
+
+void vtkWLSENOAlgorithm::ClearCellArrays() {
+  ClearNames(this, this->Internals->Arrays[Cells].Ticked);
+}
+
+void vtkWLSENOAlgorithm::AddOfferedPointArray(const char *name) {
+  AddName(this, this->Internals->Arrays[Points].Offered, name);
+}
+
+void vtkWLSENOAlgorithm::ClearOfferedPointArrays() {
+  ClearNames(this, this->Internals->Arrays[Points].Offered);
+}
+
+void vtkWLSENOAlgorithm::AddOfferedCellArray(const char *name) {
+  AddName(this, this->Internals->Arrays[Cells].Offered, name);
+}
+
+void vtkWLSENOAlgorithm::ClearOfferedCellArrays() {
+  ClearNames(this, this->Internals->Arrays[Cells].Offered);
+}
+
+int vtkWLSENOAlgorithm::FillInputPortInformation(int, vtkInformation *info) {
+  info->Set(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
+  info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkCompositeDataSet");
+  return 1;
+}
+
+int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inputs,
+                                    vtkInformationVector *outputs) {
+  Settings settings = {this->Internals->Arrays,
+                       {WLSENOR_POINT_VALUES,
+                        this->CellValues == SAMPLES ? WLSENOR_CELL_SAMPLES : WLSENOR_CELL_AVERAGES},
+                       WLSENOR_SURFACE_OPTIONS_INIT,
+                       WLSENOR_DETECT_OPTIONS_INIT,
+                       this->UseMissingValue ? this->MissingValue : NAN};
+  settings.Surface.feature_angle = this->FeatureAngle;
+  settings.Surface.merge_tolerance = this->MergeTolerance;
+  settings.Detection.detector = static_cast<WlsenorDetectorKind>(this->Detector);
+  settings.Detection.kappa = this->Kappa;
+  settings.Detection.c_local = this->CLocal;
+  settings.Detection.c_global = this->CGlobal;
+
+  vtkDataObject *output = vtkDataObject::GetData(outputs);
+  Execution execution(this);
+  std::string error;
+  try {
+    this->Execute(inputs, output, settings, execution);
+  } catch (const Aborted &) {
+    output->Initialize();
+    this->AbortExecute = false; // the pipeline does not clear it, and would abort every later run
+  } catch (const std::bad_alloc &) {
+    error = "There is not enough memory. Select fewer arrays, or extract a part of the mesh.";
+  } catch (const std::exception &failure) {
+    error = failure.what();
+  }
+  this->SetProgressText(nullptr);
+
+  vtkInternals &internals = *this->Internals;
+  if (internals.LastWarningTime != this->GetMTime()) internals.LastWarnings.clear();
+  for (const std::string &warning : execution.GetWarnings()) {
+    if (!internals.LastWarnings.count(warning)) vtkWarningMacro(<< warning);
+  }
+  internals.LastWarnings = {execution.GetWarnings().begin(), execution.GetWarnings().end()};
+  internals.LastWarningTime = this->GetMTime();
+  this->ErrorCode = error.empty() ? vtkErrorCode::NoError : vtkErrorCode::UserError;
+  if (!error.empty()) {
+    output->Initialize();
+    vtkErrorMacro(<< error);
+  }
+  return 1; // on 0 the pipeline buries the message under its own, and runs again at every render
+}
+
+void vtkWLSENOAlgorithm::PrintSelf(ostream &os, vtkIndent indent) {
+  this->Superclass::PrintSelf(os, indent);
+  os << indent << "Detector: " << this->Detector << "\n"
+     << indent << "Kappa: " << this->Kappa << "\n"
+     << indent << "CLocal: " << this->CLocal << "\n"
+     << indent << "CGlobal: " << this->CGlobal << "\n"
+     << indent << "CellValues: " << this->CellValues << "\n"
+     << indent << "UseMissingValue: " << this->UseMissingValue << "\n"
+     << indent << "MissingValue: " << this->MissingValue << "\n"
+     << indent << "FeatureAngle: " << this->FeatureAngle << "\n"
+     << indent << "MergeTolerance: " << this->MergeTolerance << "\n";
+}

@@ -1,0 +1,160 @@
+#include "vtkWLSENORemap.h"
+
+#include "Remapper.h"
+
+#include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkObjectFactory.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
+
+#include <cmath>
+
+static_assert(+vtkWLSENORemap::NEAREST == +WLSENOR_METHOD_NEAREST &&
+              +vtkWLSENORemap::CUSTOM == +WLSENOR_BOUNDS_CUSTOM &&
+              +vtkWLSENORemap::WENDLAND == +WLSENOR_WEIGHTS_WENDLAND);
+
+namespace {
+
+using Pipeline = vtkStreamingDemandDrivenPipeline;
+
+enum Port { DestinationPort, SourcePort, NumberOfPorts };
+
+std::string NameOrEmpty(const std::string &name) {
+  return name == "None" ? "" : name;
+}
+
+} // namespace
+
+struct vtkWLSENORemap::vtkWorker : wlseno::Remapper {};
+
+vtkStandardNewMacro(vtkWLSENORemap);
+
+vtkWLSENORemap::vtkWLSENORemap() : Worker(new vtkWorker) {
+  this->SetNumberOfInputPorts(NumberOfPorts);
+  const WlsenorRemapOptions setup = WLSENOR_REMAP_OPTIONS_INIT;
+  this->Method = setup.method;
+  this->Degree = setup.degree;
+  this->Weights = setup.weights;
+  this->Sigma = setup.sigma;
+  this->MaximumDistance = setup.maximum_distance;
+  this->Conserve = setup.conserve;
+  this->MatchSphereRadius = setup.match_spheres;
+  const WlsenorApplyOptions apply = WLSENOR_APPLY_OPTIONS_INIT;
+  this->ENODegree = apply.eno_degree;
+  this->C0 = apply.c0;
+  this->C1 = apply.c1;
+  this->Bounds = apply.bounds;
+  std::copy_n(apply.bounds_range, 2, this->BoundsRange);
+  this->FillValue = apply.fill_value;
+}
+
+vtkWLSENORemap::~vtkWLSENORemap() = default;
+
+void vtkWLSENORemap::SetFillValue(double value) {
+  if (value == this->FillValue || (std::isnan(value) && std::isnan(this->FillValue))) return;
+  this->FillValue = value;
+  this->Modified();
+}
+
+void vtkWLSENORemap::SetFillValueToNaN() {
+  this->SetFillValue(NAN);
+}
+
+int vtkWLSENORemap::GetNumberOfSetups() {
+  return this->Worker->GetNumberOfSetups();
+}
+
+int vtkWLSENORemap::GetNumberOfSurfaceBuilds() {
+  return this->Worker->GetNumberOfSurfaceBuilds();
+}
+
+/// The output changes whenever either input does, so it has the time steps of both.
+int vtkWLSENORemap::RequestInformation(vtkInformation *, vtkInformationVector **inputs,
+                                       vtkInformationVector *outputs) {
+  std::set<double> steps, limits;
+  for (int port = 0; port < NumberOfPorts; ++port) {
+    vtkInformation *input = inputs[port]->GetInformationObject(0);
+    if (const double *own = input->Get(Pipeline::TIME_STEPS())) {
+      steps.insert(own, own + input->Length(Pipeline::TIME_STEPS()));
+    }
+    if (const double *own = input->Get(Pipeline::TIME_RANGE())) limits.insert(own, own + 2);
+  }
+  limits.insert(steps.begin(), steps.end());
+
+  vtkInformation *output = outputs->GetInformationObject(0);
+  output->Remove(Pipeline::TIME_STEPS());
+  output->Remove(Pipeline::TIME_RANGE());
+  if (!steps.empty()) {
+    const std::vector<double> list(steps.begin(), steps.end());
+    output->Set(Pipeline::TIME_STEPS(), list.data(), static_cast<int>(list.size()));
+  }
+  if (!limits.empty()) {
+    const double range[] = {*limits.begin(), *limits.rbegin()};
+    output->Set(Pipeline::TIME_RANGE(), range, 2);
+  }
+  return 1;
+}
+
+/// Whatever part of the destination is asked for, it may lie anywhere on the source.
+int vtkWLSENORemap::RequestUpdateExtent(vtkInformation *, vtkInformationVector **inputs,
+                                        vtkInformationVector *) {
+  vtkInformation *source = inputs[SourcePort]->GetInformationObject(0);
+  source->Set(Pipeline::UPDATE_PIECE_NUMBER(), 0);
+  source->Set(Pipeline::UPDATE_NUMBER_OF_PIECES(), 1);
+  source->Set(Pipeline::UPDATE_NUMBER_OF_GHOST_LEVELS(), 0);
+  source->Remove(Pipeline::UPDATE_EXTENT());
+  if (source->Has(Pipeline::WHOLE_EXTENT())) {
+    source->Set(Pipeline::UPDATE_EXTENT(), source->Get(Pipeline::WHOLE_EXTENT()), 6);
+  }
+  return 1;
+}
+
+void vtkWLSENORemap::Execute(vtkInformationVector **inputs, vtkDataObject *output,
+                             const wlseno::Settings &shared, wlseno::Execution &execution) {
+  wlseno::RemapSettings settings = {shared,
+                                    WLSENOR_REMAP_OPTIONS_INIT,
+                                    WLSENOR_APPLY_OPTIONS_INIT,
+                                    this->ComputeIndicators,
+                                    this->TangentVectors,
+                                    NameOrEmpty(this->EastArray),
+                                    NameOrEmpty(this->NorthArray),
+                                    this->WeightFile};
+  settings.Setup.method = static_cast<WlsenorMethod>(this->Method);
+  settings.Setup.degree = this->Degree;
+  settings.Setup.weights = static_cast<WlsenorWeights>(this->Weights);
+  settings.Setup.sigma = this->Sigma;
+  settings.Setup.maximum_distance = this->MaximumDistance;
+  settings.Setup.indicators = this->ComputeIndicators || this->Method == WLS_ENO;
+  settings.Setup.conserve = this->Conserve;
+  settings.Setup.match_spheres = this->MatchSphereRadius;
+  settings.Apply.eno_degree = this->ENODegree;
+  settings.Apply.c0 = this->C0;
+  settings.Apply.c1 = this->C1;
+  settings.Apply.bounds = static_cast<WlsenorBounds>(this->Bounds);
+  std::copy_n(this->BoundsRange, 2, settings.Apply.bounds_range);
+  settings.Apply.fill_value = this->FillValue;
+  this->Worker->Run(vtkDataObject::GetData(inputs[SourcePort]),
+                    vtkDataObject::GetData(inputs[DestinationPort]), output, settings, execution);
+}
+
+void vtkWLSENORemap::PrintSelf(ostream &os, vtkIndent indent) {
+  this->Superclass::PrintSelf(os, indent);
+  os << indent << "Method: " << this->Method << "\n"
+     << indent << "Degree: " << this->Degree << "\n"
+     << indent << "ENODegree: " << this->ENODegree << "\n"
+     << indent << "Bounds: " << this->Bounds << "\n"
+     << indent << "BoundsRange: " << this->BoundsRange[0] << " " << this->BoundsRange[1] << "\n"
+     << indent << "Conserve: " << this->Conserve << "\n"
+     << indent << "ComputeIndicators: " << this->ComputeIndicators << "\n"
+     << indent << "Weights: " << this->Weights << "\n"
+     << indent << "Sigma: " << this->Sigma << "\n"
+     << indent << "C0: " << this->C0 << "\n"
+     << indent << "C1: " << this->C1 << "\n"
+     << indent << "MaximumDistance: " << this->MaximumDistance << "\n"
+     << indent << "FillValue: " << this->FillValue << "\n"
+     << indent << "MatchSphereRadius: " << this->MatchSphereRadius << "\n"
+     << indent << "TangentVectors: " << this->TangentVectors << "\n"
+     << indent << "EastArray: " << this->EastArray << "\n"
+     << indent << "NorthArray: " << this->NorthArray << "\n"
+     << indent << "WeightFile: " << this->WeightFile << "\n";
+}

@@ -1,0 +1,142 @@
+#ifndef vtkWLSENORemap_h
+#define vtkWLSENORemap_h
+
+#include "vtkWLSENOAlgorithm.h"
+
+#include <string>
+
+/**
+ * @class vtkWLSENORemap
+ * @brief Remaps fields between surface meshes, at high order and without ringing.
+ *
+ * As in vtkResampleWithDataSet, the input is the mesh that receives the data, and the source is
+ * the one that has it. The set-up is kept for as long as both geometries stay the same.
+ */
+class WLSENOFILTERS_EXPORT vtkWLSENORemap : public vtkWLSENOAlgorithm {
+public:
+  static vtkWLSENORemap *New();
+  vtkTypeMacro(vtkWLSENORemap, vtkWLSENOAlgorithm);
+  void PrintSelf(ostream &os, vtkIndent indent) override;
+
+  enum MethodKind { WLS_ENO, WLS, LINEAR, NEAREST };
+  enum BoundsKind { NEAR_DISCONTINUITIES, SOURCE_RANGE, CONTAINING_CELL, CUSTOM };
+  enum WeightsKind { BUHMANN, INVERSE_DISTANCE, WU, WENDLAND };
+
+  ///@{
+  /// The mesh that has the data.
+  void SetSourceConnection(vtkAlgorithmOutput *source) { this->SetInputConnection(1, source); }
+  void SetSourceData(vtkDataObject *source) { this->SetInputDataObject(1, source); }
+  ///@}
+
+  ///@{
+  /// A MethodKind, and the degrees of its fits in smooth regions and near discontinuities.
+  vtkSetMacro(Method, int);
+  vtkGetMacro(Method, int);
+  vtkSetMacro(Degree, int);
+  vtkGetMacro(Degree, int);
+  vtkSetMacro(ENODegree, int);
+  vtkGetMacro(ENODegree, int);
+  ///@}
+
+  ///@{
+  /// A BoundsKind, and the range for CUSTOM.
+  vtkSetMacro(Bounds, int);
+  vtkGetMacro(Bounds, int);
+  vtkSetVector2Macro(BoundsRange, double);
+  vtkGetVector2Macro(BoundsRange, double);
+  ///@}
+
+  ///@{
+  /// Whether each field keeps its integral.
+  vtkSetMacro(Conserve, bool);
+  vtkGetMacro(Conserve, bool);
+  vtkBooleanMacro(Conserve, bool);
+  ///@}
+
+  ///@{
+  /// Whether the output has NAME_alpha, NAME_beta, NAME_marker and NAME_kind.
+  vtkSetMacro(ComputeIndicators, bool);
+  vtkGetMacro(ComputeIndicators, bool);
+  vtkBooleanMacro(ComputeIndicators, bool);
+  ///@}
+
+  ///@{
+  /// A WeightsKind, its cut-off ratio (0: automatic), and the ENO terms for jumps and for kinks.
+  vtkSetMacro(Weights, int);
+  vtkGetMacro(Weights, int);
+  vtkSetMacro(Sigma, double);
+  vtkGetMacro(Sigma, double);
+  vtkSetMacro(C0, double);
+  vtkGetMacro(C0, double);
+  vtkSetMacro(C1, double);
+  vtkGetMacro(C1, double);
+  ///@}
+
+  ///@{
+  /// How far from the source a target may lie (0: automatic), and what those further off get.
+  vtkSetMacro(MaximumDistance, double);
+  vtkGetMacro(MaximumDistance, double);
+  void SetFillValue(double value);
+  vtkGetMacro(FillValue, double);
+  void SetFillValueToNaN();
+  ///@}
+
+  ///@{
+  /// Whether a destination on a concentric sphere is treated as if it had the source's radius.
+  vtkSetMacro(MatchSphereRadius, bool);
+  vtkGetMacro(MatchSphereRadius, bool);
+  vtkBooleanMacro(MatchSphereRadius, bool);
+  ///@}
+
+  ///@{
+  /// Whether arrays of three components are made tangent to the destination.
+  vtkSetMacro(TangentVectors, bool);
+  vtkGetMacro(TangentVectors, bool);
+  vtkBooleanMacro(TangentVectors, bool);
+  ///@}
+
+  ///@{
+  /// Two arrays on a sphere that are remapped as one vector. Empty or "None": no such pair.
+  vtkSetStdStringFromCharMacro(EastArray);
+  vtkGetCharFromStdStringMacro(EastArray);
+  vtkSetStdStringFromCharMacro(NorthArray);
+  vtkGetCharFromStdStringMacro(NorthArray);
+  ///@}
+
+  ///@{
+  /// Where to write the linear operator as a SCRIP netCDF file. Empty: nowhere.
+  vtkSetStdStringFromCharMacro(WeightFile);
+  vtkGetCharFromStdStringMacro(WeightFile);
+  ///@}
+
+  int GetNumberOfSetups() override;
+  int GetNumberOfSurfaceBuilds() override;
+
+protected:
+  vtkWLSENORemap();
+  ~vtkWLSENORemap() override;
+
+  int RequestInformation(vtkInformation *request, vtkInformationVector **inputs,
+                         vtkInformationVector *outputs) override;
+  int RequestUpdateExtent(vtkInformation *request, vtkInformationVector **inputs,
+                          vtkInformationVector *outputs) override;
+
+#ifndef __VTK_WRAP__
+  void Execute(vtkInformationVector **inputs, vtkDataObject *output, const wlseno::Settings &shared,
+               wlseno::Execution &execution) override;
+#endif
+
+private:
+  vtkWLSENORemap(const vtkWLSENORemap &) = delete;
+  void operator=(const vtkWLSENORemap &) = delete;
+
+  int Method, Degree, ENODegree, Bounds, Weights;
+  double BoundsRange[2], Sigma, C0, C1, MaximumDistance, FillValue;
+  bool Conserve, MatchSphereRadius, ComputeIndicators = true, TangentVectors = false;
+  std::string EastArray, NorthArray, WeightFile;
+
+  struct vtkWorker;
+  std::unique_ptr<vtkWorker> Worker;
+};
+
+#endif

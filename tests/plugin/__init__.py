@@ -1,0 +1,1 @@
+"""Tests of the ParaView plugin. CTest sets the paths that they need."""

@@ -1,0 +1,52 @@
+"""Running other programs."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from validation import ROOT
+
+PLUGIN = Path(os.environ["WLSENOR_PLUGIN"])
+SAMPLES = ROOT / "sample_data"
+EXAMPLES = ROOT / "docs" / "examples"
+DISPLAY = ("xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -noreset")
+
+
+def need(*programs):
+    for program in programs:
+        if not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
+
+
+def run(*command, cwd=None, **variables):
+    """The output of a command that must succeed. A variable set to None is removed."""
+    need(command[0])
+    environment = {name: value for name, value in os.environ.items()
+                   if not name.startswith(("OMPI_", "PMIX_"))}
+    environment = {**environment, "PV_PLUGIN_PATH": PLUGIN.parent, **variables}
+    done = subprocess.run(
+        [str(word) for word in command], cwd=cwd, text=True, timeout=300, stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT, stdin=subprocess.DEVNULL,
+        env={name: str(value) for name, value in environment.items() if value is not None})
+    assert done.returncode == 0, done.stdout
+    return done.stdout
+
+
+def run_quietly(*command, **options):
+    """Like run, for ParaView's programs, which go on after an error."""
+    output = run(*command, **options)
+    for complaint in ("ERR|", "WARN|", "Traceback"):
+        assert complaint not in output, output
+    return output
+
+
+def private(*kinds):
+    """A prefix that runs a command in namespaces of its own, such as "--net"."""
+    prefix = ("unshare", *kinds) + (() if os.geteuid() == 0 else ("--map-root-user",))
+    need("unshare")
+    if subprocess.run([*prefix, "true"], capture_output=True).returncode != 0:
+        pytest.skip("this account cannot make namespaces")
+    return prefix

@@ -1,0 +1,439 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Python names are the labels without their spaces. The entities hold what both filters share:
+     ParaView's help would leave out properties that a proxy inherits.
+
+     A list of arrays starts as all those of the input. Where a script has not run the input yet, it
+     keeps the wildcard, which stands twice: ParaView takes a list of one for a choice of one. -->
+<!DOCTYPE ServerManagerConfiguration [
+<!ENTITY mesh-domains '
+  <ProxyGroupDomain name="groups"><Group name="sources"/><Group name="filters"/></ProxyGroupDomain>
+  <DataTypeDomain name="input_type"><DataType value="vtkDataSet"/></DataTypeDomain>'>
+
+<!ENTITY array-domains '
+  <InputArrayDomain name="point_arrays" attribute_type="point" optional="1"/>
+  <InputArrayDomain name="cell_arrays" attribute_type="cell" optional="1"/>'>
+
+<!ENTITY from-source '
+  <RequiredProperties><Property name="SourceDataArrays" function="Input"/></RequiredProperties>'>
+
+<!ENTITY from-input '
+  <RequiredProperties><Property name="Input" function="Input"/></RequiredProperties>'>
+
+<!ENTITY only-for-eno '
+  <Hints>
+    <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method" value="0"/>
+  </Hints>'>
+
+<!ENTITY only-for-fits '
+  <Hints>
+    <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method"
+                             values="0 1"/>
+  </Hints>'>
+
+<!ENTITY indicator-help '
+NAME_alpha is the signed overshoot of a quadratic fit over linear interpolation in a cell, in the
+units of the field. NAME_beta measures how strongly alpha changes sign around a node; it has no
+units, and is large at a discontinuity. NAME_kind is 0 where the field is smooth, 1 at a kink and 2
+at a jump. The field data array NAME_marks counts the markers.'>
+
+<!ENTITY detection '
+  <IntVectorProperty name="Detector" command="SetDetector" number_of_elements="1"
+                     default_values="0" panel_visibility="advanced">
+    <EnumerationDomain name="enum">
+      <Entry value="0" text="Robust"/>
+      <Entry value="1" text="Published"/>
+    </EnumerationDomain>
+    <Documentation>Robust confirms each candidate with a fit of higher degree, and finds jumps and
+    kinks that Published misses. Published is the test as the paper gives it.</Documentation>
+  </IntVectorProperty>
+  <DoubleVectorProperty name="Kappa" command="SetKappa" number_of_elements="1" default_values="0.3"
+                        panel_visibility="advanced">
+    <DoubleRangeDomain name="range" min="0"/>
+    <Documentation>The threshold on beta. Raise it to mark less.</Documentation>
+  </DoubleVectorProperty>
+  <DoubleVectorProperty name="CLocal" label="C Local" command="SetCLocal" number_of_elements="1"
+                        default_values="0.5" panel_visibility="advanced">
+    <DoubleRangeDomain name="range" min="0"/>
+    <Documentation>The threshold on alpha, against the range of the field around the node. Raise
+    it to mark less on steep, smooth slopes.</Documentation>
+  </DoubleVectorProperty>
+  <DoubleVectorProperty name="CGlobal" label="C Global" command="SetCGlobal" number_of_elements="1"
+                        default_values="0.05" panel_visibility="advanced">
+    <DoubleRangeDomain name="range" min="0"/>
+    <Documentation>The threshold on alpha, against the range of the whole field. Raise it to
+    ignore noise and small features.</Documentation>
+  </DoubleVectorProperty>'>
+
+<!ENTITY detection-members '
+  <Property name="Detector"/><Property name="Kappa"/>
+  <Property name="CLocal"/><Property name="CGlobal"/>'>
+
+<!ENTITY values '
+  <IntVectorProperty name="CellValues" label="Cell Values" command="SetCellValues"
+                     number_of_elements="1" default_values="0" panel_visibility="advanced">
+    <EnumerationDomain name="enum">
+      <Entry value="0" text="Averages"/>
+      <Entry value="1" text="Samples"/>
+    </EnumerationDomain>
+    <Documentation>What cell arrays hold: averages over the cells, as in finite-volume models, or
+    samples at their centres.</Documentation>
+  </IntVectorProperty>
+  <IntVectorProperty name="UseMissingValue" label="Use Missing Value" command="SetUseMissingValue"
+                     number_of_elements="1" default_values="0" panel_visibility="advanced">
+    <BooleanDomain name="bool"/>
+    <Documentation>Treat one value as missing data. NaN and infinity always are.</Documentation>
+  </IntVectorProperty>
+  <DoubleVectorProperty name="MissingValue" label="Missing Value" command="SetMissingValue"
+                        number_of_elements="1" default_values="1e20" panel_visibility="advanced">
+    <Documentation>The value that marks missing data in the float and double arrays. It is left
+    out of stencils, ranges and detection.</Documentation>
+    <Hints>
+      <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="UseMissingValue"
+                               value="1"/>
+    </Hints>
+  </DoubleVectorProperty>'>
+
+<!ENTITY values-members '
+  <Property name="CellValues"/><Property name="UseMissingValue"/><Property name="MissingValue"/>'>
+
+<!ENTITY surface '
+  <DoubleVectorProperty name="FeatureAngle" label="Feature Angle" command="SetFeatureAngle"
+                        number_of_elements="1" default_values="40" panel_visibility="advanced">
+    <DoubleRangeDomain name="range" min="0" max="180"/>
+    <Documentation>An edge whose faces turn by more than this many degrees is a crease. Stencils
+    stay on their own side of it, and it does not count as a discontinuity.</Documentation>
+  </DoubleVectorProperty>
+  <DoubleVectorProperty name="MergeTolerance" label="Merge Tolerance" command="SetMergeTolerance"
+                        number_of_elements="1" default_values="0.001" panel_visibility="advanced">
+    <DoubleRangeDomain name="range" min="0" max="0.25"/>
+    <Documentation>Points on open edges are welded where they lie within this share of the width
+    of their faces, so that stencils cross seams. 0 welds exact copies only.</Documentation>
+  </DoubleVectorProperty>'>
+]>
+<ServerManagerConfiguration>
+  <ProxyGroup name="filters">
+    <SourceProxy name="WLSENORemap" label="WLS-ENO Remap" class="vtkWLSENORemap">
+      <Documentation short_help="Remap fields from one surface mesh to another."
+                     long_help="Remap fields between surfaces, at high order and without ringing.">
+Remaps the point and cell arrays of one surface mesh, **Source Data Arrays**, onto another,
+**Destination Mesh**. Smooth regions get a weighted least-squares (WLS) fit of high order. Jumps and
+kinks are detected, and get a fit that does not ring (ENO). The defaults need no tuning.
+
+The output is the destination with its own arrays, and each remapped array under its NAME. Where the
+destination has that name already, its array is kept as NAME_destination. Integer and text arrays
+take the nearest value.
+
+vtkValidPointMask is 0 where nothing was mapped. RemapDegree is the degree that the mesh supports
+there, or -1. RemapDistance is the gap to the source. The field data arrays NAME_range and
+NAME_integral compare source and result.
+
+NAME_marker is 1 where the stencil holds a marked node of the source. &indicator-help;
+
+Tools, Remapping Diagnosis Views shows source, result and indicators side by side.
+      </Documentation>
+
+      <InputProperty name="SourceDataArrays" label="Source Data Arrays"
+                     command="SetSourceConnection">
+        &mesh-domains; &array-domains;
+        <InputArrayDomain name="all_arrays" attribute_type="any-except-field" optional="1"/>
+        <Documentation>FROM: the surface that has the data.</Documentation>
+      </InputProperty>
+      <InputProperty name="DestinationMesh" label="Destination Mesh" command="SetInputConnection">
+        &mesh-domains;
+        <Documentation>TO: the mesh that receives the data. It may be a surface, a line or bare
+        points.</Documentation>
+      </InputProperty>
+
+      <StringVectorProperty name="PointArrays" label="Point Arrays" command="AddPointArray"
+                            clean_command="ClearPointArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="point_arrays">
+          &from-source;
+        </ArrayListDomain>
+        <Documentation>The point arrays to remap. They go to the points of the
+        destination.</Documentation>
+        <Hints><WidgetHeight number_of_rows="5"/></Hints>
+      </StringVectorProperty>
+      <StringVectorProperty name="CellArrays" label="Cell Arrays" command="AddCellArray"
+                            clean_command="ClearCellArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="cell_arrays">
+          &from-source;
+        </ArrayListDomain>
+        <Documentation>The cell arrays to remap. They go to the cells of the destination, or to its
+        points where it has no faces.</Documentation>
+        <Hints><WidgetHeight number_of_rows="5"/></Hints>
+      </StringVectorProperty>
+      <StringVectorProperty name="OfferedPointArrays" command="AddOfferedPointArray"
+                            clean_command="ClearOfferedPointArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";" panel_visibility="never">
+        <ArrayListDomain name="array_list" input_domain_name="point_arrays">
+          &from-source;
+        </ArrayListDomain>
+        <Documentation>Set by ParaView: what Point Arrays first held. Until that list is changed,
+        arrays that appear later are remapped too.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="OfferedCellArrays" command="AddOfferedCellArray"
+                            clean_command="ClearOfferedCellArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";" panel_visibility="never">
+        <ArrayListDomain name="array_list" input_domain_name="cell_arrays">
+          &from-source;
+        </ArrayListDomain>
+        <Documentation>The same for Cell Arrays.</Documentation>
+      </StringVectorProperty>
+
+      <IntVectorProperty name="Method" command="SetMethod" number_of_elements="1"
+                         default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="WLS-ENO"/>
+          <Entry value="1" text="WLS"/>
+          <Entry value="2" text="Linear"/>
+          <Entry value="3" text="Nearest"/>
+        </EnumerationDomain>
+        <Documentation>WLS-ENO is of high order and does not ring. WLS is the same fit with no
+        regard for discontinuities. Linear interpolates in the containing cell, and Nearest copies
+        the closest value.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="Degree" command="SetDegree" number_of_elements="1"
+                         default_values="4">
+        <IntRangeDomain name="range" min="1" max="6"/>
+        <Documentation>The degree of the fit in smooth regions. The error falls with the cell size
+        to the power Degree + 1. It is lowered where the mesh does not support it: see
+        RemapDegree.</Documentation>
+        &only-for-fits;
+      </IntVectorProperty>
+      <IntVectorProperty name="Bounds" command="SetBounds" number_of_elements="1"
+                         default_values="0">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Near Discontinuities"/>
+          <Entry value="1" text="Source Range"/>
+          <Entry value="2" text="Containing Cell"/>
+          <Entry value="3" text="Custom"/>
+        </EnumerationDomain>
+        <Documentation>Near Discontinuities has WLS-ENO limit the result at marks only, which keeps
+        smooth extrema. The others also clip it everywhere: to the range of the source, to that of
+        the source cell that contains the target, or to Bounds Range.</Documentation>
+      </IntVectorProperty>
+      <DoubleVectorProperty name="BoundsRange" label="Bounds Range" command="SetBoundsRange"
+                            number_of_elements="2" default_values="0 1">
+        <Documentation>The least and greatest value of every remapped array.</Documentation>
+        <Hints>
+          <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Bounds"
+                                   value="3"/>
+        </Hints>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="Conserve" command="SetConserve" number_of_elements="1"
+                         default_values="0">
+        <BooleanDomain name="bool"/>
+        <Documentation>Keep the integral of each field over the whole surface, within the bounds.
+        This is not conservation cell by cell. The destination needs faces.</Documentation>
+      </IntVectorProperty>
+      <IntVectorProperty name="ComputeIndicators" label="Compute Indicators"
+                         command="SetComputeIndicators" number_of_elements="1" default_values="1">
+        <BooleanDomain name="bool"/>
+        <Documentation>Add NAME_alpha, NAME_beta, NAME_marker and NAME_kind, which show where each
+        field has jumps and kinks. The remapped values do not depend on this.</Documentation>
+      </IntVectorProperty>
+
+      <IntVectorProperty name="Weights" command="SetWeights" number_of_elements="1"
+                         default_values="0" panel_visibility="advanced">
+        <EnumerationDomain name="enum">
+          <Entry value="0" text="Buhmann"/>
+          <Entry value="1" text="Inverse Distance"/>
+          <Entry value="2" text="Wu"/>
+          <Entry value="3" text="Wendland"/>
+        </EnumerationDomain>
+        <Documentation>How the weight of a source value falls with its distance from the
+        target.</Documentation>
+        &only-for-fits;
+      </IntVectorProperty>
+      <DoubleVectorProperty name="Sigma" command="SetSigma" number_of_elements="1"
+                            default_values="0" panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>Where the weights reach zero, in stencil radii: 1 or more. 0 picks the best for
+        the degree and weights.</Documentation>
+        &only-for-fits;
+      </DoubleVectorProperty>
+      <IntVectorProperty name="ENODegree" label="ENO Degree" command="SetENODegree"
+                         number_of_elements="1" default_values="2" panel_visibility="advanced">
+        <IntRangeDomain name="range" min="1" max="3"/>
+        <Documentation>The degree of the fit near discontinuities.</Documentation>
+        &only-for-eno;
+      </IntVectorProperty>
+      <DoubleVectorProperty name="C0" command="SetC0" number_of_elements="1" default_values="1"
+                            panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>How strongly the ENO fit discounts values beyond a jump.</Documentation>
+        &only-for-eno;
+      </DoubleVectorProperty>
+      <DoubleVectorProperty name="C1" command="SetC1" number_of_elements="1" default_values="0.05"
+                            panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>How strongly the ENO fit discounts values at a kink.</Documentation>
+        &only-for-eno;
+      </DoubleVectorProperty>
+
+      &detection; &values;
+
+      <DoubleVectorProperty name="FillValue" label="Fill Value" command="SetFillValue"
+                            clean_command="SetFillValueToNaN" repeat_command="1"
+                            panel_widget="wlseno_number_or_nan" panel_visibility="advanced">
+        <!-- A list of at most one, because ParaView reads NaN back from a state file as 0. -->
+        <Documentation>What unmapped targets get, and those where the field is missing. Empty
+        means NaN.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="TangentVectors" label="Tangent Vectors" command="SetTangentVectors"
+                         number_of_elements="1" default_values="0" panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Make arrays of three components tangent to the destination, except normals
+        and texture coordinates.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="EastArray" label="East Array" command="SetEastArray"
+                            number_of_elements="1" default_values="None"
+                            panel_visibility="advanced">
+        <ArrayListDomain name="array_list" none_string="None" input_domain_name="all_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-source;</ArrayListDomain>
+        <Documentation>The eastward component of a vector on a sphere whose axis is z. With North
+        Array it is remapped as one vector, right across the poles.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="NorthArray" label="North Array" command="SetNorthArray"
+                            number_of_elements="1" default_values="None"
+                            panel_visibility="advanced">
+        <ArrayListDomain name="array_list" none_string="None" input_domain_name="all_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-source;</ArrayListDomain>
+        <Documentation>The northward component that goes with East Array.</Documentation>
+      </StringVectorProperty>
+
+      &surface;
+
+      <DoubleVectorProperty name="MaximumDistance" label="Maximum Distance"
+                            command="SetMaximumDistance" number_of_elements="1" default_values="0"
+                            panel_visibility="advanced">
+        <DoubleRangeDomain name="range" min="0"/>
+        <Documentation>A target further than this from the source is unmapped. 0 takes it from the
+        size and curvature of the cells nearby.</Documentation>
+      </DoubleVectorProperty>
+      <IntVectorProperty name="MatchSphereRadius" label="Match Sphere Radius"
+                         command="SetMatchSphereRadius" number_of_elements="1" default_values="0"
+                         panel_visibility="advanced">
+        <BooleanDomain name="bool"/>
+        <Documentation>Remap between concentric spheres of different radius, such as a unit sphere
+        and the Earth in metres. The output keeps the coordinates of the
+        destination.</Documentation>
+      </IntVectorProperty>
+      <StringVectorProperty name="WeightFile" label="Weight File" command="SetWeightFile"
+                            number_of_elements="1" default_values="" panel_visibility="advanced">
+        <FileListDomain name="files"/>
+        <Documentation>Write the linear operator to this SCRIP netCDF file, for ncks and cdo. It is
+        the one for cells if a float or double cell array is ticked, otherwise that for points. ENO,
+        bounds and conservation depend on the field, and are not in it.</Documentation>
+        <Hints>
+          <AcceptAnyFile/>
+          <FileChooser extensions="nc" file_description="SCRIP weight files"/>
+        </Hints>
+      </StringVectorProperty>
+
+      <PropertyGroup label="Fit">
+        <Property name="Weights"/><Property name="Sigma"/>
+        <Property name="ENODegree"/><Property name="C0"/><Property name="C1"/>
+      </PropertyGroup>
+      <PropertyGroup label="Detection">
+        &detection-members;
+        <Hints>
+          <PropertyWidgetDecorator type="CompositeDecorator">
+            <Expression type="or">
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility" property="Method"
+                                       value="0"/>
+              <PropertyWidgetDecorator type="GenericDecorator" mode="visibility"
+                                       property="ComputeIndicators" value="1"/>
+            </Expression>
+          </PropertyWidgetDecorator>
+        </Hints>
+      </PropertyGroup>
+      <PropertyGroup label="Values">&values-members;<Property name="FillValue"/></PropertyGroup>
+      <PropertyGroup label="Vectors">
+        <Property name="TangentVectors"/><Property name="EastArray"/><Property name="NorthArray"/>
+      </PropertyGroup>
+      <PropertyGroup label="Geometry">
+        <Property name="FeatureAngle"/><Property name="MergeTolerance"/>
+        <Property name="MaximumDistance"/><Property name="MatchSphereRadius"/>
+      </PropertyGroup>
+      <PropertyGroup label="Export"><Property name="WeightFile"/></PropertyGroup>
+
+      <Hints>
+        <ShowInMenu category="Remapping" icon=":/WLSENORemap/remap.svg"/>
+      </Hints>
+    </SourceProxy>
+
+    <SourceProxy name="DetectDiscontinuities" label="Detect Discontinuities"
+                 class="vtkDetectDiscontinuities">
+      <Documentation short_help="Find the jumps and kinks of fields on a surface."
+                     long_help="Find the jumps and kinks of fields on a surface mesh.">
+Runs the detector of WLS-ENO Remap on the mesh that holds the data. The output is the input with
+four more arrays for each float or double array NAME. NAME_alpha is cell data; the others are where
+NAME is. Those of a cell array that shares its name with a point array start with NAME_cell.
+
+NAME_marker is 1 at the marked nodes or cells. &indicator-help;
+
+Tools, Remapping Diagnosis Views shows the field and its indicators side by side.
+      </Documentation>
+
+      <InputProperty name="Input" command="SetInputConnection">
+        &mesh-domains; &array-domains;
+        <Documentation>The surface that has the data.</Documentation>
+      </InputProperty>
+
+      <StringVectorProperty name="PointArrays" label="Point Arrays" command="AddPointArray"
+                            clean_command="ClearPointArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="point_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
+        <Documentation>The point arrays to examine.</Documentation>
+        <Hints><WidgetHeight number_of_rows="5"/></Hints>
+      </StringVectorProperty>
+      <StringVectorProperty name="CellArrays" label="Cell Arrays" command="AddCellArray"
+                            clean_command="ClearCellArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";">
+        <ArrayListDomain name="array_list" input_domain_name="cell_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
+        <Documentation>The cell arrays to examine.</Documentation>
+        <Hints><WidgetHeight number_of_rows="5"/></Hints>
+      </StringVectorProperty>
+      <StringVectorProperty name="OfferedPointArrays" command="AddOfferedPointArray"
+                            clean_command="ClearOfferedPointArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";" panel_visibility="never">
+        <ArrayListDomain name="array_list" input_domain_name="point_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
+        <Documentation>Set by ParaView: what Point Arrays first held. Until that list is changed,
+        arrays that appear later are examined too.</Documentation>
+      </StringVectorProperty>
+      <StringVectorProperty name="OfferedCellArrays" command="AddOfferedCellArray"
+                            clean_command="ClearOfferedCellArrays" repeat_command="1"
+                            number_of_elements="2" default_values="*;*"
+                            default_values_delimiter=";" panel_visibility="never">
+        <ArrayListDomain name="array_list" input_domain_name="cell_arrays"
+                         data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
+        <Documentation>The same for Cell Arrays.</Documentation>
+      </StringVectorProperty>
+
+      &detection; &values; &surface;
+
+      <PropertyGroup label="Detection">&detection-members;</PropertyGroup>
+      <PropertyGroup label="Values">&values-members;</PropertyGroup>
+      <PropertyGroup label="Geometry">
+        <Property name="FeatureAngle"/><Property name="MergeTolerance"/>
+      </PropertyGroup>
+
+      <Hints>
+        <ShowInMenu category="Remapping" icon=":/WLSENORemap/detect.svg"/>
+      </Hints>
+    </SourceProxy>
+  </ProxyGroup>
+</ServerManagerConfiguration>
