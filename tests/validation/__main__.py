@@ -9,6 +9,7 @@ STUDIES = {
     "detector": "recall, precision and kinds of the markers",
     "overshoot": "one remap of a discontinuous field, at three radii",
     "round_trips": "500 round trips of a discontinuous field",
+    "stability": "growth of noise in round trips, for every degree",
     "hard_meshes": "boundaries, creases, poles, random points and stretched cells",
     "real_meshes": "thinning of files that other people made",
     "demos": "the demo on the sample and on real files, with its pictures",

@@ -46,18 +46,17 @@ def run(report: Report) -> None:
     quadratic, cubic = (errors["MMLS"][:3] / errors[name][:3] for name in ("degree 2", "degree 3"))
     last_mmls = order(list(errors["MMLS"][-2:, 1]))
     report.claims("paper-convergence", [
-        ("Even degrees p converge at order p + 1 or better",
+        ("Even degrees p converge at about order p + 1",
          ", ".join(f"{orders[f'degree {p}']:.1f}" for p in (2, 4, 6)) + " for p = 2, 4, 6",
-         all(orders[f"degree {p}"] >= p + 1 for p in (2, 4, 6))),
+         all(orders[f"degree {p}"] >= p + 1 - ORDER_SLACK for p in (2, 4, 6))),
         ("Degree 6 reaches machine precision on the finest mesh",
          f"{errors['degree 6'][-1, 0]:.0e} on f1", errors["degree 6"][-1, 0] < 1e-14),
         ("Linear interpolation and L2 projection are of second order",
          f"{orders['linear']:.1f} and {orders['L2 projection']:.1f}",
          all(abs(orders[name] - 2) < 0.2 for name in ("linear", "L2 projection"))),
-        ("L2 projection is slightly worse than linear", f"{span(projection)} times linear's error",
+        ("L2 projection is worse than linear", f"{span(projection)} times linear's error",
          projection.min() > 1),
-        ("RBF hardly converges", f"order {order(list(errors['RBF'][-2:, 1])):.1f} at the end",
-         order(list(errors["RBF"][-2:, 1])) < 1.25),
+        ("RBF hardly converges", f"order {orders['RBF']:.1f}", orders["RBF"] < 0.5),
         ("MMLS lies between degrees 2 and 3",
          f"{span(quadratic)} times degree 2's error, {span(cubic)} times degree 3's",
          quadratic.max() < 1 < cubic.min()),

@@ -45,7 +45,7 @@ def run(report: Report) -> None:
                 change = changes(name, level)
                 errors[name].append(np.sqrt(np.mean(change[-1]**2, axis=0)))
                 drifts[level][name] = np.abs(change[:, :, 1] @ weights)
-        for name in HIGH:
+        for name in OURS[1:]:
             report.at_most(f"level {level}, {name} over linear",
                            (errors[name][-1] / errors["linear"][-1]).max(), 1)
 
@@ -74,7 +74,7 @@ def run(report: Report) -> None:
         ("L2 projection beats the other methods of third order or lower",
          f"{error['L2 projection'] / third_order:.2g} times the error of the best of them",
          error["L2 projection"] < third_order),
-        ("Linear interpolation conserves worst",
+        ("Of the paper's methods, linear conserves worst",
          f"{cell_text(drift['linear'])}, against {cell_text(drift['degree 2'])} for degree 2",
          all(drift["linear"] > drift[name] for name in (*OURS[1:], "MMLS", "L2 projection"))),
         ("Degrees 4 and 6 conserve better than L2 projection",

@@ -59,7 +59,7 @@ def run(report: Report) -> None:
         ("Buhmann's best σ is 2.0, 1.6, 1.4 for degrees 2, 4, 6", optima["buhmann"],
          all(abs(best[degree, "buhmann"] - sigma) < NEAR for degree, sigma in PUBLISHED.items())),
         ("Wu's and Wendland's weights need a larger σ", f"{optima['wu']} and {optima['wendland']}",
-         all(best[key] >= best[key[0], "buhmann"] for key in best)),
+         all(best[key] > best[key[0], "buhmann"] for key in best if key[1] != "buhmann")),
         ("Buhmann's weights are the most accurate",
          f"the other two have {rivals.min():.2f} to {rivals.max():.2f} times the error",
          rivals.min() >= 1),
