@@ -150,7 +150,7 @@ def show(source: Any, name: str, title: str) -> Any:
                                    Background=[1, 1, 1], CameraParallelProjection=1)
     display = simple.Show(source, view)
     simple.ColorBy(display, ("POINTS" if is_on_points(source, name) else "CELLS", name))
-    display.Ambient, display.Diffuse = 0.35, 0.7
+    display.Ambient, display.Diffuse = 0.6, 0.45
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(simple.GetColorTransferFunction(name), view)
     bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Lower Center", 0.6

@@ -16,12 +16,12 @@ class Refused(Exception):
     """CDO does not take this operator on these grids."""
 
 
-def run(*arguments: object) -> float:
+def run(*arguments: object, precision: str = "F64") -> float:
     """Returns the time taken, reading and writing included."""
     if not shutil.which("cdo"):
         raise Unavailable("CDO is not installed. Install the package cdo.")
     start = time.perf_counter()
-    finished = subprocess.run(["cdo", "-s", "-f", "nc", "-b", "F64", *map(str, arguments)],
+    finished = subprocess.run(["cdo", "-s", "-f", "nc", "-b", precision, *map(str, arguments)],
                               capture_output=True, text=True)
     if finished.returncode != 0:
         raise Refused(finished.stderr.strip())

@@ -33,12 +33,13 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 def replace_in_manual(name: str, text: str) -> None:
     """Puts the text between <!-- NAME --> and <!-- end --> on each page that has them."""
     pattern = re.compile(rf"(<!-- {re.escape(name)} -->\n).*?(<!-- end -->)", re.DOTALL)
-    pages = [page for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"))
-             if pattern.search(page.read_text())]
+    manual = {page: page.read_text("utf-8")
+              for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"))}
+    pages = [page for page in manual if pattern.search(manual[page])]
     if not pages:
         raise SystemExit(f"No page has the markers <!-- {name} --> and <!-- end -->. Add them.")
     for page in pages:
-        page.write_text(pattern.sub(lambda m: f"{m[1]}\n{text}\n\n{m[2]}", page.read_text()))
+        page.write_text(pattern.sub(lambda m: f"{m[1]}\n{text}\n\n{m[2]}", manual[page]), "utf-8")
 
 
 class Report:

@@ -8,15 +8,19 @@ from typing import Any
 
 import numpy as np
 from paraview import simple
+from scipy.spatial import cKDTree
 
 import generate
-from validation import ROOT, pipeline
+from validation import ROOT, meshes, pipeline
+from validation.features import F4_CURVES, PRECISION_EDGES
 from validation.measures import largest, overshoot
 from validation.real_files import real_file
 from validation.report import Report
+from validation.studies.detector import PRECISION
 from validation.studies.overshoot import LIMIT
 
 SPHERE = ROOT / "sample_data" / "delaunay_sphere.vtu"
+STENCIL_EDGES = 4  # a target is marked where its stencil, of this radius, holds a mark
 CFD_OVERSHOOT = 0.02  # of the range; a smooth extremum between the points may pass it
 
 
@@ -43,14 +47,19 @@ def check_sphere(report: Report, case: str, result: Any) -> None:
     report.at_most(f"{case}, overshoot", overshoot(values, exact), LIMIT)
     report.at_most(f"{case}, error away from the markers",
                    largest((values - exact)[unmarked]) / np.ptp(exact), 0.01)
-    report.at_least(f"{case}, share not marked", unmarked.mean(), 0.5)
+    curves = cKDTree(np.concatenate([curve.points for curve in F4_CURVES]))
+    edge = meshes.edge_lengths(meshes.sphere("delaunay", 2)).mean()
+    near = curves.query(points[~unmarked])[0] < (PRECISION_EDGES + STENCIL_EDGES) * edge
+    report.at_least(f"{case}, share of markers near a discontinuity", near.mean(), PRECISION)
 
 
 def check_cfd(report: Report, folder: Path) -> None:
     source = simple.OpenDataFile(str(real_file("SurfaceVectors.vtk")))
     finer = simple.Subdivide(simple.Triangulate(simple.ExtractSurface(source)),
                              NumberofSubdivisions=2)
-    simple.SaveData(str(folder / "finer.vtp"), finer)
+    relaxed = simple.Smooth(finer, NumberofIterations=200)  # so that the points no longer match
+    relaxed.GetClientSideObject().BoundarySmoothingOff()
+    simple.SaveData(str(folder / "finer.vtp"), relaxed)
     result = demo(report, folder, "demo_cfd", real_file("SurfaceVectors.vtk"), folder / "finer.vtp",
                   "--array", "Temp")
     for name in source.PointData.keys():

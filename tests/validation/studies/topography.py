@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
 from paraview import simple
 
 from generate import Array
 from validation import ROOT, cdo, meshes, pipeline
-from validation.measures import largest, overshoot
+from validation.measures import overshoot, rms
 from validation.plots import figure
 from validation.real_files import from_vtk, real_file
 from validation.report import Report, percent
@@ -135,18 +137,22 @@ def study(report: Report, name: str, path: Path, home: Grid, away: Grid) -> dict
 
 
 def check_tutorial(report: Report, folder: Path, expected: Array) -> None:
-    """Runs the Python of docs/climate.md as it is printed."""
+    """Runs the Python of docs/climate.md as it is printed, on single-precision data."""
+    folder.mkdir()
+    cdo.run("topo", folder / "topo.nc", precision="F32")
     (folder / CUBED).symlink_to(real_file(CUBED).resolve())
     names: dict[str, Any] = {}
-    page = (ROOT / "docs" / "climate.md").read_text()
+    page = (ROOT / "docs" / "climate.md").read_text("utf-8")
     with contextlib.chdir(folder):
         exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
-        report.at_most("the tutorial's result, difference in metres",
-                       largest(pipeline.cell_array(names["back"], "topo") - expected), 0.01)
+        report.at_most("the tutorial's result, RMS difference in metres",
+                       rms(pipeline.cell_array(names["back"], "topo") - expected), 1)
 
 
 def draw(report: Report, original: Array, back: Array, ocean: Array) -> None:
-    colors = {"cmap": "gist_earth", "vmin": -7000, "vmax": 5000}
+    sea_and_land = np.vstack((colormaps["Blues_r"](np.linspace(0, 0.8, 140)),
+                              colormaps["terrain"](np.linspace(0.3, 0.85, 100))))
+    colors = {"cmap": ListedColormap(sea_and_land), "vmin": -7000, "vmax": 5000}
     with figure(report, "topography", 2, 4, 2.9, legend=False) as axes:
         grid = axes[0, 0].get_gridspec()
         canvas = axes[0, 0].figure
@@ -176,7 +182,7 @@ def run(report: Report) -> None:
         topo, sea = folder / "topo.nc", folder / "ocean.nc"
         home, cubed = lat_lon_grid(topo, SHAPE[0]), cubed_grid(folder / "cubed.txt")
         whole = study(report, "topography", topo, home, cubed)["WLS-ENO, Conserve"]
-        check_tutorial(report, folder, whole.back)
+        check_tutorial(report, folder / "tutorial", whole.back)
         if not report.quick:
             cdo.run("setrtomiss,0,10000", topo, sea)
             ocean = study(report, "topography-ocean", sea, home, cubed)["WLS-ENO"]
