@@ -1,0 +1,19 @@
+# The quick subset of each study. They need ParaView's Python, which cannot load sanitized code.
+if(WLSENOR_SANITIZE OR NOT PARAVIEW_USE_PYTHON)
+  return()
+endif()
+
+set(environment
+  "PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/.."
+  "WLSENOR_BUILD=${CMAKE_BINARY_DIR}"
+  "WLSENOR_LIBRARY=$<TARGET_FILE:wlsenor>"
+  "WLSENOR_SHARED_MESHES=${WLSENOR_SHARED_MESHES}"
+  "WLSENOR_PLUGIN=$<TARGET_FILE:WLSENORemap>"
+  OMP_NUM_THREADS=1
+  OPENBLAS_NUM_THREADS=1)
+
+foreach(study overshoot round_trips hard_meshes mira wind profiles demos topography)
+  add_test(NAME validation.${study} COMMAND "${Python3_EXECUTABLE}" -m validation --quick ${study})
+  set_tests_properties(validation.${study} PROPERTIES
+    ENVIRONMENT "${environment}" LABELS validation SKIP_RETURN_CODE 77)
+endforeach()
