@@ -104,7 +104,7 @@ def study(report: Report, name: str, path: Path, home: Grid, away: Grid) -> dict
     original, refused = cdo.read(path, "topo"), []
     known = np.isfinite(original)
     trips = {label: through_plugin(path, home, away, **properties)
-             for label, properties in SCHEMES.items()}
+             for label, properties in SCHEMES.items() if properties or not report.quick}
     for operator in OPERATORS[:1] if report.quick else OPERATORS:
         try:
             trips[f"CDO {operator}"] = through_cdo(path, home, away, operator)
