@@ -1,7 +1,7 @@
 """Triangles and quadrilaterals, both directions, shuffled numbering, and many arrays."""
 
 from generate import f1, f3, f4
-from benchmarks.timing import Inputs, Times, compare, milliseconds, with_threads
+from benchmarks.timing import Times, compare, milliseconds, with_threads
 from validation import meshes
 from validation.report import Report
 
@@ -19,8 +19,8 @@ def measure() -> dict[str, Times]:
         "quads, coarse → fine, f3": (quads, fine, [f3]),
         "shuffled, fine → coarse, f3": (meshes.shuffled(fine), meshes.shuffled(coarse), [f3]),
         "20 arrays, fine → coarse": (fine, coarse, [f1, f3] * 10)}
-    return {name: compare(Inputs(source, target, {
-        f"field {k}": (k + 1) * field(source.points) for k, field in enumerate(fields)}), REPEATS)
+    return {name: compare(REPEATS, source, target, {
+        f"field {k}": (k + 1) * field(source.points) for k, field in enumerate(fields)})
         for name, (source, target, fields) in cases.items()}
 
 

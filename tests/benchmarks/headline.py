@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from benchmarks.timing import Inputs, Times, compare, headline_case, milliseconds, with_threads
+from benchmarks.timing import Times, compare, headline_case, milliseconds, with_threads
 from validation.report import Report
 
 FIRST, STEP = 0.5, 0.05  # times Resample With Dataset's
@@ -12,7 +12,7 @@ SPEED_UP = 1.7
 
 
 def measure(repeats: int) -> Times:
-    return compare(Inputs(*headline_case()), repeats)
+    return compare(repeats, *headline_case())
 
 
 def run(report: Report) -> None:

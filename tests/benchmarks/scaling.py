@@ -31,13 +31,14 @@ def measure(factor: int) -> tuple[int, int, float, float, int]:
     """The two sizes, the first Apply, the next step, and the peak memory above the inputs."""
     source = sphere(factor * SOURCE_POINTS)
     target = meshes.turned(sphere(factor * SOURCE_POINTS // 4), 1)
-    inputs = Inputs(source, target, {"f3": f3(source.points)})
+    arrays = {"f3": f3(source.points)}
+    inputs = Inputs(source, target, arrays)
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")  # restarts the peak from the present size
     before = resident_bytes("VmRSS")
     rounds = [inputs.time_remap(3)]
     peak = resident_bytes("VmHWM") - before
-    rounds += [inputs.time_remap(3) for _ in range(min(20 // factor, 4))]
+    rounds += [Inputs(source, target, arrays).time_remap(3) for _ in range(min(20 // factor, 4))]
     return (len(source.points), len(target.points), min(times[0] for times in rounds),
             min(min(times[1:]) for times in rounds), peak)
 

@@ -57,7 +57,7 @@ class Inputs:
             array.Modified()
 
     def time(self, proxy: Any, steps: int = 0) -> list[float]:
-        """The first update of a new filter, then further time steps. Deletes the filter."""
+        """The first update of a new filter, then further time steps. Ends the pipeline."""
         algorithm = proxy.GetClientSideObject()
         durations = [seconds(algorithm.Update)]
         for _ in range(steps):
@@ -68,11 +68,18 @@ class Inputs:
                 raise RuntimeError("The filter did not run for the new time step.")
         if algorithm.GetOutputDataObject(0).GetNumberOfPoints() == 0:
             raise RuntimeError("The filter gave no output; see its message above.")
-        self.pipeline.simple.Delete(proxy)
+        for source in (proxy, *self.ports):
+            self.pipeline.simple.Delete(source)
         return durations
 
     def time_remap(self, steps: int = STEPS) -> list[float]:
         return self.time(self.pipeline.remap(*self.ports), steps)
+
+    def time_resample(self) -> float:
+        return self.time(self.pipeline.resample(*self.ports, TOLERANCE))[0]
+
+    def time_interpolator(self) -> float:
+        return self.time(self.pipeline.interpolate(*self.ports))[0]
 
 
 @dataclass
@@ -83,12 +90,14 @@ class Times:
     interpolator: float
 
 
-def compare(inputs: Inputs, repeats: int) -> Times:
-    """The best of each, from rounds that take the filters in turn."""
+def compare(repeats: int, source: Mesh, target: Mesh, arrays: Mapping[str, Array]) -> Times:
+    """The best of each, from rounds that take the filters in turn.
+
+    Each run gets new inputs, since VTK leaves its locator on a data set for the next filter.
+    """
     rounds = []
     for _ in range(repeats):
-        first, *steps = inputs.time_remap()
-        rounds.append((first, min(steps),
-                       *inputs.time(inputs.pipeline.resample(*inputs.ports, TOLERANCE)),
-                       *inputs.time(inputs.pipeline.interpolate(*inputs.ports))))
+        first, *steps = Inputs(source, target, arrays).time_remap()
+        rounds.append((first, min(steps), Inputs(source, target, arrays).time_resample(),
+                       Inputs(source, target, arrays).time_interpolator()))
     return Times(*(min(column) for column in zip(*rounds)))
