@@ -14,6 +14,7 @@ from typing import Any, NoReturn, Optional
 import numpy as np
 from paraview import simple
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkCommonCore import VTK_DOUBLE, VTK_FLOAT
 
 ROOT = Path(__file__).resolve().parents[1]
 SAMPLES = ROOT / "sample_data"
@@ -60,8 +61,6 @@ def values_of(source: Any, name: str) -> Any:
 
 
 def choose_array(source: Any, wanted: Optional[str]) -> str:
-    from vtkmodules.vtkCommonCore import VTK_DOUBLE, VTK_FLOAT
-
     arrays = [array for array in (*source.PointData.values(), *source.CellData.values())
               if array.GetDataType() in (VTK_FLOAT, VTK_DOUBLE)]
     names = [array.Name for array in sorted(arrays, key=lambda a: a.GetNumberOfComponents())]
@@ -160,11 +159,11 @@ def show(source: Any, name: str, title: str) -> Any:
 
     extent = diagonal(source)
     direction, up = np.array([1.0, 0.45, 0.35]), [0, 0, 1]
-    if extent.min() < 0.05 * extent.max():
+    if extent.min() < 0.2 * extent.max():
         direction, up = np.eye(3)[extent.argmin()], np.eye(3)[(extent.argmin() + 2) % 3].tolist()
     view.CameraFocalPoint, view.CameraPosition, view.CameraViewUp = [0] * 3, direction.tolist(), up
     view.ResetCamera()
-    view.CameraParallelScale = max(0.73 * extent.max(), 0.42 * np.linalg.norm(extent))
+    view.CameraParallelScale = max(0.73 * extent.max(), 0.46 * np.linalg.norm(extent))
     return view
 
 
@@ -222,6 +221,8 @@ def main() -> None:
                    for array in dict.fromkeys((name, "f1") if is_sample else (name,))
                    for method in methods)])
     print("Error and overshoot are shares of the source's range, over the mapped values.")
+    if not is_sample:
+        print("A round trip carries back the 0 that Resample With Dataset gives a missed point.")
 
     try:
         arguments.folder.mkdir(parents=True, exist_ok=True)
