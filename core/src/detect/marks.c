@@ -5,18 +5,19 @@
 #include <stdlib.h>
 
 /* The robust thresholds, as multiples of the paper's C_l and C_g. */
-static const double NOMINATE_LOCAL = 0.04;
-static const double NOMINATE_GLOBAL = 0.4;
-static const double CONFIRM_LOCAL = 0.004;
-static const double CONFIRM_GLOBAL = 0.2;
-static const double UNRESOLVED = 0.05;
-static const double CONTRAST = 6;
-static const double QUIET_SHARE = 0.25;
+static const double NOMINATE_LOCAL = 0.01;
+static const double NOMINATE_GLOBAL = 0.1;
+static const double CONFIRM_LOCAL = 0.002;
+static const double CONFIRM_GLOBAL = 0.1;
+static const double OF_CREST = 0.3, USE_BETA = 0.3;
+static const double UNRESOLVED = 0.09;
+static const double CONTRAST = 5, CLEAR_CONTRAST = 40, NO_CONTRAST = 3, CENTERED = 0.4,
+                    UNRES2 = 0.35;
 static const double BEYOND_NOISE = 0.03;
-static const double JUMP_BALANCE = 0.45;
+static const double JUMP_BALANCE = 0.3;
 static const double MISFIT_HALF_RINGS = 5;
 static const double CONTRAST_HALF_RINGS = 8;
-static const double KIND_HALF_RINGS = 4;
+static const double KIND_HALF_RINGS = 6;
 
 enum { WALF_HALF_RINGS = 3, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20, SITES_PER_CHUNK = 2048 };
 
@@ -27,14 +28,14 @@ void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
              anchor->normal);
 }
 
-void misfit_measure(Fitter *fitter, int count, const double *value, double spread, Misfit *misfit) {
+void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
+                    Residuals *misfit) {
   Batch *batch = &fitter->batch;
   batch_close(batch, count);
   fitter->kernel->project(batch, fitter->walker.graph);
-  fitter->kernel->factor(batch, RESIDUAL_DEGREE, NULL);
-  fitter->kernel->find_residuals(batch, value, 1 / spread, misfit->residual, misfit->range);
+  fitter->kernel->find_residuals(batch, value, 1 / spread, misfit);
   for (int lane = 0; lane < count; lane++)
-    misfit->is_known[lane] = batch->count[lane] >= FEWEST_MISFIT_SITES;
+    if (batch->count[lane] < FEWEST_MISFIT_SITES) misfit->quartic[lane] = NAN;
 }
 
 static const Stencil *walk_from(Fitter *fitter, Index site, int half_rings) {
@@ -69,14 +70,58 @@ static uint8_t classify(const Marking *marking, Fitter *fitter, Index site) {
   return is_balanced ? SITE_JUMP : SITE_KINK;
 }
 
-/* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. */
-static bool stands_out(const Marking *marking, Fitter *fitter, Index site) {
+static void measure_sites(const Marking *marking, Fitter *fitter, const Index *sites, int count,
+                          Residuals *misfit) {
+  const Graph *graph = fitter->walker.graph;
+  for (int lane = 0; lane < count; lane++) {
+    const Index site = sites[lane];
+    const Anchor anchor = {graph->position[site], graph->normal[site], seeds_at(site), NULL, 0, 0};
+    misfit_load(fitter, lane, &anchor);
+  }
+  misfit_measure(fitter, count, marking->value, marking->spread, misfit);
+}
+
+enum { WITNESSES = 4 };
+
+/* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
+ * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
+ */
+static bool stands_out(const Marking *marking, Fitter *fitter, Index site, double residual) {
   const Stencil *stencil = walk_from(fitter, site, CONTRAST_HALF_RINGS);
-  const double quiet = marking->scatter[site] / CONTRAST;
-  int num_quiet = 0;
-  for (int j = stencil->outer; j < stencil->count; j++)
-    num_quiet += marking->scatter[slot_site(fitter->walker.graph, stencil->slot[j])] < quiet;
-  return num_quiet >= QUIET_SHARE * (stencil->count - stencil->outer);
+  const double *scatter = marking->scatter;
+  Index calmest[WITNESSES + 1];
+  int count = 0;
+  for (int j = stencil->outer; j < stencil->count; j++) {
+    const Index other = stencil->slot[j];
+    if (other < 0 || list_length(&fitter->walker.graph->neighbors, other) == 0) continue;
+    int k = count;
+    for (; k > 0 && scatter[other] < scatter[calmest[k - 1]]; k--) calmest[k] = calmest[k - 1];
+    calmest[k] = other;
+    count = index_min(count + 1, WITNESSES);
+  }
+  if (count == 0) return true;
+  const double calm = scatter[calmest[count - 1]];
+  if (scatter[site] > CLEAR_CONTRAST * calm) return true;
+  if (scatter[site] < NO_CONTRAST * calm) return false;
+  Residuals misfit;
+  measure_sites(marking, fitter, calmest, count, &misfit);
+  for (int lane = 0; lane < count; lane++)
+    if (residual > CONTRAST * misfit.quartic[lane]) return true;
+  return false;
+}
+
+/* Alpha spreads two or three rings from a discontinuity, but falls off steeply, so a nominee must
+ * be near its crest. Beta may be large at a neighbour instead: it vanishes on a kink that follows
+ * the edges, where alpha is the same on both sides. */
+static bool is_near_crest(const Marking *marking, Index site) {
+  const Lists *neighbors = &marking->detector->alpha.graph->neighbors;
+  const Indicators *own = &marking->indicators;
+  double crest = 0, beta = own->beta[site];
+  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++) {
+    crest = greater(own->peak[neighbors->item[i]], crest);
+    beta = greater(own->beta[neighbors->item[i]], beta);
+  }
+  return own->peak[site] >= OF_CREST * crest && beta > USE_BETA * marking->options->kappa;
 }
 
 typedef struct {
@@ -87,25 +132,21 @@ typedef struct {
 
 static void confirm(const Marking *marking, Fitter *fitter, Nominees *nominees) {
   if (nominees->count == 0) return;
-  const Graph *graph = fitter->walker.graph;
-  for (int lane = 0; lane < nominees->count; lane++) {
-    const Index site = nominees->site[lane];
-    const Anchor anchor = {graph->position[site], graph->normal[site], seeds_at(site), NULL, 0, 0};
-    misfit_load(fitter, lane, &anchor);
-  }
-  Misfit misfit;
-  misfit_measure(fitter, nominees->count, marking->value, marking->spread, &misfit);
+  Residuals misfit;
+  measure_sites(marking, fitter, nominees->site, nominees->count, &misfit);
   for (int lane = 0; lane < nominees->count; lane++) {
     const Index site = nominees->site[lane];
     const double h = marking->detector->spacing[site];
-    const double residual = misfit.residual[RESIDUAL_DEGREE][lane];
+    const double residual = misfit.quartic[lane];
     bool is_marked = nominees->is_strong[lane];
-    if (misfit.is_known[lane])
-      is_marked = residual > UNRESOLVED * misfit.residual[1][lane] &&
+    if (!isnan(residual))
+      is_marked = residual > UNRESOLVED * misfit.linear[lane] &&
+                  residual > UNRES2 * misfit.quadratic[lane] &&
+                  misfit.near[lane] > CENTERED * residual &&
                   residual > CONFIRM_LOCAL * marking->options->c_local * misfit.range[lane] &&
                   residual > CONFIRM_GLOBAL * marking->options->c_global * h * sqrt(h) &&
                   residual * marking->spread > marking->rounding &&
-                  (residual > BEYOND_NOISE || stands_out(marking, fitter, site));
+                  (residual > BEYOND_NOISE || stands_out(marking, fitter, site, residual));
     if (is_marked)
       marking->flags[site] |=
           classify(marking, fitter, site) | (nominees->is_strong[lane] ? SITE_STRONG : 0);
@@ -127,13 +168,17 @@ static WlsenorStatus mark_span(void *context, Span span) {
   for (Index i = span.begin; i < span.end; i++) {
     const Index site = detector->alpha.sites[i];
     const double peak = marking->indicators.peak[site];
-    if (!(marking->indicators.beta[site] > options->kappa) || peak <= marking->rounding) continue;
+    if (!(is_robust || marking->indicators.beta[site] > options->kappa) ||
+        peak <= marking->rounding)
+      continue;
     const double h = detector->spacing[site], root_h = sqrt(h);
     if (peak <= (is_robust ? NOMINATE_GLOBAL * global * h * root_h : tau_global) ||
         marking->flags[site] & SITE_IRREGULAR)
       continue;
+    if (is_robust && !is_near_crest(marking, site)) continue;
     const double tau_local = options->c_local * local_spread(marking, fitter, site) * root_h;
-    const bool is_strong = peak > greater(tau_local, tau_global);
+    const bool is_strong =
+        peak > greater(tau_local, tau_global) && marking->indicators.beta[site] > options->kappa;
     if (!is_robust) {
       if (is_strong) marking->flags[site] |= classify(marking, fitter, site) | SITE_STRONG;
     } else if (peak > NOMINATE_LOCAL * tau_local) {

@@ -18,15 +18,11 @@ typedef struct {
 /* Adds one component's marks to the flags. */
 WlsenorStatus mark_sites(Call *call, Marking *marking);
 
-/* How well polynomials fit a field round some places, as shares of its spread. */
-typedef struct {
-  Lanes residual[RESIDUAL_DEGREE + 1]; /* RMS, by degree */
-  Lanes range;
-  bool is_known[LANES]; /* false where the sites are too few to tell */
-} Misfit;
-
-/* Call misfit_load for lanes 0 to count - 1, then misfit_measure. */
+/* Measures how well polynomials fit a field round some places, as shares of its spread. Call
+ * misfit_load for lanes 0 to count - 1, then misfit_measure. The quartic residual is NaN where the
+ * sites are too few to tell. */
 void misfit_load(Fitter *fitter, int lane, const Anchor *anchor);
-void misfit_measure(Fitter *fitter, int count, const double *value, double spread, Misfit *misfit);
+void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
+                    Residuals *misfit);
 
 #endif

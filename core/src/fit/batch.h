@@ -107,7 +107,12 @@ static inline SliceCorner *slice_corners(const Slice *slice) {
   return (SliceCorner *)(slice->row + slice->num_rows);
 }
 
-enum { RESIDUAL_DEGREE = 4 };
+/* How well polynomials fit the values of a stencil. */
+typedef struct {
+  Lanes linear, quadratic, quartic; /* RMS residuals */
+  Lanes near;                       /* that of a quadratic on the nearest two rings alone */
+  Lanes range;                      /* of the values */
+} Residuals;
 
 typedef struct {
   void (*project)(Batch *batch, const Graph *graph);
@@ -118,10 +123,8 @@ typedef struct {
   void (*factor)(Batch *batch, int degree, const CellRules *rules);
   /* The row that applies the functional to the fit, and its absolute sum. */
   void (*make_row)(Batch *batch, int degree, bool of_averages);
-  /* After factor: the RMS residuals of the fits of degree 0 to RESIDUAL_DEGREE, and the values'
-   * range, all times `scale`. */
-  void (*find_residuals)(Batch *batch, const double *values, double scale, Lanes *residuals,
-                         Lanes range);
+  /* After project. The values are multiplied by `scale`. */
+  void (*find_residuals)(Batch *batch, const double *values, double scale, Residuals *residuals);
   /* After project. The slice has its sizes; `element` holds the elements of its corners. Sets
    * worst_pivot. */
   void (*make_slice)(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],

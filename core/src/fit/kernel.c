@@ -9,6 +9,9 @@
 /* A term whose pivot ratio is below this depends on the earlier ones, and is left out. */
 static const double DEPENDENT_TERM = 1e-10;
 
+/* The near residual's weight falls to 0 this many spacings from the origin. */
+static const double NEAR_SPACINGS = 2.3;
+
 enum { MAX_POWER = 2 * WLSENOR_MAX_DEGREE };
 
 /* Calls an inlined function with its last argument, the degree, as a constant. */
@@ -214,28 +217,45 @@ static void make_row(Batch *batch, int degree, bool of_averages) {
   }
 }
 
-/* In the basis that L makes orthogonal, each term removes its own share of the squared residual,
- * so one factorisation gives the residuals of all the lower degrees. */
-static void find_residuals(Batch *batch, const double *values, double scale, Lanes *residuals,
-                           Lanes range) {
+/* The RMS residuals of the fits of each degree to the values in `row`. In the basis that L makes
+ * orthogonal, each term removes its own share of the squared residual, so one factorisation serves
+ * all the degrees. */
+INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const int degree) {
+  gram_of_points(batch, lane0, degree);
+  decompose(batch, lane0, 0, count_terms(degree));
+  Real y[MAX_TERMS] = {0}, rest = {0};
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real weighted = AT(batch->weight[j]) * AT(batch->row[j]);
+    add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, degree);
+    rest += weighted * AT(batch->row[j]);
+  }
+  solve_lower(batch, lane0, 0, count_terms(degree), y);
+  for (int d = 0, k = 0; d <= degree; d++) {
+    for (; k < count_terms(d); k++) rest -= y[k] * y[k] * AT(batch->factor[k][k]);
+    residual[d] = real_sqrt(real_max(rest * AT(batch->factor[0][0]), broadcast(0)));
+  }
+}
+
+static void find_residuals(Batch *batch, const double *values, double scale, Residuals *residuals) {
   FOR_EACH_REGISTER {
     const Real first = gather(values, batch->slot[0] + lane0, 1);
-    Real y[MAX_TERMS] = {0}, rest = {0}, total = {0}, low = {0}, high = {0};
+    Real low = {0}, high = {0}, residual[5];
     for (int j = 0; j < batch->num_rows; j++) {
       const Real f = (gather(values, batch->slot[j] + lane0, 1) - first) * scale;
-      const Real weight = AT(batch->weight[j]);
-      add_monomials(weight * f, AT(batch->u[j]), AT(batch->v[j]), y, RESIDUAL_DEGREE);
-      rest += weight * f * f;
-      total += weight;
+      AT(batch->row[j]) = f;
       low = real_min(low, f);
       high = real_max(high, f);
     }
-    AT(range) = high - low;
-    solve_lower(batch, lane0, 0, count_terms(RESIDUAL_DEGREE), y);
-    for (int d = 0, k = 0; d <= RESIDUAL_DEGREE; d++) {
-      for (; k < count_terms(d); k++) rest -= y[k] * y[k] * AT(batch->factor[k][k]);
-      AT(residuals[d]) = real_sqrt(real_max(rest / total, broadcast(0)));
-    }
+    AT(residuals->range) = high - low;
+    residuals_by_degree(batch, lane0, residual, 4);
+    AT(residuals->linear) = residual[1];
+    AT(residuals->quadratic) = residual[2];
+    AT(residuals->quartic) = residual[4];
+    const Real to_unit = 1 / (square(NEAR_SPACINGS) * AT(batch->spacing2));
+    for (int j = 0; j < batch->num_rows; j++)
+      AT(batch->weight[j]) *= real_max(1 - radius2(batch, lane0, j) * to_unit, broadcast(0));
+    residuals_by_degree(batch, lane0, residual, 2);
+    AT(residuals->near) = residual[2];
   }
 }
 

@@ -6,7 +6,7 @@
 static const double LEAST_VALID_WEIGHT = 0.5 - 1e-9;
 static const double RINGING = 3;
 static const double RINGING_RINGS = 1;
-static const double RINGING_UNRESOLVED = 0.05;
+static const double RU1 = 0.0, RU2 = 0.25, PULL = 0.1;
 static const double ENO_ON = 1;
 
 enum { PROBES_PER_CHUNK = 512 };
@@ -202,15 +202,18 @@ static void remove_ringing(Chunk *chunk, int count) {
   }
   for (int first = 0; first < chunk->num_queued; first += LANES) {
     const int lanes = index_min(LANES, chunk->num_queued - first), *batch = chunk->queue + first;
-    Misfit misfit;
+    Residuals misfit;
     for (int k = 0; k < lanes; k++) misfit_load(chunk->fitter, k, &chunk->anchors[batch[k]]);
     misfit_measure(chunk->fitter, lanes, transfer->values.component[c], spread, &misfit);
     for (int k = 0; k < lanes; k++) {
       double *value = value_of(chunk, batch[k]) + c;
-      const double residual = misfit.residual[RESIDUAL_DEGREE][k];
-      if (misfit.is_known[k] && residual > RINGING_UNRESOLVED * misfit.residual[1][k] &&
-          excess(bounds[batch[k]], *value) < RINGING * residual * spread)
-        *value = range_clamp(bounds[batch[k]], *value);
+      const double residual = misfit.quartic[k];
+      if (!(residual > RU1 * square(transfer->remap->detector.mean_spacing) * misfit.linear[k]))
+        continue;
+      const double pull =
+          (residual > RU2 * misfit.quadratic[k] ? RINGING : PULL) * residual * spread;
+      *value =
+          range_clamp((Range){*value - pull, *value + pull}, range_clamp(bounds[batch[k]], *value));
     }
   }
 }
