@@ -62,6 +62,15 @@ WLSENOR_EXPORT int wlsenor_kernel_is_available(WlsenorKernel kernel);
  * A non-zero return cancels the call. */
 typedef int (*WlsenorProgress)(void *user_data, const char *phase, double fraction);
 
+/* Distributed meshes. Each process passes its own part of a mesh, which may be empty, with copies
+ * of other processes' faces round it, marked as ghosts. All then make the same calls in the same
+ * order, with a callback that combines `values` in place over all of them. Sizes, ranges and
+ * integrals are then those of the whole mesh. A non-zero return, for when another process has
+ * failed, cancels the call, which then combines nothing more. */
+typedef enum { WLSENOR_REDUCE_SUM = 0, WLSENOR_REDUCE_MAX } WlsenorReduction;
+typedef int (*WlsenorReduce)(void *user_data, WlsenorReduction reduction, double *values,
+                             int count);
+
 /* How one call runs, and why it failed. May be NULL. Concurrent calls need one each. */
 typedef struct {
   size_t size;
@@ -69,10 +78,11 @@ typedef struct {
   int num_threads;   /* 0: OpenMP's default. Results are bit-identical for any count. */
   WlsenorKernel kernel;
   WlsenorProgress progress;
-  void *user_data;
+  void *user_data;      /* for both callbacks */
+  WlsenorReduce reduce; /* NULL: the meshes are whole */
 } WlsenorCall;
 #define WLSENOR_CALL_INIT \
-  { sizeof(WlsenorCall), "", 0, WLSENOR_KERNEL_AUTO, NULL, NULL }
+  { sizeof(WlsenorCall), "", 0, WLSENOR_KERNEL_AUTO, NULL, NULL, NULL }
 
 /* ---- Surfaces ------------------------------------------------------------------------------- */
 
@@ -89,9 +99,11 @@ typedef struct {
    * With NULL, each face is a cell and num_cells is not read. A cell may have no face. */
   int64_t num_cells;
   const int64_t *face_cells; /* [num_faces] */
+  /* Optional: 1 for the cells that another process owns. They count in no sum. */
+  const uint8_t *cell_is_ghost; /* [number of cells] */
 } WlsenorMesh;
 #define WLSENOR_MESH_INIT \
-  { sizeof(WlsenorMesh), 0, NULL, 0, NULL, NULL, 0, NULL }
+  { sizeof(WlsenorMesh), 0, NULL, 0, NULL, NULL, 0, NULL, NULL }
 
 typedef struct {
   size_t size;
@@ -245,6 +257,13 @@ typedef struct {
     sizeof(WlsenorRemapOptions), WLSENOR_POINT_VALUES, WLSENOR_METHOD_WLS_ENO, 4, \
         WLSENOR_WEIGHTS_BUHMANN, 0, 0, 0, 0, 0                                    \
   }
+
+/* For distributed meshes: how many rings of faces, joined by points, make the results those of the
+ * whole mesh in the worst case. The source needs them round the faces under the targets. With
+ * conserve, both meshes also need them round their own faces; so does a target that takes cell
+ * values or tangent vectors, unless it lies on a sphere. Any other target needs two rings. With
+ * NULL, the answer is for a detector, round its own faces. */
+WLSENOR_EXPORT int wlsenor_count_halo_rings(const WlsenorRemapOptions *options);
 
 typedef struct WlsenorRemap WlsenorRemap;
 

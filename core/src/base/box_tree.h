@@ -24,7 +24,7 @@ typedef struct {
 /* The box round the items from begin to end. */
 typedef Box (*BoundItems)(const void *context, Index begin, Index end);
 
-/* keys ascend, and count is positive. The tree is in scratch memory. */
+/* keys ascend. The tree is in scratch memory. */
 WlsenorStatus box_tree_build(Call *call, const uint64_t *keys, Index count, BoundItems bound,
                              const void *context, BoxTree *tree);
 

@@ -58,6 +58,10 @@ WlsenorStatus call_end(Call *call, WlsenorStatus status) {
   if (status == WLSENOR_OUT_OF_MEMORY)
     call_explain(call, "Out of memory. Use smaller meshes or a lower degree, or free some memory.");
   if (status == WLSENOR_CANCELLED) call_explain(call, "The progress callback cancelled the call.");
+  if (call->peer_has_failed) {
+    status = WLSENOR_CANCELLED;
+    call_explain(call, "Another process failed or was cancelled. See its message.");
+  }
   if (call->caller)
     memcpy(call->caller->message, call->settings.message, sizeof call->settings.message);
   return status;
@@ -71,11 +75,17 @@ void call_explain(Call *call, const char *format, ...) {
   va_end(arguments);
 }
 
+void call_reduce(Call *call, WlsenorReduction reduction, double *values, int count) {
+  const WlsenorCall *settings = &call->settings;
+  if (settings->reduce && !call->peer_has_failed)
+    call->peer_has_failed = settings->reduce(settings->user_data, reduction, values, count) != 0;
+}
+
 static WlsenorStatus report(Call *call, double fraction) {
   const WlsenorCall *settings = &call->settings;
   const bool cancel =
       settings->progress && settings->progress(settings->user_data, call->phase, fraction) != 0;
-  return cancel ? WLSENOR_CANCELLED : WLSENOR_OK;
+  return cancel || call->peer_has_failed ? WLSENOR_CANCELLED : WLSENOR_OK;
 }
 
 WlsenorStatus call_phase(Call *call, const char *name, double end) {

@@ -11,6 +11,7 @@ typedef struct {
   Pool scratch; /* released when the call ends */
   const char *phase;
   double phase_start, phase_end;
+  bool peer_has_failed;
 } Call;
 
 /* Passes an error up. */
@@ -46,6 +47,30 @@ void call_explain(Call *call, const char *format, ...) __attribute__((format(pri
 
 /* Starts a phase that lasts until the given share of the call is done. */
 WlsenorStatus call_phase(Call *call, const char *name, double end);
+
+/* Combines values over the processes that share a distributed mesh; without any, does nothing.
+ * If one of them has failed, the values stay local and the call is cancelled at its next check. */
+void call_reduce(Call *call, WlsenorReduction reduction, double *values, int count);
+
+static inline double call_sum(Call *call, double value) {
+  call_reduce(call, WLSENOR_REDUCE_SUM, &value, 1);
+  return value;
+}
+static inline double call_max(Call *call, double value) {
+  call_reduce(call, WLSENOR_REDUCE_MAX, &value, 1);
+  return value;
+}
+static inline bool call_any(Call *call, bool condition) {
+  return call_max(call, condition) > 0;
+}
+static inline Range call_range(Call *call, Range range) {
+  double ends[2] = {-range.low, range.high};
+  call_reduce(call, WLSENOR_REDUCE_MAX, ends, 2);
+  return (Range){-ends[0], ends[1]};
+}
+static inline bool call_is_distributed(const Call *call) {
+  return call->settings.reduce != NULL;
+}
 
 /* Copies as much of a caller's struct as both sides know over `own`, which holds the defaults.
  * NULL leaves the defaults. */

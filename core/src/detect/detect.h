@@ -13,8 +13,9 @@ static inline uint8_t kind_of_flags(int flags) {
   return flags & SITE_KINK ? WLSENOR_KINK : WLSENOR_SMOOTH;
 }
 
-/* How many rings round a site the detector reads to mark it. */
-enum { DETECTOR_RINGS = 6 };
+/* To mark a site, the detector reads the fits of this many rings round it, and at worst the values
+ * of this many. */
+enum { DETECTOR_FIT_RINGS = 5, DETECTOR_VALUE_RINGS = 10 };
 
 typedef struct {
   AlphaOperator alpha;

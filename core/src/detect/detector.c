@@ -29,11 +29,12 @@ WlsenorStatus wlsenor_detector_create(const WlsenorSurface *surface, WlsenorLoca
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
   if (status == WLSENOR_OK) status = create(&call, surface, location, detector);
+  status = call_end(&call, status);
   if (status != WLSENOR_OK && detector) {
     wlsenor_detector_destroy(*detector);
     *detector = NULL;
   }
-  return call_end(&call, status);
+  return status;
 }
 
 void wlsenor_detector_destroy(WlsenorDetector *detector) {

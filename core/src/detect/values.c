@@ -16,7 +16,8 @@ WlsenorStatus field_read(Call *call, const WlsenorField *callers, const Graph *g
                          WlsenorField *field) {
   *field = (WlsenorField)WLSENOR_FIELD_INIT;
   TRY(call_read_struct(call, field, callers, "WlsenorField"));
-  REQUIRE_ARGUMENT(call, field->values, "The field has no values. Pass an array to work on.");
+  REQUIRE_ARGUMENT(call, field->values || graph->num_tuples == 0,
+                   "The field has no values. Pass an array to work on.");
   REQUIRE_ARGUMENT(call, field->num_tuples == graph->num_tuples,
                    "The field has %" PRId64 " tuples, but the source has %d places for them. Pass "
                    "one tuple for each point, or for each cell if the set-up was for cells.",
@@ -79,23 +80,28 @@ static WlsenorStatus gather_span(void *context, Span span) {
 }
 
 /* Gathers sites or corners, and adds them to the ranges. */
-static WlsenorStatus gather(Call *call, Gathering job, Index count) {
+static WlsenorStatus gather(Call *call, Gathering job, Index count, bool *is_single) {
   Values *values = job.values;
   const size_t tallies = (size_t)count_chunks(count, SITES_PER_CHUNK) * values->num_components;
   ALLOCATE(&call->scratch, job.tallies, tallies);
   TRY(call_parallel(call, count, SITES_PER_CHUNK, gather_span, &job));
-  bool is_single = true;
-  double largest = 0;
   for (size_t i = 0; i < tallies; i++) {
     Range *range = &values->range[i % (size_t)values->num_components];
     *range = range_union(*range, job.tallies[i].range);
-    largest = greater(largest, greater(-range->low, range->high));
-    is_single &= job.tallies[i].is_single;
+    *is_single &= job.tallies[i].is_single;
     values->has_missing |= job.tallies[i].has_missing;
   }
-  /* Double-precision values are taken to carry a few roundings from their computation. */
-  values->rounding = largest * (is_single ? FLT_EPSILON / 2 : 8 * DBL_EPSILON);
   return WLSENOR_OK;
+}
+
+/* Double-precision values are taken to carry a few roundings from their computation. */
+static void find_ranges(Call *call, bool is_single, Values *values) {
+  double largest = 0;
+  for (Range *range = values->range; range < values->range + values->num_components; range++) {
+    *range = call_range(call, *range);
+    largest = greater(largest, greater(-range->low, range->high));
+  }
+  values->rounding = largest * (call_any(call, !is_single) ? 8 * DBL_EPSILON : FLT_EPSILON / 2);
 }
 
 static bool copies_differ(const WlsenorField *field, const Graph *graph) {
@@ -139,15 +145,16 @@ static WlsenorStatus find_irregular_sites(Call *call, const Graph *graph, Values
   return WLSENOR_OK;
 }
 
-static double find_suspect(const double *value, Index count, Range range) {
+static double find_suspect(Call *call, const double *value, Index count, Range range) {
   const double extreme = -range.low > range.high ? range.low : range.high;
   double gap = fabs(extreme) >= HUGE_VALUE ? HUGE_GAP : 0;
   for (size_t k = 0; k < sizeof CUSTOMARY_FILL / sizeof *CUSTOMARY_FILL; k++)
     if (extreme == CUSTOMARY_FILL[k]) gap = CUSTOMARY_GAP;
   if (gap == 0 || !(range.low < range.high)) return NAN;
-  for (Index site = 0; site < count; site++)
-    if (value[site] != extreme && fabs(value[site]) * gap > fabs(extreme)) return NAN;
-  return extreme;
+  bool has_company = false;
+  for (Index site = 0; site < count && !has_company; site++)
+    has_company = value[site] != extreme && fabs(value[site]) * gap > fabs(extreme);
+  return call_any(call, has_company) ? NAN : extreme;
 }
 
 WlsenorStatus values_gather(Call *call, const WlsenorField *field, const Graph *graph,
@@ -163,11 +170,15 @@ WlsenorStatus values_gather(Call *call, const WlsenorField *field, const Graph *
     values->component[c] += corners;
     values->range[c] = range_empty();
   }
-  TRY(gather(call, (Gathering){field, graph->site_tuple, values, 1, NULL}, graph->num_sites));
+  bool is_single = true;
+  TRY(gather(call, (Gathering){field, graph->site_tuple, values, 1, NULL}, graph->num_sites,
+             &is_single));
   if (values->has_corners)
-    TRY(gather(call, (Gathering){field, graph->corner_tuple, values, -1, NULL}, corners));
+    TRY(gather(call, (Gathering){field, graph->corner_tuple, values, -1, NULL}, corners,
+               &is_single));
+  find_ranges(call, is_single, values);
   if (values->has_corners || values->has_missing) TRY(find_irregular_sites(call, graph, values));
   for (int c = 0; c < field->num_components && isnan(values->suspect); c++)
-    values->suspect = find_suspect(values->component[c], graph->num_sites, values->range[c]);
+    values->suspect = find_suspect(call, values->component[c], graph->num_sites, values->range[c]);
   return WLSENOR_OK;
 }

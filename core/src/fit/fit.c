@@ -36,6 +36,15 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
   return WLSENOR_OK;
 }
 
+/* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
+static int count_half_rings(int degree, bool is_eno) {
+  return is_eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
+}
+
+int fit_count_rings(int degree) {
+  return (count_half_rings(degree, false) + MAX_EXTRA_HALF_RINGS + 1) / 2 + MAX_GROWTH;
+}
+
 WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
   *row = (Row){NULL, 0, (int16_t)fitted->degree, (float)fitted->sum};
   if (!fitted->is_fit) return WLSENOR_OK;
@@ -77,8 +86,7 @@ static void load_and_weigh(Fitter *fitter, const Trial *trial) {
   const FitRule *rule = trial->rule;
   const Graph *graph = fitter->walker.graph;
   const int degree = trial->degree, wanted = (3 * count_terms(degree) + 1) / 2;
-  /* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
-  const int half_rings = rule->eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
+  const int half_rings = count_half_rings(degree, rule->eno != NULL);
   Lanes linear = {0};
   for (int lane = 0; lane < trial->count; lane++) {
     const Anchor *anchor = &trial->anchors[trial->first + lane];
@@ -168,7 +176,7 @@ static WlsenorStatus run_trial(Fitter *fitter, const Trial *trial, double *worst
   if (!fitter->only_lapack || of_averages)
     fitter->kernel->factor(batch, trial->degree, trial->rule->rules);
 
-  int trusted[LANES], most = 0; /* numbers of functionals */
+  int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(trial->degree) * sizeof(Lanes));
   for (int lane = 0; lane < trial->count; lane++) {
     const bool is_trusted = !fitter->only_lapack && batch->worst_pivot[lane] >= TRUSTED_PIVOT;

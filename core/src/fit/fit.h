@@ -61,6 +61,9 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
 WlsenorStatus fit_anchors(Fitter *fitter, const FitRule *rule, const Anchor *anchors, int count,
                           RowSink sink, void *context);
 
+/* The most rings that a fit of this degree can reach. */
+int fit_count_rings(int degree);
+
 /* A row that is kept. With no entries, it stands for the seeds' own weights. */
 typedef struct {
   const double *weight; /* the slots follow the weights */

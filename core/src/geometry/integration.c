@@ -25,7 +25,7 @@ void regions_add_faces(Call *call, const Shape *shape, const bool *is_wanted, Re
   const Index count = shape->surface->nodes.num_elements;
   PARALLEL_FOR(call, count)
   for (Index f = 0; f < count; f++) {
-    if (is_wanted && !is_wanted[f]) continue;
+    if ((is_wanted && !is_wanted[f]) || !surface_owns_face(shape->surface, f)) continue;
     Triangle triangles[2];
     for (int t = shape_split_face(shape, f, triangles) - 1; t >= 0; t--)
       shape_add_moments(shape, f, &triangles[t], regions->degree, regions->center[f],

@@ -14,7 +14,7 @@ typedef struct {
 
 /* Makes them all empty. */
 WlsenorStatus regions_init(Call *call, const Surface *surface, int degree, Regions *regions);
-/* is_wanted is per face; NULL means all. */
+/* is_wanted is per face; NULL means all. Ghosts are left out. */
 void regions_add_faces(Call *call, const Shape *shape, const bool *is_wanted, Regions *regions);
 /* The pieces' owners are faces. */
 void regions_add_pieces(const Overlap *overlap, Regions *regions);

@@ -308,6 +308,7 @@ WlsenorStatus overlap_find(Call *call, const Locator *locator, const OverlapInpu
   const Index num_faces = input->source->surface->nodes.num_elements;
   Job job = {.input = input, .scratch = scratch, .terms = count_terms(input->degree)};
   TRY(locate_faces(call, locator, &job));
+  // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE(scratch, job.cell_pieces, num_cells);
   ALLOCATE(scratch, job.cell_count, num_cells);
   ALLOCATE(scratch, job.distance, num_cells);

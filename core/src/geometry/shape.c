@@ -125,7 +125,7 @@ WlsenorStatus shape_build(Call *call, const Surface *surface, Sphere sphere, Sha
   bool bends = false;
   for (Index f = 0; f < num_faces && !bends && sphere.radius == 0; f++)
     bends = surface_face_bend(surface, f, surface_face_normal(surface, f)) > NO_BEND;
-  if (!bends) return WLSENOR_OK;
+  if (!call_any(call, bends)) return WLSENOR_OK;
   TRY(fit_heights(call, surface, NULL, num_faces, SHAPE_TERMS, &shape->patches));
   PARALLEL_FOR(call, num_faces)
   for (Index f = 0; f < num_faces; f++) {

@@ -9,7 +9,7 @@ WlsenorStatus require_location(Call *call, WlsenorLocation location) {
 }
 
 WlsenorStatus require_faces(Call *call, const Surface *surface, const char *role) {
-  REQUIRE(call, surface->nodes.num_elements > 0, WLSENOR_INVALID_MESH,
+  REQUIRE(call, surface->has_faces, WLSENOR_INVALID_MESH,
           "The %s has no surface cells with area. Give it triangles, quadrilaterals or polygons.",
           role);
   return WLSENOR_OK;
@@ -24,19 +24,21 @@ Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin) {
 static WlsenorStatus share_areas(Call *call, Pool *pool, Sites *sites) {
   const Graph *nodes = &sites->graph;
   double *share;
-  ALLOCATE(pool, sites->area, nodes->num_sites);
+  ALLOCATE(pool, sites->weight, nodes->num_sites);
   ALLOCATE(&call->scratch, share, nodes->num_elements);
   PARALLEL_FOR(call, nodes->num_elements)
   for (Index f = 0; f < nodes->num_elements; f++) {
     const Facet facet = surface_facet(sites->surface, f);
-    share[f] = vec_norm(facet_area_vector(&facet)) / facet.count;
+    share[f] = surface_owns_face(sites->surface, f)
+                   ? vec_norm(facet_area_vector(&facet)) / facet.count
+                   : 0;
   }
   PARALLEL_FOR(call, nodes->num_sites)
   for (Index n = 0; n < nodes->num_sites; n++) {
     double sum = 0;
     for (Index i = nodes->site_elements.start[n]; i < nodes->site_elements.start[n + 1]; i++)
       sum += share[nodes->site_elements.item[i]];
-    sites->area[n] = sum;
+    sites->weight[n] = sum;
   }
   pool_free(&call->scratch, share);
   return WLSENOR_OK;
@@ -157,6 +159,7 @@ static void measure_cell(const Measuring *job, Index site) {
   normal =
       vec_norm(normal) > area / 4 ? vec_unit(normal) : surface_face_normal(sites->surface, face);
   sites->area[site] = area;
+  sites->weight[site] = surface_owns_cell(sites->surface, sites->graph.site_tuple[site]) ? area : 0;
   sites->graph.normal[site] = normal;
   sites->graph.position[site] = shape_lift(job->shape, face, center, normal);
 }
@@ -194,6 +197,7 @@ WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const 
   TRY(link_cells(call, pool, sites));
   const Index count = sites->graph.num_sites;
   ALLOCATE(pool, sites->area, count);
+  ALLOCATE(pool, sites->weight, count);
   ALLOCATE(pool, sites->graph.position, count);
   ALLOCATE(pool, sites->graph.normal, count);
   if (location == WLSENOR_CELL_AVERAGES && degree > 0)

@@ -7,11 +7,14 @@
 typedef struct {
   const Surface *surface;
   WlsenorLocation location;
-  Graph graph;  /* for nodes, it shares the surface's arrays */
-  double *area; /* per site: a cell's curved area, or a node's share of its flat faces */
+  Graph graph; /* for nodes, it shares the surface's arrays */
+  /* Per site, its part in a plain integral: a cell's area, or a node's share of its flat faces.
+   * Ghosts have none. */
+  double *weight;
 
   /* For cells only. A cell's site is at its centroid if it holds an average, and else at the mean
    * of its nodes, which is where VTK puts its centre. Both are on the curved surface. */
+  double *area; /* on the curved surface */
   Index *face_site;
   Lists site_faces;
   CellRules rules; /* for averages, where a degree was given */
@@ -21,7 +24,7 @@ static inline bool sites_are_cells(const Sites *sites) {
   return sites->location != WLSENOR_POINT_VALUES;
 }
 
-/* The surface has faces. For cells, `shape` is its shape, and `degree` is that of the rules, or 0
+/* For cells, `shape` is its shape, and `degree` is that of the rules, or 0
  * for none; for nodes neither is read. */
 WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const Shape *shape,
                           WlsenorLocation location, int degree, Sites *sites);

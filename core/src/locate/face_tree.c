@@ -55,7 +55,7 @@ static bool has_loose_boxes(const FaceTree *tree) {
   double ratio = 0;
   for (Index n = 0; n < tree->boxes.num_nodes; n++) {
     const TreeNode *node = &tree->boxes.nodes[n];
-    if (node->right != NONE) continue;
+    if (node->right != NONE || node->begin == node->end) continue;
     const Facet facet = surface_facet(tree->surface, node->begin);
     const Vec3 d = vec_sub(node->box.high, node->box.low);
     ratio += lesser((d.x * d.y + d.y * d.z + d.z * d.x) / vec_norm(facet_area_vector(&facet)),

@@ -38,7 +38,7 @@ typedef struct {
   TurnedBox *turned; /* per tree node, where the mesh has many slivers; else NULL */
 } FaceTree;
 
-/* The surface has faces. The tree is in scratch memory. */
+/* The tree is in scratch memory. */
 WlsenorStatus face_tree_build(Call *call, const Surface *surface, FaceTree *tree);
 
 typedef struct {

@@ -20,7 +20,7 @@ static WlsenorStatus check_counts(Call *call, const WlsenorMesh *mesh) {
           "The mesh has %" PRId64 " points and %" PRId64 " faces; the limits are %d points or "
           "cells and %d face corners. Remap it in parts.",
           mesh->num_points, mesh->num_faces, WLSENOR_MAX_POINTS, WLSENOR_MAX_CORNERS);
-  REQUIRE_MESH(call, mesh->num_points > 0 && mesh->points,
+  REQUIRE_MESH(call, mesh->num_points > 0 ? mesh->points != NULL : call_is_distributed(call),
                "The mesh has no points. Check that it was read or generated.");
   if (mesh->num_faces == 0) return WLSENOR_OK;
   REQUIRE_MESH(call, mesh->face_offsets && mesh->face_points,

@@ -9,11 +9,13 @@ static const double ANGLE_TIE = 1e-9;
 
 enum { FACES_PER_CHUNK = 4096 };
 
-/* Sums over faces. Positions are relative to the corner of the bounds. */
+/* Sums over the faces that are not ghosts. */
 typedef struct {
-  double area, perimeter, longest_edge, volume;
+  double area, perimeter, num_edges, num_open_edges, volume;
   Vec3 moment, area_vector;
+  double longest_edge; /* no sum, so it comes last */
 } Measures;
+enum { NUM_SUMS = sizeof(Measures) / sizeof(double) - 1 };
 
 typedef struct {
   const Draft *draft;
@@ -28,14 +30,17 @@ static WlsenorStatus measure_span(void *context, Span span) {
   for (Index f = span.begin; f < span.end; f++) {
     const Facet facet = draft_facet(job->draft, &job->draft->faces[f]);
     const Vec3 vector = job->area_vector[f] = facet_area_vector(&facet);
-    const Vec3 center = vec_sub(facet_center(&facet), job->surface->bounds.low);
+    if (!surface_owns_face(job->surface, f)) continue;
+    const Vec3 center = facet_center(&facet);
     const double area = vec_norm(vector);
     for (int k = 0; k < facet.count; k++) {
       const double edge = sqrt(vec_distance2(facet.corner[k], facet.corner[(k + 1) % 4]));
       sum.perimeter += edge;
+      sum.num_open_edges += job->draft->twin[4 * f + k] == EDGE_OPEN;
       sum.longest_edge = greater(sum.longest_edge, edge);
     }
     sum.area += area;
+    sum.num_edges += facet.count;
     sum.volume += vec_dot(center, vector) / 3;
     sum.moment = vec_step(sum.moment, area, center);
     sum.area_vector = vec_add(sum.area_vector, vector);
@@ -52,15 +57,16 @@ static WlsenorStatus measure_faces(Call *call, const Draft *draft, Surface *surf
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, measure_span, &job));
   Measures sum = {0};
   for (const Measures *m = job.chunk_measures; m < job.chunk_measures + chunks; m++) {
-    sum.area += m->area;
-    sum.perimeter += m->perimeter;
-    sum.volume += m->volume;
-    surface->longest_edge = greater(surface->longest_edge, m->longest_edge);
-    sum.moment = vec_add(sum.moment, m->moment);
-    sum.area_vector = vec_add(sum.area_vector, m->area_vector);
+    for (int k = 0; k < NUM_SUMS; k++) ((double *)&sum)[k] += ((const double *)m)[k];
+    sum.longest_edge = greater(sum.longest_edge, m->longest_edge);
   }
+  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&sum, NUM_SUMS);
+  surface->longest_edge = call_max(call, sum.longest_edge);
+  surface->has_faces = sum.num_edges > 0;
+  if (!surface->has_faces) return WLSENOR_OK;
+  surface->is_closed = sum.num_open_edges == 0;
   surface->area = sum.area;
-  surface->mean_edge_length = sum.perimeter / surface->nodes.element_sites.start[draft->num_faces];
+  surface->mean_edge_length = sum.perimeter / sum.num_edges;
   surface->volume = sum.volume - vec_dot(sum.moment, sum.area_vector) / (3 * sum.area);
   return WLSENOR_OK;
 }

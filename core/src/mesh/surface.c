@@ -42,8 +42,12 @@ static WlsenorStatus list_collapsed_cells(Call *call, const WlsenorMesh *mesh, S
     is_listed[cell] = true;
     Vec3 sum = {0, 0, 0};
     for (int64_t c = begin; c < end; c++) sum = vec_add(sum, surface->points[mesh->face_points[c]]);
-    surface->collapsed[surface->num_collapsed++] =
-        (CollapsedCell){vec_scale(sum, 1.0 / (double)(end - begin)), cell};
+    const Vec3 mean = vec_scale(sum, 1.0 / (double)(end - begin));
+    Vec3 middle = surface->points[mesh->face_points[begin]];
+    for (int64_t c = begin; c < end; c++)
+      if (vec_distance2(surface->points[mesh->face_points[c]], mean) < vec_distance2(middle, mean))
+        middle = surface->points[mesh->face_points[c]];
+    surface->collapsed[surface->num_collapsed++] = (CollapsedCell){middle, cell};
   }
   return WLSENOR_OK;
 }
@@ -65,7 +69,12 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   surface->num_points = surface->nodes.num_tuples = (Index)mesh->num_points;
   surface->num_cells = (Index)(mesh->face_cells ? mesh->num_cells : mesh->num_faces);
   ALLOCATE(&surface->pool, surface->points, surface->num_points);
-  memcpy(surface->points, mesh->points, (size_t)surface->num_points * sizeof(Vec3));
+  if (surface->num_points > 0)
+    memcpy(surface->points, mesh->points, (size_t)surface->num_points * sizeof(Vec3));
+  if (mesh->cell_is_ghost) {
+    ALLOCATE(&surface->pool, surface->cell_is_ghost, surface->num_cells);
+    memcpy(surface->cell_is_ghost, mesh->cell_is_ghost, (size_t)surface->num_cells);
+  }
 
   Draft draft = {.points = surface->points, .num_points = surface->num_points};
   TRY(draft_import(call, mesh, options.merge_tolerance, &draft));
@@ -73,17 +82,15 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   TRY(call_phase(call, "Matching edges", 0.6));
   TRY(draft_match_edges(call, &draft));
   TRY(repair(call, options.merge_tolerance, &draft, surface));
-  if (draft.num_faces == 0) {
-    surface->sphere = sphere_through(surface->points, surface->num_points);
-    return WLSENOR_OK;
-  }
   TRY(call_phase(call, "Linking nodes", 1));
   TRY(draft_make_nodes(call, &draft, options.feature_angle, surface));
   pool_release(&call->scratch, NULL);
   TRY(list_collapsed_cells(call, mesh, surface));
   TRY(graph_link_neighbors(call, &surface->pool, &surface->nodes));
-  if (has_smooth_interior(&surface->nodes))
-    surface->sphere = sphere_through(surface->nodes.position, surface->nodes.num_sites);
+  if (!surface->has_faces)
+    surface->sphere = sphere_through(call, surface->points, surface->num_points);
+  else if (call_any(call, has_smooth_interior(&surface->nodes)))
+    surface->sphere = sphere_through(call, surface->nodes.position, surface->nodes.num_sites);
   return WLSENOR_OK;
 }
 
@@ -110,11 +117,12 @@ WlsenorStatus wlsenor_surface_create(const WlsenorMesh *mesh, const WlsenorSurfa
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
   if (status == WLSENOR_OK) status = create(&call, mesh, options, surface);
+  status = call_end(&call, status);
   if (status != WLSENOR_OK && surface) {
     wlsenor_surface_destroy(*surface);
     *surface = NULL;
   }
-  return call_end(&call, status);
+  return status;
 }
 
 void wlsenor_surface_destroy(WlsenorSurface *surface) {

@@ -9,7 +9,7 @@ typedef struct {
   double radius; /* 0 where the surface is no sphere */
 } Sphere;
 
-/* A cell that has corners but no area. As a target it takes the value at their mean. */
+/* A cell that has corners but no area. As a target it takes the value at its middle corner. */
 typedef struct {
   Vec3 position;
   Index cell;
@@ -29,10 +29,14 @@ struct WlsenorSurface {
   float *rim_turn;  /* per node: the angle by which an open boundary turns there, 0 at its
                        corners, negative off it. NULL for a closed surface. */
 
+  uint8_t *cell_is_ghost; /* NULL where none is */
   CollapsedCell *collapsed;
   Index num_collapsed;
 
   Index num_parts, num_welded_points, num_open_edges, num_creases;
+
+  /* Of the whole mesh, where this is a part of it. */
+  bool has_faces, is_closed;
   double area, mean_edge_length, longest_edge;
   double volume; /* signed, about the centroid: says which way the faces look */
   Sphere sphere;
@@ -93,6 +97,14 @@ static inline double surface_face_bend(const Surface *surface, Index face, Vec3 
   return 2 * sqrt(largest2);
 }
 
+static inline bool surface_owns_cell(const Surface *surface, Index cell) {
+  return !surface->cell_is_ghost || !surface->cell_is_ghost[cell];
+}
+
+static inline bool surface_owns_face(const Surface *surface, Index face) {
+  return !surface->cell_is_ghost || !surface->cell_is_ghost[surface->face_cell[face]];
+}
+
 static inline Index surface_face_part(const Surface *surface, Index face) {
   return surface->face_part ? surface->face_part[face] : 0;
 }
@@ -102,8 +114,11 @@ static inline double surface_size(const Surface *surface) {
   return sqrt(surface->area / (4 * PI));
 }
 
+/* The least and greatest distance of the points from a centre. */
+Range find_radii(Call *call, const Vec3 *points, Index count, Vec3 center);
+
 /* The sphere on which all the points lie, if there is one. */
-Sphere sphere_through(const Vec3 *points, Index count);
+Sphere sphere_through(Call *call, const Vec3 *points, Index count);
 
 static inline Vec3 sphere_project(Sphere sphere, Vec3 point) {
   return vec_step(sphere.center, sphere.radius, vec_unit(vec_sub(point, sphere.center)));

@@ -73,7 +73,10 @@ static WlsenorStatus collect_targets(Call *call, Transfer *transfer) {
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++) {
     const double area = remap_has_pieces(remap) ? average_pieces(transfer, t) : weight[t];
-    transfer->weight[t] = isnan(result[(size_t)t * width]) ? 0 : area;
+    /* Quadrature weights already leave out the ghosts' share. */
+    const bool is_ghost =
+        remap->targets_are_cells && !remap->target_weight && !surface_owns_cell(remap->target, t);
+    transfer->weight[t] = is_ghost || isnan(result[(size_t)t * width]) ? 0 : area;
   }
   return WLSENOR_OK;
 }
@@ -122,9 +125,10 @@ static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const Wlseno
       apply_global_bounds(transfer, values->range, transfer->width, transfer->result);
   }
   for (size_t c = 0; out->integrals && !remap->options.conserve && c < transfer->width; c++) {
-    out->integrals[2 * c] = integrate(remap->sites.area, values->component[c], 1, graph->num_sites);
-    out->integrals[2 * c + 1] =
-        integrate(transfer->weight, transfer->result + c, transfer->width, remap->num_targets);
+    out->integrals[2 * c] =
+        integrate(call, remap->sites.weight, values->component[c], 1, graph->num_sites);
+    out->integrals[2 * c + 1] = integrate(call, transfer->weight, transfer->result + c,
+                                          transfer->width, remap->num_targets);
   }
   out->is_conserved = is_conserved;
   out->suspect_value = values->suspect;
@@ -167,7 +171,8 @@ static WlsenorStatus transfer_east_north(Call *call, Transfer *transfer, Wlsenor
   apply_global_bounds(transfer, ranges, 2, out->values);
   for (size_t c = 0; out->integrals && c < 2; c++) {
     out->integrals[2 * c] = integrals[c];
-    out->integrals[2 * c + 1] = integrate(transfer->weight, out->values + c, 2, remap->num_targets);
+    out->integrals[2 * c + 1] =
+        integrate(call, transfer->weight, out->values + c, 2, remap->num_targets);
   }
   out->is_conserved = whole.is_conserved;
   if (out->indicators) out->indicators->num_marks = indicators.num_marks;
@@ -179,14 +184,14 @@ static void write_range(Range range, double *out) {
   out[1] = range.low <= range.high ? range.high : NAN;
 }
 
-static void finish(const Transfer *transfer, const Range *source, size_t width,
+static void finish(Call *call, const Transfer *transfer, const Range *source, size_t width,
                    WlsenorResult *out) {
   const size_t count = (size_t)transfer->remap->num_targets;
   for (size_t c = 0; out->ranges && c < width; c++) {
     Range range = range_empty();
     for (size_t t = 0; t < count; t++) range = range_add(range, out->values[t * width + c]);
     write_range(source[c], out->ranges + 4 * c);
-    write_range(range, out->ranges + 4 * c + 2);
+    write_range(call_range(call, range), out->ranges + 4 * c + 2);
   }
   for (size_t t = 0; t < count; t++) {
     bool is_valid = true;
@@ -212,7 +217,8 @@ static WlsenorStatus apply(Call *call, const Remap *remap, const WlsenorField *c
   TRY(call_read_struct(call, &out, result, "WlsenorResult"));
   WlsenorIndicators *callers_indicators = out.indicators;
   TRY(call_read_struct(call, &indicators, callers_indicators, "WlsenorIndicators"));
-  REQUIRE_ARGUMENT(call, out.values, "The result has no values array. Allocate one for it.");
+  REQUIRE_ARGUMENT(call, out.values || remap->num_targets == 0,
+                   "The result has no values array. Allocate one for it.");
   REQUIRE_ARGUMENT(call, !callers_indicators || remap->has_detector,
                    "Indicators were asked for, but detection was not set up. Set the remap's "
                    "option `indicators`, or use the method WLS-ENO.");
@@ -228,10 +234,10 @@ static WlsenorStatus apply(Call *call, const Remap *remap, const WlsenorField *c
   if (field.vector_kind == WLSENOR_EAST_NORTH) {
     Range ranges[2];
     TRY(transfer_east_north(call, &transfer, field, ranges, &out));
-    finish(&transfer, ranges, 2, &out);
+    finish(call, &transfer, ranges, 2, &out);
   } else {
     TRY(transfer_field(call, &transfer, &field, &out));
-    finish(&transfer, transfer.values.range, transfer.width, &out);
+    finish(call, &transfer, transfer.values.range, transfer.width, &out);
   }
   out.indicators = callers_indicators;
   write_struct(callers_indicators, &indicators);

@@ -21,7 +21,8 @@ typedef struct {
   Range *probe_near, *probe_cell;
 } Room;
 
-double integrate(const double *weight, const double *value, size_t stride, Index count) {
+double integrate(Call *call, const double *weight, const double *value, size_t stride,
+                 Index count) {
   /* Short runs are summed plainly, for speed. */
   enum { RUN = 8 };
   Sum sum = {0, 0};
@@ -31,7 +32,7 @@ double integrate(const double *weight, const double *value, size_t stride, Index
       run += isnan(value[(size_t)i * stride]) ? 0 : weight[i] * value[(size_t)i * stride];
     sum_add(&sum, run);
   }
-  return sum_total(sum);
+  return call_sum(call, sum_total(sum));
 }
 
 static WlsenorStatus measure_span(void *context, Span span) {
@@ -91,14 +92,15 @@ typedef struct {
   double goal, tolerance;
 } Budget;
 
-static double deficit(const Transfer *transfer, int component, Budget budget) {
-  const double missing = budget.goal - integrate(transfer->weight, transfer->result + component,
-                                                 transfer->width, transfer->remap->num_targets);
+static double deficit(Call *call, const Transfer *transfer, int component, Budget budget) {
+  const double missing =
+      budget.goal - integrate(call, transfer->weight, transfer->result + component, transfer->width,
+                              transfer->remap->num_targets);
   return fabs(missing) > budget.tolerance ? missing : 0;
 }
 
 static WlsenorStatus correct(Call *call, Transfer *transfer, int component, Budget budget) {
-  double missing = deficit(transfer, component, budget);
+  double missing = deficit(call, transfer, component, budget);
   if (missing == 0) return WLSENOR_OK;
   const Index count = transfer->remap->num_targets;
   const Block *mark = call->scratch.last;
@@ -110,6 +112,7 @@ static WlsenorStatus correct(Call *call, Transfer *transfer, int component, Budg
       double total = 0, limit;
       for (Index t = 0; t < count; t++)
         total += transfer->weight[t] * share_of(&room, tier, t, is_upward, &limit);
+      total = call_sum(call, total);
       if (!(total > 0)) break;
       for (Index t = 0; t < count; t++) {
         const double share = share_of(&room, tier, t, is_upward, &limit);
@@ -117,62 +120,39 @@ static WlsenorStatus correct(Call *call, Transfer *transfer, int component, Budg
         if (share > 0)
           *value = (is_upward ? lesser : greater)(*value + missing * (share / total), limit);
       }
-      missing = deficit(transfer, component, budget);
+      missing = deficit(call, transfer, component, budget);
     }
   }
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }
 
-/* The source's integral over the part that the result covers, and that part's area. Whole cells
- * count as they are, and parts of cells by their unlimited fits. */
-static double integrate_pieces(const Transfer *transfer, int component, double *area) {
+/* The source's integral over the part that the result covers, and that part's area. The source's
+ * own weights serve where they cover just that part. With missing or torn values, and for cells
+ * that overlap in part, the fits before any limiting stand in for the source. */
+static double integrate_source(Call *call, const Transfer *transfer, int component, double *area) {
   const Remap *remap = transfer->remap;
-  const Sites *sites = &remap->sites;
+  const bool has_pieces = remap_has_pieces(remap);
   Sum sum = {0, 0}, total = {0, 0};
-  for (Index first = 0, end = 0; first < remap->num_probes; first = end) {
-    const Index face = remap->probes[first].place.face, site = sites->face_site[face];
-    bool is_whole = remap->pieces.is_covered[site];
-    double part = 0, part_area = 0;
-    for (; end < remap->num_probes && remap->probes[end].place.face == face; end++) {
-      const double value = transfer->unlimited[(size_t)end * transfer->width + (size_t)component];
-      if (remap->pieces.area[end] == 0) continue;
-      if (isnan(value) || transfer->weight[remap->probes[end].id] == 0) {
-        is_whole = false;
-      } else {
-        part += remap->pieces.area[end] * value;
-        part_area += remap->pieces.area[end];
-      }
-    }
-    sum_add(&sum,
-            is_whole ? sites->area[site] * transfer->values.component[component][site] : part);
-    sum_add(&total, is_whole ? sites->area[site] : part_area);
-  }
-  *area = sum_total(total);
-  return sum_total(sum);
-}
-
-/* With missing or torn values the source's weights no longer fit, and the unlimited result stands
- * in for the source. */
-static double integrate_source(const Transfer *transfer, int component, double *area) {
-  const Remap *remap = transfer->remap;
-  if (remap_has_pieces(remap)) return integrate_pieces(transfer, component, area);
-  Sum sum = {0, 0}, total = {0, 0};
-  if (transfer->values.state) {
+  if (call_any(call, transfer->values.state != NULL) ||
+      (has_pieces && !remap->pieces.cover_source)) {
     for (Index i = 0; i < remap->num_probes; i++) {
-      const double weight = transfer->weight[remap->probes[i].id];
-      if (weight == 0) continue;
-      sum_add(&sum, weight * transfer->unlimited[(size_t)i * transfer->width + (size_t)component]);
+      const double value = transfer->unlimited[(size_t)i * transfer->width + (size_t)component];
+      const double own = transfer->weight[remap->probes[i].id];
+      if (own == 0 || isnan(value)) continue;
+      const double weight = has_pieces ? remap->pieces.area[i] : own;
+      sum_add(&sum, weight * value);
       sum_add(&total, weight);
     }
   } else {
+    const double *weight = has_pieces ? remap->sites.weight : remap->source_weight;
     for (Index site = 0; site < remap->sites.graph.num_sites; site++) {
-      sum_add(&sum, remap->source_weight[site] * transfer->values.component[component][site]);
-      sum_add(&total, remap->source_weight[site]);
+      sum_add(&sum, weight[site] * transfer->values.component[component][site]);
+      sum_add(&total, weight[site]);
     }
   }
-  *area = sum_total(total);
-  return sum_total(sum);
+  *area = call_sum(call, sum_total(total));
+  return call_sum(call, sum_total(sum));
 }
 
 /* Two meshes of one surface differ slightly in area. Scaling the target's weights to the source's
@@ -182,10 +162,11 @@ static WlsenorStatus plan(Call *call, Transfer *transfer, Budget **budgets) {
   ALLOCATE(&call->scratch, *budgets, transfer->width);
   double area = 0;
   for (size_t c = 0; c < transfer->width; c++)
-    (*budgets)[c].goal = integrate_source(transfer, (int)c, &area);
+    (*budgets)[c].goal = integrate_source(call, transfer, (int)c, &area);
   Sum own = {0, 0};
   for (Index t = 0; t < count; t++) sum_add(&own, transfer->weight[t]);
-  const double scale = sum_total(own) > 0 ? area / sum_total(own) : 1;
+  const double own_area = call_sum(call, sum_total(own)),
+               scale = own_area > 0 ? area / own_area : 1;
   for (Index t = 0; t < count; t++) transfer->weight[t] *= scale;
   for (size_t c = 0; c < transfer->width; c++) {
     double size = 0;
@@ -194,7 +175,7 @@ static WlsenorStatus plan(Call *call, Transfer *transfer, Budget **budgets) {
       for (Index t = 0; t < count; t++)
         size += greater(
             fabs(transfer->weight[t] * transfer->result[(size_t)t * transfer->width + k]), 0);
-    (*budgets)[c].tolerance = ROUNDING * size;
+    (*budgets)[c].tolerance = ROUNDING * call_sum(call, size);
   }
   return WLSENOR_OK;
 }
@@ -210,14 +191,14 @@ WlsenorStatus transfer_conserve(Call *call, Transfer *transfer, double *integral
     for (int c = 0; c < width; c++) TRY(correct(call, transfer, c, budgets[c]));
     vectors_make_tangent(transfer);
     left = 0;
-    for (int c = 0; c < width; c++) left += fabs(deficit(transfer, c, budgets[c]));
+    for (int c = 0; c < width; c++) left += fabs(deficit(call, transfer, c, budgets[c]));
     if (left == 0 || left > 0.9 * previous) break;
     previous = left;
   }
   *is_conserved = left == 0;
   for (size_t c = 0; integrals && c < transfer->width; c++) {
     integrals[2 * c] = budgets[c].goal;
-    integrals[2 * c + 1] = integrate(transfer->weight, transfer->result + c, transfer->width,
+    integrals[2 * c + 1] = integrate(call, transfer->weight, transfer->result + c, transfer->width,
                                      transfer->remap->num_targets);
   }
   return WLSENOR_OK;

@@ -29,20 +29,18 @@ static WlsenorStatus check_options(Call *call, const WlsenorRemapOptions *option
 
 /* The sphere about the source's centre on which the target lies, if there is one. This also finds
  * it for a target that is too small or too coarse to show a sphere of its own. */
-static Sphere concentric_sphere(Sphere source, const Surface *target) {
+static Sphere concentric_sphere(Call *call, Sphere source, const Surface *target) {
   const Sphere own = target->sphere;
   if (source.radius == 0) return source;
   if (own.radius > 0 && vec_distance2(own.center, source.center) <=
                             square(CONCENTRIC * greater(own.radius, source.radius)))
     return own;
-  const bool has_faces = target->nodes.num_sites > 0;
-  const Vec3 *points = has_faces ? target->nodes.position : target->points;
-  Range radius = range_empty();
-  for (Index i = 0; i < (has_faces ? target->nodes.num_sites : target->num_points); i++) {
-    radius = range_add(radius, sqrt(vec_distance2(points[i], source.center)));
-    if (radius.high - radius.low > SAME_RADIUS * radius.high) return (Sphere){source.center, 0};
-  }
-  return (Sphere){source.center, (radius.low + radius.high) / 2};
+  const Range radii =
+      target->has_faces
+          ? find_radii(call, target->nodes.position, target->nodes.num_sites, source.center)
+          : find_radii(call, target->points, target->num_points, source.center);
+  const bool fits = radii.high - radii.low <= SAME_RADIUS * radii.high;
+  return (Sphere){source.center, fits ? (radii.low + radii.high) / 2 : 0};
 }
 
 static Vec3 move_to_sphere(Vec3 point, Sphere from, Sphere to) {
@@ -80,7 +78,7 @@ static WlsenorStatus scale_target(Remap *remap, Sphere from, Sphere to) {
 /* Leaves in `sphere` the one on which the target's cells are integrated. */
 static WlsenorStatus match_spheres(Call *call, const Surface *source, Remap *remap,
                                    Sphere *sphere) {
-  const Sphere own = concentric_sphere(source->sphere, remap->target);
+  const Sphere own = concentric_sphere(call, source->sphere, remap->target);
   const bool differs = own.radius > 0 && fabs(own.radius / source->sphere.radius - 1) > SAME_RADIUS;
   *sphere = own.radius > 0 ? source->sphere : remap->target->sphere;
   if (!remap->options.match_spheres) {
@@ -114,7 +112,7 @@ static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
       is_wanted[site[j]] = true;
     }
   }
-  for (Index ring = 0, i = 0; ring < DETECTOR_RINGS && count < graph->num_sites; ring++) {
+  for (Index ring = 0, i = 0; ring < DETECTOR_FIT_RINGS && count < graph->num_sites; ring++) {
     for (const Index end = count; i < end; i++) {
       const Index *start = graph->neighbors.start + queue[i];
       for (const Index *site = graph->neighbors.item + start[0];
@@ -136,7 +134,7 @@ static WlsenorStatus build(Call *call, const Surface *source, Remap *remap) {
   Sphere sphere;
   TRY(match_spheres(call, source, remap, &sphere));
   const Surface *target = remap->target;
-  remap->targets_are_cells = of_cells && target->nodes.num_elements > 0;
+  remap->targets_are_cells = of_cells && target->has_faces;
   remap->num_targets = remap->targets_are_cells ? target->num_cells : target->num_points;
 
   TRY(call_phase(call, "Indexing the source", 0.1));
@@ -173,7 +171,7 @@ static WlsenorStatus create(Call *call, const Surface *source, const Surface *ta
   TRY(call_read_struct(call, &options, callers_options, "WlsenorRemapOptions"));
   TRY(check_options(call, &options));
   TRY(require_faces(call, source, "source"));
-  REQUIRE_ARGUMENT(call, !options.conserve || target->nodes.num_elements > 0,
+  REQUIRE_ARGUMENT(call, !options.conserve || target->has_faces,
                    "The target has no surface cells, so it has no integral to conserve. Turn "
                    "conservation off, or use a target with faces.");
   Remap *remap = *result = calloc(1, sizeof *remap);
@@ -183,6 +181,16 @@ static WlsenorStatus create(Call *call, const Surface *source, const Surface *ta
   return build(call, source, remap);
 }
 
+/* Two rings more let the outermost sites have their true normals and fans. */
+int wlsenor_count_halo_rings(const WlsenorRemapOptions *options) {
+  if (!options) return DETECTOR_VALUE_RINGS + 2;
+  const bool detects = options->method == WLSENOR_METHOD_WLS_ENO || options->indicators;
+  const bool is_plain = options->location == WLSENOR_POINT_VALUES && !options->conserve &&
+                        options->method >= WLSENOR_METHOD_LINEAR;
+  const int degree = index_min(index_max(options->degree, SHAPE_DEGREE), WLSENOR_MAX_DEGREE);
+  return (is_plain ? 0 : fit_count_rings(degree)) + (detects ? DETECTOR_VALUE_RINGS : 0) + 2;
+}
+
 WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSurface *target,
                                    const WlsenorRemapOptions *options, WlsenorCall *caller,
                                    WlsenorRemap **remap) {
@@ -190,11 +198,12 @@ WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSu
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
   if (status == WLSENOR_OK) status = create(&call, source, target, options, remap);
+  status = call_end(&call, status);
   if (status != WLSENOR_OK && remap) {
     wlsenor_remap_destroy(*remap);
     *remap = NULL;
   }
-  return call_end(&call, status);
+  return status;
 }
 
 void wlsenor_remap_destroy(WlsenorRemap *remap) {

@@ -93,9 +93,6 @@ static WlsenorStatus take_row(void *context, int anchor, int functional, const F
   const Chunk *chunk = context;
   const int i = chunk->batch[anchor];
   apply_row(chunk, i, row->count, row->slot, row->weight);
-  if (chunk->component == NONE)
-    chunk->transfer->probe_flags[chunk->first + i] =
-        union_of_flags(chunk->transfer, row->count, row->slot);
   return WLSENOR_OK;
 }
 

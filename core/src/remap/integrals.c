@@ -25,7 +25,7 @@ static WlsenorStatus cover_in_part(Call *call, const Setup *setup, const Remap *
   bool *is_wanted, *has_pieces, *is_counted;
   ALLOCATE(&call->scratch, is_wanted, cells->graph.num_sites);
   for (Index cell = 0; cell < cells->graph.num_sites; cell++)
-    is_wanted[cell] = !remap->targets_are_cells || !state[cell];
+    is_wanted[cell] = cells->weight[cell] > 0 && !(remap->targets_are_cells && state[cell]);
   for (Index f = 0; f < nodes->num_elements && !remap->targets_are_cells; f++)
     for (Index c = nodes->element_sites.start[f]; c < nodes->element_sites.start[f + 1]; c++)
       if (state[nodes->element_sites.item[c]]) is_wanted[cells->face_site[f]] = false;
@@ -53,7 +53,12 @@ WlsenorStatus remap_make_integrals(Call *call, const Setup *setup, Remap *remap)
   Regions source, target;
   TRY(regions_init(call, remap->sites.surface, remap->options.degree, &source));
   TRY(regions_init(call, remap->target, remap->options.degree, &target));
-  if (remap_is_whole(remap)) {
+  bool has_unmapped = false;
+  for (Index i = 0; i < remap->num_probes; i++)
+    has_unmapped |=
+        !remap->probes[i].is_mapped && remap->target_area[remap->probes[i].id] > 0 &&
+        (!remap->targets_are_cells || surface_owns_cell(remap->target, remap->probes[i].id));
+  if (remap_is_whole(call, remap, has_unmapped)) {
     regions_add_faces(call, &setup->source, NULL, &source);
     regions_add_faces(call, &setup->target, NULL, &target);
   } else {

@@ -5,8 +5,8 @@
 
 /* A piece within this share of its source cell's area is all of it. */
 static const double WHOLE_CELL = 1e-12;
-/* The same for the sum of a cell's pieces, which single-precision coordinates blur. */
-static const double COVERED_CELL = 1e-6;
+/* The same for the sum of all pieces and the source's area. */
+static const double WHOLE_SOURCE = 1e-9;
 /* Cell centres coincide within this share of the cell's size. */
 static const double SAME_CENTER = 1e-10;
 /* Two closed meshes of one surface differ in area by less than this share. */
@@ -45,6 +45,7 @@ static WlsenorStatus probe_own_points(Call *call, Remap *remap) {
 static void share_target_areas(const Surface *target, double *area) {
   const Lists *corners = &target->nodes.element_sites;
   for (Index f = 0; f < target->nodes.num_elements; f++) {
+    if (!surface_owns_face(target, f)) continue;
     const Facet facet = surface_facet(target, f);
     const double share = vec_norm(facet_area_vector(&facet)) / facet.count;
     for (Index c = corners->start[f]; c < corners->start[f + 1]; c++)
@@ -122,14 +123,12 @@ static WlsenorStatus add_collapsed_pieces(Call *call, const Setup *setup, Remap 
   return WLSENOR_OK;
 }
 
-bool remap_is_whole(const Remap *remap) {
+/* Parts cannot be counted in a distributed mesh, where the areas alone must do. */
+bool remap_is_whole(Call *call, const Remap *remap, bool has_unmapped) {
   const Surface *source = remap->sites.surface, *target = remap->target;
-  bool is_whole = source->num_open_edges == 0 && target->num_open_edges == 0 &&
-                  source->num_parts == target->num_parts &&
-                  fabs(target->area / source->area - 1) < SAME_AREA;
-  for (Index i = 0; i < remap->num_probes && is_whole; i++)
-    is_whole = remap->probes[i].is_mapped || remap->target_area[remap->probes[i].id] == 0;
-  return is_whole;
+  return !call_any(call, has_unmapped) && source->is_closed && target->is_closed &&
+         (source->num_parts == target->num_parts || call_is_distributed(call)) &&
+         fabs(target->area / source->area - 1) < SAME_AREA;
 }
 
 /* Sorts the pieces by source cell, so that each cell is fitted once. */
@@ -146,24 +145,23 @@ static WlsenorStatus keep_pieces(Call *call, const Setup *setup, const Overlap *
   ALLOCATE(&remap->pool, remap->probes, count);
   ALLOCATE(&remap->pool, pieces->area, count);
   ALLOCATE(&remap->pool, pieces->moments, (size_t)count * (size_t)pieces->stride);
-  ALLOCATE(&remap->pool, pieces->is_covered, sites->graph.num_sites);
+
   /* On a fitted shape, a piece only nearly matches the source cell that it came from. */
   const bool is_exact = !setup->source.patches && !setup->target.patches;
   for (Index site = 0; site < sites->graph.num_sites; site++) {
     const Place place = {.face = sites->site_faces.item[sites->site_faces.start[site]]};
-    double covered = 0;
+
     for (Index i = of_site.start[site]; i < of_site.start[site + 1]; i++) {
       const Piece *piece = &overlap->pieces[of_site.item[i]];
       const bool is_all = is_exact && !piece->is_extrapolated &&
                           fabs(piece->area / sites->area[site] - 1) < WHOLE_CELL;
       remap->probes[i] = (Probe){sites->graph.position[site], place, 0, piece->cell, true, is_all};
       group[i] = piece->cell;
-      covered += pieces->area[i] = piece->area;
+      pieces->area[i] = piece->area;
       remap->target_area[piece->cell] += piece->area;
       memcpy(pieces->moments + (ptrdiff_t)i * pieces->stride, piece->moments,
              (size_t)pieces->stride * sizeof(double));
     }
-    pieces->is_covered[site] = fabs(covered / sites->area[site] - 1) < COVERED_CELL;
   }
   return group_by(&remap->pool, group, count, remap->num_targets, &pieces->of_target);
 }
@@ -187,11 +185,19 @@ static WlsenorStatus probe_pieces(Call *call, const Setup *setup, Remap *remap) 
   TRY(add_collapsed_pieces(call, setup, remap, degree, &overlap));
   remap->pieces.stride = count_terms(degree);
   TRY(keep_pieces(call, setup, &overlap, remap));
-  bool is_whole = remap_is_whole(remap);
-  for (Index i = 0; i < cells->graph.num_sites; i++)
-    is_whole = is_whole && remap->target_area[cells->graph.site_tuple[i]] > 0;
-  for (Index site = 0; is_whole && site < sites->graph.num_sites; site++)
-    remap->pieces.is_covered[site] = true;
+
+  bool has_unmapped = false;
+  Sum source = {0, 0}, covered = {0, 0};
+  for (Index i = 0; i < cells->graph.num_sites; i++) {
+    if (cells->weight[i] == 0) continue;
+    has_unmapped |= remap->target_area[cells->graph.site_tuple[i]] == 0;
+    sum_add(&covered, remap->target_area[cells->graph.site_tuple[i]]);
+  }
+  for (Index site = 0; site < sites->graph.num_sites; site++) sum_add(&source, sites->weight[site]);
+  double areas[2] = {sum_total(source), sum_total(covered)};
+  call_reduce(call, WLSENOR_REDUCE_SUM, areas, 2);
+  remap->pieces.cover_source =
+      remap_is_whole(call, remap, has_unmapped) || fabs(areas[1] / areas[0] - 1) < WHOLE_SOURCE;
   return WLSENOR_OK;
 }
 

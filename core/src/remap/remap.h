@@ -14,8 +14,8 @@ typedef struct {
   double *area;    /* per probe */
   double *moments; /* [probe][stride] */
   int stride;
-  Lists of_target;  /* probes */
-  bool *is_covered; /* per source site: its pieces make up all of it */
+  Lists of_target;   /* probes */
+  bool cover_source; /* together they make up all of it */
 } Pieces;
 
 struct WlsenorRemap {
@@ -32,7 +32,7 @@ struct WlsenorRemap {
   Pieces pieces; /* area is NULL unless the targets are cell averages */
 
   Index num_targets, num_mapped;
-  double *distance, *target_area; /* per target */
+  double *distance, *target_area; /* per target; a point has no share of a ghost's area */
   Vec3 *cell_center;              /* per target, if they are cells */
   /* For conservation, except with pieces: quadrature weights per source site and per target. */
   double *source_weight, *target_weight;
@@ -58,11 +58,12 @@ WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap);
 WlsenorStatus remap_make_rows(Call *call, Remap *remap);
 WlsenorStatus remap_make_integrals(Call *call, const Setup *setup, Remap *remap);
 
-/* Whether two meshes are closed, and stand for the same surface. */
-bool remap_is_whole(const Remap *remap);
+/* Whether both meshes are closed and stand for the same surface, given whether any target here
+ * that has area is unmapped. */
+bool remap_is_whole(Call *call, const Remap *remap, bool has_unmapped);
 
 /* The anchor of a mapped probe, with its seeds at sites. */
-Anchor remap_anchor(const Remap *remap, Index probe);
+Anchor remap_anchor(const Remap *remap, Index i);
 FitRule remap_rule(const Remap *remap);
 
 /* The probe that speaks for a target made of pieces: its largest. NONE if it has none. */

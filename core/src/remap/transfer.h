@@ -61,9 +61,9 @@ WlsenorStatus transfer_conserve(Call *call, Transfer *transfer, double *integral
 
 /* alpha and beta have the transfer's width. */
 WlsenorStatus transfer_report_indicators(Call *call, const Transfer *transfer,
-                                         WlsenorIndicators *indicators);
+                                         WlsenorIndicators *out);
 
 /* The sum of weight times value over the entries that are not NaN. */
-double integrate(const double *weight, const double *value, size_t stride, Index count);
+double integrate(Call *call, const double *weight, const double *value, size_t stride, Index count);
 
 #endif

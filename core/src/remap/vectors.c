@@ -66,8 +66,10 @@ WlsenorStatus vectors_from_east_north(Call *call, const Remap *remap, WlsenorFie
       const Index t = sites->graph.site_tuple[site];
       if (isnan(vectors[t].x)) continue;
       ranges[c] = range_add(ranges[c], field_value(field, t, c));
-      integrals[c] += sites->area[site] * field_value(field, t, c);
+      integrals[c] += sites->weight[site] * field_value(field, t, c);
     }
+    ranges[c] = call_range(call, ranges[c]);
+    integrals[c] = call_sum(call, integrals[c]);
   }
   *field = (WlsenorField){sizeof *field,      vectors, field->num_tuples, 3, WLSENOR_FLOAT64,
                           WLSENOR_EAST_NORTH, NAN};
@@ -135,7 +137,7 @@ WlsenorStatus vectors_find_normals(Call *call, Transfer *transfer, bool is_on_so
   const Remap *remap = transfer->remap;
   const Surface *target = remap->target;
   ALLOCATE_ZEROED(&call->scratch, transfer->normal, remap->num_targets);
-  const bool has_faces = target->nodes.num_elements > 0;
+  const bool has_faces = target->has_faces;
   const Sphere sphere =
       is_on_source_sphere || !has_faces ? remap->sites.surface->sphere : target->sphere;
   if (sphere.radius > 0) {

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* Enough for a corner of a boundary; a strip too narrow for the degree never has enough. */
-enum { MAX_EXTRA_HALF_RINGS = 6 };
-
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker) {
   *walker = (Walker){.graph = graph, .state = state};
   ALLOCATE_ZEROED(&call->scratch, walker->stamp, graph->num_sites);

@@ -49,6 +49,9 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
  * Rings leave out missing sites and do not pass through them, and keep to their side of a tear. */
 void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil);
 
+/* Enough for a corner of a boundary; a strip too narrow for the degree never has enough. */
+enum { MAX_EXTRA_HALF_RINGS = 6 };
+
 /* The same, with a few more half rings where that is needed to hold the wanted number of sites. */
 void walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
                        Stencil *stencil);
