@@ -24,6 +24,7 @@ if(WLSENOR_BUILD_PLUGIN)
   endif()
 endif()
 
-if(BUILD_TESTING AND EXISTS "${PROJECT_SOURCE_DIR}/tests/validation/CMakeLists.txt")
+if(BUILD_TESTING)
   add_subdirectory(tests/validation)
+  add_subdirectory(tests/benchmarks)
 endif()

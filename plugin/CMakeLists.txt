@@ -29,8 +29,10 @@ paraview_add_plugin(WLSENORemap
   SERVER_MANAGER_XML "${xml}"
   ${client_arguments})
 
-# The static module is part of the plugin, and is not installed by itself.
-set_property(DIRECTORY Filters PROPERTY EXCLUDE_FROM_ALL ON)
+# Turns off the install rules that ParaView's functions make here, which include static libraries
+# that are part of the plugin already. Package.cmake installs what users need.
+set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
+set_property(TARGET WLSENORemap PROPERTY EXCLUDE_FROM_ALL OFF)
 
 if(PARAVIEW_USE_QT)
   wlsenor_finish_client()
@@ -46,5 +48,5 @@ if(PARAVIEW_USE_PYTHON)
     BUILD_STATIC OFF)
   configure_file(wlsenor/__init__.py "${CMAKE_BINARY_DIR}/${WLSENOR_PYTHON_DIR}/wlsenor/__init__.py"
     COPYONLY)
-  install(FILES wlsenor/__init__.py DESTINATION "${WLSENOR_PYTHON_DIR}/wlsenor")
+  set_property(TARGET WLSENOFiltersPython PROPERTY EXCLUDE_FROM_ALL OFF)
 endif()

@@ -1,6 +1,8 @@
 # Finds ParaView and has it build this folder as a plugin. ParaView's functions must be called
 # from outside the plugin's own CMakeLists.txt.
 
+include("${CMAKE_CURRENT_LIST_DIR}/DebianTargets.cmake")
+
 # Only the components in use: a bare call asks for the development files of every ParaView module.
 find_package(ParaView 5.11 QUIET COMPONENTS RemotingCore)
 if(NOT ParaView_FOUND)
@@ -10,19 +12,23 @@ if(NOT ParaView_FOUND)
 endif()
 
 if(PARAVIEW_USE_QT)
-  find_package(Qt5 QUIET REQUIRED COMPONENTS Widgets)
+  if(NOT PARAVIEW_QT_MAJOR_VERSION)
+    set(PARAVIEW_QT_MAJOR_VERSION 5)
+  endif()
+  set(qt Qt${PARAVIEW_QT_MAJOR_VERSION})
+  find_package(${qt} QUIET REQUIRED COMPONENTS Widgets)
 
   # As targets, these libraries ask for the development files of all that ParaView links, from Boost
   # to FFmpeg. An installed ParaView has its headers in one folder, so their own files are enough.
-  get_target_property(headers ParaView::pqCore INTERFACE_INCLUDE_DIRECTORIES)
-  if(EXISTS "${headers}/vtkObject.h")
+  set(release "${ParaView_VERSION_MAJOR}.${ParaView_VERSION_MINOR}")
+  if(EXISTS "${ParaView_PREFIX_PATH}/include/paraview-${release}/pqProxy.h")
     foreach(library pqWidgets pqCore pqComponents RemotingServerManager)
       get_target_property(configurations ParaView::${library} IMPORTED_CONFIGURATIONS)
       foreach(configuration IN LISTS configurations)
         set_property(TARGET ParaView::${library}
           PROPERTY IMPORTED_LINK_DEPENDENT_LIBRARIES_${configuration})
       endforeach()
-      set_property(TARGET ParaView::${library} PROPERTY INTERFACE_LINK_LIBRARIES Qt5::Widgets)
+      set_property(TARGET ParaView::${library} PROPERTY INTERFACE_LINK_LIBRARIES ${qt}::Widgets)
     endforeach()
   else()
     find_package(ParaView QUIET REQUIRED COMPONENTS pqComponents)

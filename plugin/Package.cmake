@@ -1,7 +1,18 @@
-# The Debian package: all that `cmake --install` gives, and a link that loads the plugin.
+# What `cmake --install` gives beside the core, and the Debian package of it all.
+
+set(CPACK_PACKAGE_NAME paraview-wlsenoremap)
+
+install(TARGETS WLSENORemap DESTINATION "${WLSENOR_PLUGIN_DIR}")
+if(PARAVIEW_USE_PYTHON)
+  install(TARGETS WLSENOFiltersPython DESTINATION "${WLSENOR_PYTHON_DIR}/wlsenor")
+  install(FILES plugin/wlsenor/__init__.py DESTINATION "${WLSENOR_PYTHON_DIR}/wlsenor")
+endif()
+install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" DESTINATION share/doc/${CPACK_PACKAGE_NAME}
+  RENAME copyright)
+install(DIRECTORY "${PROJECT_SOURCE_DIR}/docs" "${PROJECT_SOURCE_DIR}/sample_data"
+  DESTINATION share/doc/${CPACK_PACKAGE_NAME} PATTERN __pycache__ EXCLUDE)
 
 set(CPACK_GENERATOR DEB)
-set(CPACK_PACKAGE_NAME paraview-wlsenoremap)
 set(CPACK_PACKAGE_CONTACT "WLS-ENO Remap for ParaView" CACHE STRING "The maintainer of the package")
 set(CPACK_PACKAGE_DESCRIPTION "The ParaView plugin, its VTK classes for Python, and the C library")
 set(CPACK_STRIP_FILES ON)
@@ -25,10 +36,5 @@ install(FILES "${link}" DESTINATION bin/plugins COMPONENT autoload EXCLUDE_FROM_
 set(CPACK_INSTALL_CMAKE_PROJECTS
   "${PROJECT_BINARY_DIR};${PROJECT_NAME};ALL;/"
   "${PROJECT_BINARY_DIR};${PROJECT_NAME};autoload;/")
-
-install(FILES "${PROJECT_SOURCE_DIR}/LICENSE" DESTINATION share/doc/${CPACK_PACKAGE_NAME}
-  RENAME copyright)
-install(DIRECTORY "${PROJECT_SOURCE_DIR}/docs" "${PROJECT_SOURCE_DIR}/sample_data"
-  DESTINATION share/doc/${CPACK_PACKAGE_NAME} PATTERN __pycache__ EXCLUDE)
 
 include(CPack)

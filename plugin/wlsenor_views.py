@@ -50,7 +50,7 @@ def show_diagnosis(proxy: Any = None, array: Optional[str] = None) -> Any:
         columns[1][0] = ("Result", remap, (place, name))
         columns.append([("Kind", detect, kind)])
         if name + "_marker" in _arrays(remap, place).keys():
-            columns[2].insert(0, ("Markers on the result", remap, (place, name + "_marker")))
+            columns[2].insert(0, ("Markers", remap, (place, name + "_marker")))
     layout = _show_columns(f"Diagnosis of {name}", columns)
     _color_alpha(detect, alpha)
     _color_beta(beta[1])
@@ -135,36 +135,44 @@ def _show_columns(title: str, columns: list[list[tuple[str, Any, Array]]]) -> An
         if len(column) > 1:
             cell = layout.SplitVertical(cell, 0.5)
         for row, (caption, proxy, array) in enumerate(column):
-            views.append(simple.CreateRenderView(OrientationAxesVisibility=0))
+            views.append(simple.CreateRenderView(registrationName=caption,
+                                                 OrientationAxesVisibility=0))
             layout.AssignView(cell + row, views[-1])
-            _show(proxy, array, caption, views[-1])
+            _show(proxy, array, views[-1])
     if previous and previous.GetXMLName() == "RenderView":
-        for key in ("CameraPosition", "CameraFocalPoint", "CameraViewUp"):
-            setattr(views[0], key, list(getattr(previous, key)))
+        _copy_camera(previous, views[0])
     simple.Render(views[0])
     simple.ResetCamera(views[0])
     for view in views[1:]:
         simple.Render(view)
+        _copy_camera(views[0], view)
         simple.AddCameraLink(views[0], view, _link_name("camera", view))
     simple.SetActiveView(views[0])
     return layout
 
 
-def _show(proxy: Any, array: Array, caption: str, view: Any) -> None:
+def _copy_camera(source: Any, target: Any) -> None:
+    for key in ("CameraPosition", "CameraFocalPoint", "CameraViewUp", "CenterOfRotation"):
+        setattr(target, key, list(getattr(source, key)))
+
+
+def _show(proxy: Any, array: Array, view: Any) -> None:
     display = simple.Show(proxy, view)
     display.SetRepresentationType("Surface")
+    display.Ambient, display.Diffuse = 0.6, 0.4  # shading would pass for a change of value
     simple.ColorBy(display, array)
     display.RescaleTransferFunctionToDataRange(True)
     display.InterpolateScalarsBeforeMapping = not array[1].endswith(("_kind", "_marker"))
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(display.LookupTable, view)
-    bar.Title = f"{caption}: {array[1]}" if caption in ("Source", "Result") else array[1]
     bar.Orientation = "Horizontal"
     bar.WindowLocation = "Lower Center"
     bar.ScalarBarLength = 0.6
     bar.ScalarBarThickness = 12
     bar.TitleFontSize = bar.LabelFontSize = 13
     bar.RangeLabelFormat = "%.3g"
+    if array[1].endswith("_beta"):
+        bar.UseCustomLabels, bar.CustomLabels = 1, [0.1, 1.0]
 
 
 def _fix_scale(name: str, preset: str, low: float, high: float) -> Any:
@@ -178,7 +186,7 @@ def _fix_scale(name: str, preset: str, low: float, high: float) -> Any:
 def _color_alpha(detect: Any, alpha: Array) -> None:
     """Diverging about zero. The scale is cut short of the largest jump, so that kinks show."""
     largest = max(abs(limit) for limit in detect.CellData[alpha[1]].GetRange(0))
-    limit = largest / 10 if 0 < largest < math.inf else 1.0
+    limit = float(f"{largest / 10:.1g}") if 0 < largest < math.inf else 1.0
     colors = _fix_scale(alpha[1], "Cool to Warm", -limit, limit)
     colors.VectorMode = "Component"  # a magnitude has no sign
 

@@ -129,7 +129,7 @@ NAME_integral compare source and result.
 
 NAME_marker is 1 where the stencil holds a marked node of the source. &indicator-help;
 
-Tools, Remapping Diagnosis Views shows source, result and indicators side by side.
+**Remapping Diagnosis Views**, in the Tools menu, shows source, result and indicators side by side.
       </Documentation>
 
       <InputProperty name="SourceDataArrays" label="Source Data Arrays"
@@ -140,14 +140,13 @@ Tools, Remapping Diagnosis Views shows source, result and indicators side by sid
       </InputProperty>
       <InputProperty name="DestinationMesh" label="Destination Mesh" command="SetInputConnection">
         &mesh-domains;
-        <Documentation>TO: the mesh that receives the data. It may be a surface, a line or bare
-        points.</Documentation>
+        <Documentation>TO: the surface, line or points that receive the data.</Documentation>
       </InputProperty>
 
       <StringVectorProperty name="PointArrays" label="Point Arrays" command="AddPointArray"
                             clean_command="ClearPointArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" ">
         <ArrayListDomain name="array_list" input_domain_name="point_arrays">
           &from-source;
         </ArrayListDomain>
@@ -157,8 +156,8 @@ Tools, Remapping Diagnosis Views shows source, result and indicators side by sid
       </StringVectorProperty>
       <StringVectorProperty name="CellArrays" label="Cell Arrays" command="AddCellArray"
                             clean_command="ClearCellArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" ">
         <ArrayListDomain name="array_list" input_domain_name="cell_arrays">
           &from-source;
         </ArrayListDomain>
@@ -168,8 +167,8 @@ Tools, Remapping Diagnosis Views shows source, result and indicators side by sid
       </StringVectorProperty>
       <StringVectorProperty name="OfferedPointArrays" command="AddOfferedPointArray"
                             clean_command="ClearOfferedPointArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";" panel_visibility="never">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" " panel_visibility="never">
         <ArrayListDomain name="array_list" input_domain_name="point_arrays">
           &from-source;
         </ArrayListDomain>
@@ -178,8 +177,8 @@ Tools, Remapping Diagnosis Views shows source, result and indicators side by sid
       </StringVectorProperty>
       <StringVectorProperty name="OfferedCellArrays" command="AddOfferedCellArray"
                             clean_command="ClearOfferedCellArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";" panel_visibility="never">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" " panel_visibility="never">
         <ArrayListDomain name="array_list" input_domain_name="cell_arrays">
           &from-source;
         </ArrayListDomain>
@@ -379,7 +378,7 @@ NAME is. Those of a cell array that shares its name with a point array start wit
 
 NAME_marker is 1 at the marked nodes or cells. &indicator-help;
 
-Tools, Remapping Diagnosis Views shows the field and its indicators side by side.
+**Remapping Diagnosis Views**, in the Tools menu, shows the field beside its indicators.
       </Documentation>
 
       <InputProperty name="Input" command="SetInputConnection">
@@ -389,8 +388,8 @@ Tools, Remapping Diagnosis Views shows the field and its indicators side by side
 
       <StringVectorProperty name="PointArrays" label="Point Arrays" command="AddPointArray"
                             clean_command="ClearPointArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" ">
         <ArrayListDomain name="array_list" input_domain_name="point_arrays"
                          data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
         <Documentation>The point arrays to examine.</Documentation>
@@ -398,8 +397,8 @@ Tools, Remapping Diagnosis Views shows the field and its indicators side by side
       </StringVectorProperty>
       <StringVectorProperty name="CellArrays" label="Cell Arrays" command="AddCellArray"
                             clean_command="ClearCellArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" ">
         <ArrayListDomain name="array_list" input_domain_name="cell_arrays"
                          data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
         <Documentation>The cell arrays to examine.</Documentation>
@@ -407,8 +406,8 @@ Tools, Remapping Diagnosis Views shows the field and its indicators side by side
       </StringVectorProperty>
       <StringVectorProperty name="OfferedPointArrays" command="AddOfferedPointArray"
                             clean_command="ClearOfferedPointArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";" panel_visibility="never">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" " panel_visibility="never">
         <ArrayListDomain name="array_list" input_domain_name="point_arrays"
                          data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
         <Documentation>Set by ParaView: what Point Arrays first held. Until that list is changed,
@@ -416,8 +415,8 @@ Tools, Remapping Diagnosis Views shows the field and its indicators side by side
       </StringVectorProperty>
       <StringVectorProperty name="OfferedCellArrays" command="AddOfferedCellArray"
                             clean_command="ClearOfferedCellArrays" repeat_command="1"
-                            number_of_elements="2" default_values="*;*"
-                            default_values_delimiter=";" panel_visibility="never">
+                            number_of_elements="2" default_values="* *"
+                            default_values_delimiter=" " panel_visibility="never">
         <ArrayListDomain name="array_list" input_domain_name="cell_arrays"
                          data_type="VTK_FLOAT VTK_DOUBLE">&from-input;</ArrayListDomain>
         <Documentation>The same for Cell Arrays.</Documentation>

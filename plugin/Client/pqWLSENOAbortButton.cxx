@@ -1,18 +1,18 @@
 #include "pqWLSENOAbortButton.h"
 
-#include <pqApplicationCore.h>
-#include <pqPipelineSource.h>
+#include "OurFilters.h"
+
 #include <pqProgressManager.h>
-#include <pqServerManagerModel.h>
 #include <vtkAlgorithm.h>
 #include <vtkCommand.h>
-#include <vtkSMProxy.h>
 
 #include <QCoreApplication>
 #include <QInputEvent>
 #include <QTimer>
 
 #include <memory>
+
+using namespace wlseno;
 
 namespace {
 
@@ -22,23 +22,22 @@ pqProgressManager *Progress() {
   return pqApplicationCore::instance()->getProgressManager();
 }
 
-vtkAlgorithm *OurFilter(pqPipelineSource *source) {
-  vtkObjectBase *object = source->getProxy()->GetClientSideObject();
-  return object && object->IsA("vtkWLSENOAlgorithm") ? vtkAlgorithm::SafeDownCast(object) : nullptr;
+/// Null on a server.
+vtkAlgorithm *Algorithm(pqPipelineSource *source) {
+  return vtkAlgorithm::SafeDownCast(source->getProxy()->GetClientSideObject());
 }
 
 } // namespace
 
 void pqWLSENOAbortButton::startup() {
-  pqServerManagerModel *model = pqApplicationCore::instance()->getServerManagerModel();
-  connect(model, &pqServerManagerModel::sourceAdded, this, &pqWLSENOAbortButton::watch);
-  connect(Progress(), &pqProgressManager::abort, this, [this, model] {
+  connect(Pipeline(), &pqServerManagerModel::sourceAdded, this, &pqWLSENOAbortButton::watch);
+  connect(Progress(), &pqProgressManager::abort, this, [this] {
     if (!this->Listening) return;
     this->Pressed = true;
-    QTimer::singleShot(0, this, [this, model] {
+    QTimer::singleShot(0, this, [this] {
       this->Pressed = false;
-      for (pqPipelineSource *source : model->findItems<pqPipelineSource *>()) {
-        vtkAlgorithm *filter = OurFilter(source);
+      for (pqPipelineSource *source : OurFilters()) {
+        vtkAlgorithm *filter = Algorithm(source);
         if (filter && filter->GetAbortOutput()) this->offerApply(source);
       }
     });
@@ -46,7 +45,7 @@ void pqWLSENOAbortButton::startup() {
 }
 
 void pqWLSENOAbortButton::watch(pqPipelineSource *source) {
-  vtkAlgorithm *filter = OurFilter(source);
+  vtkAlgorithm *filter = IsOurFilter(source) ? Algorithm(source) : nullptr;
   if (!filter) return;
   for (auto event : {vtkCommand::StartEvent, vtkCommand::ProgressEvent, vtkCommand::EndEvent}) {
     filter->AddObserver(event, this, &pqWLSENOAbortButton::onFilterEvent);
@@ -62,7 +61,9 @@ void pqWLSENOAbortButton::onFilterEvent(vtkObject *filter, unsigned long event, 
   if (slow && !this->Pressed) {
     this->Listening = true;
     qApp->installEventFilter(this);
+    const bool wasUnblocked = Progress()->unblockEvents(true); // it blocks the button's window too
     QCoreApplication::processEvents(QEventLoop::X11ExcludeTimers); // timers would start renders
+    Progress()->unblockEvents(wasUnblocked);
     qApp->removeEventFilter(this);
     this->Listening = false;
   }
@@ -84,7 +85,7 @@ void pqWLSENOAbortButton::offerApply(pqPipelineSource *source) {
   const auto once = std::make_shared<QMetaObject::Connection>();
   *once = connect(source, &pqProxy::modifiedStateChanged, this, [source, once] {
     disconnect(*once);
-    OurFilter(source)->Modified();
+    Algorithm(source)->Modified();
     source->getProxy()->MarkModified(source->getProxy());
   });
 }

@@ -8,7 +8,12 @@ vtk_module_add_module(WLSENOFilters
   CLASSES vtkWLSENOAlgorithm vtkWLSENORemap vtkDetectDiscontinuities
   SOURCES ${helpers})
 
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(WLSENOR_NETCDF REQUIRED IMPORTED_TARGET GLOBAL netcdf)
-vtk_module_link(WLSENOFilters PRIVATE wlsenor_static PkgConfig::WLSENOR_NETCDF)
+find_path(WLSENOR_NETCDF_INCLUDE_DIR netcdf.h)
+find_library(WLSENOR_NETCDF_LIBRARY netcdf)
+if(NOT WLSENOR_NETCDF_INCLUDE_DIR OR NOT WLSENOR_NETCDF_LIBRARY)
+  message(FATAL_ERROR "netCDF was not found. Install it (on Debian: libnetcdf-dev), or set "
+    "WLSENOR_NETCDF_INCLUDE_DIR and WLSENOR_NETCDF_LIBRARY.")
+endif()
+vtk_module_include(WLSENOFilters SYSTEM PRIVATE "${WLSENOR_NETCDF_INCLUDE_DIR}")
+vtk_module_link(WLSENOFilters PRIVATE wlsenor_static "${WLSENOR_NETCDF_LIBRARY}")
 vtk_module_compile_options(WLSENOFilters PRIVATE ${wlsenor_warnings})

@@ -59,7 +59,7 @@ vtkSmartPointer<vtkAbstractArray> CachedRemap::CopyNearest(vtkAbstractArray *val
       this->NearestSources->InsertNextId(nearest[target]);
     }
   }
-  const auto result = NewArray(values->GetDataType(), values->GetNumberOfComponents(), count);
+  auto result = NewArray(values->GetDataType(), values->GetNumberOfComponents(), count);
   auto *numbers = vtkDataArray::SafeDownCast(result);
   if (numbers && this->Info.num_unmapped > 0) {
     const bool fits = fillValue == std::round(fillValue) &&

@@ -32,13 +32,13 @@ WlsenorVectorKind VectorKind(const Field &field, const RemapSettings &settings) 
 /// The components of one of a field's members.
 vtkSmartPointer<vtkDoubleArray> ComponentsOf(const Field &field, int member, vtkDoubleArray *all) {
   if (field.Members.size() == 1) return all;
-  const auto one = NewArray<vtkDoubleArray>(1, all->GetNumberOfTuples());
+  auto one = NewArray<vtkDoubleArray>(1, all->GetNumberOfTuples());
   one->CopyComponent(0, all, member);
   return one;
 }
 
 vtkSmartPointer<vtkAbstractArray> Converted(vtkDataArray *values, int type) {
-  const auto copy = NewArray(type, values->GetNumberOfComponents(), values->GetNumberOfTuples());
+  auto copy = NewArray(type, values->GetNumberOfComponents(), values->GetNumberOfTuples());
   copy->InsertTuples(0, values->GetNumberOfTuples(), 0, values);
   return copy;
 }
@@ -56,7 +56,7 @@ Indicators IndicatorsOf(const Field &field, int member, Indicators all) {
 /// A table with a tuple for each of an array's components.
 vtkSmartPointer<vtkDoubleArray> Table(const double *values, int components,
                                       const std::vector<const char *> &columns) {
-  const auto table = NewArray<vtkDoubleArray>(static_cast<int>(columns.size()), components);
+  auto table = NewArray<vtkDoubleArray>(static_cast<int>(columns.size()), components);
   std::copy_n(values, table->GetNumberOfValues(), table->GetPointer(0));
   vtkIdType column = 0;
   for (const char *name : columns) table->SetComponentName(column++, name);

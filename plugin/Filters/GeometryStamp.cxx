@@ -8,8 +8,21 @@
 #include <string>
 #include <string_view>
 
+#if __has_include(<xxhash.h>)
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+#endif
+
 namespace wlseno {
 namespace {
+
+size_t HashBytes(std::string_view bytes) {
+#ifdef XXH_INLINE_ALL
+  return XXH3_64bits(bytes.data(), bytes.size()); // several times as fast
+#else
+  return std::hash<std::string_view>()(bytes);
+#endif
+}
 
 /// A hash of a few places of an array. It notices a script that moves a mesh through a NumPy view
 /// and marks the dataset as modified, but not the array.
@@ -17,7 +30,7 @@ size_t HashSample(std::string_view bytes) {
   constexpr size_t places = 64, width = 3 * sizeof(double);
   std::string sample;
   for (size_t i = 0; i < places; ++i) sample += bytes.substr(bytes.size() / places * i, width);
-  return std::hash<std::string>()(sample);
+  return HashBytes(sample);
 }
 
 } // namespace
@@ -80,7 +93,7 @@ void GeometryStamp::AddBytes(const void *data, size_t bytes, vtkMTimeType time) 
   const Part *old = time && index < this->Previous.size() ? &this->Previous[index] : nullptr;
   const bool untouched =
       old && old->Time == time && old->Bytes == bytes && old->SampleHash == part.SampleHash;
-  part.Hash = untouched ? old->Hash : std::hash<std::string_view>()(content);
+  part.Hash = untouched ? old->Hash : HashBytes(content);
   this->Parts.push_back(part);
 }
 

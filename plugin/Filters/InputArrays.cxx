@@ -164,7 +164,7 @@ vtkSmartPointer<vtkAbstractArray> InputArrays::Gather(const InputArray &array,
     return array.Model;
   }
   const int components = array.Components();
-  const auto whole = NewArray(array.Type, components, this->Input.Count[where]);
+  auto whole = NewArray(array.Type, components, this->Input.Count[where]);
   auto *numbers = vtkDataArray::SafeDownCast(whole);
   if (numbers && std::count(array.Parts.begin(), array.Parts.end(), nullptr)) {
     numbers->Fill(array.IsReal() ? NAN : 0);

@@ -6,12 +6,15 @@
 #include <vtkErrorCode.h>
 #include <vtkInformation.h>
 
+#include <utility>
+
 using namespace wlseno;
 
 static_assert(+vtkWLSENOAlgorithm::PUBLISHED == +WLSENOR_DETECTOR_PUBLISHED);
 
 struct vtkWLSENOAlgorithm::vtkInternals {
   std::array<ArrayChoice, 2> Arrays; // by Association
+  bool WasAborted = false;
 
   // An animation gives each warning once, not at every step.
   std::set<std::string> LastWarnings;
@@ -101,6 +104,10 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
   settings.Detection.c_local = this->CLocal;
   settings.Detection.c_global = this->CGlobal;
 
+  // The pipeline does not clear a request to abort, which would then stop every later execution.
+  vtkInternals &internals = *this->Internals;
+  if (std::exchange(internals.WasAborted, false)) this->AbortExecute = false;
+
   vtkDataObject *output = vtkDataObject::GetData(outputs);
   Execution execution(this);
   std::string error;
@@ -108,7 +115,7 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
     this->Execute(inputs, output, settings, execution);
   } catch (const Aborted &) {
     output->Initialize();
-    this->AbortExecute = false; // the pipeline does not clear it, and would abort every later run
+    internals.WasAborted = true;
   } catch (const std::bad_alloc &) {
     error = "There is not enough memory. Select fewer arrays, or extract a part of the mesh.";
   } catch (const std::exception &failure) {
@@ -116,7 +123,6 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
   }
   this->SetProgressText(nullptr);
 
-  vtkInternals &internals = *this->Internals;
   if (internals.LastWarningTime != this->GetMTime()) internals.LastWarnings.clear();
   for (const std::string &warning : execution.GetWarnings()) {
     if (!internals.LastWarnings.count(warning)) vtkWarningMacro(<< warning);

@@ -7,11 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from plugin.support import generate, largest_error, read_grid
 from validation import ROOT
 
 PLUGIN = Path(os.environ["WLSENOR_PLUGIN"])
 SAMPLES = ROOT / "sample_data"
 EXAMPLES = ROOT / "docs" / "examples"
+WATCHDOG = ("timeout", "--kill-after=5", "240")  # also ends what a hung command has started
 DISPLAY = ("xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -noreset")
 
 
@@ -28,7 +30,7 @@ def run(*command, cwd=None, **variables):
                    if not name.startswith(("OMPI_", "PMIX_"))}
     environment = {**environment, "PV_PLUGIN_PATH": PLUGIN.parent, **variables}
     done = subprocess.run(
-        [str(word) for word in command], cwd=cwd, text=True, timeout=300, stdout=subprocess.PIPE,
+        [str(word) for word in (*WATCHDOG, *command)], cwd=cwd, text=True, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT, stdin=subprocess.DEVNULL,
         env={name: str(value) for name, value in environment.items() if value is not None})
     assert done.returncode == 0, done.stdout
@@ -50,3 +52,12 @@ def private(*kinds):
     if subprocess.run([*prefix, "true"], capture_output=True).returncode != 0:
         pytest.skip("this account cannot make namespaces")
     return prefix
+
+
+def check_pipeline_example(examples, samples, folder, prefix=(), pvpython="pvpython", **variables):
+    """Runs the main job, and compares the file that it writes with the exact field."""
+    said = run_quietly(*prefix, pvpython, "--no-mpi", examples / "pipeline.py",
+                       samples / "delaunay_sphere.vtu", samples / "cubed_sphere.vtu", "result.vtu",
+                       cwd=folder, **variables)
+    assert "f3: [0.12, 1] -> [0.12, 1]" in said
+    assert largest_error(read_grid(folder / "result.vtu"), "f1", generate.f1) < 1e-6

@@ -6,6 +6,7 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_STRING, vtkPoints
 from vtkmodules.vtkFiltersCore import vtkCellCenters
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from validation import meshes
 import generate
@@ -83,6 +84,13 @@ def with_fields(data, **fields):
 
 def grid(mesh, **fields):
     return generate.to_vtk(mesh, {name: field(mesh.points) for name, field in fields.items()})
+
+
+def read_grid(path):
+    reader = vtkXMLUnstructuredGridReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
 
 
 def as_points(points):

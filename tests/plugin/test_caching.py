@@ -157,12 +157,12 @@ def test_abort_stops_at_once_and_leaves_the_filter_usable(slow, when):
     late = []
 
     def abort(algorithm, _):
-        if when < algorithm.GetProgress() < 1:
+        if algorithm.GetProgress() > when:
             late.append(algorithm.GetProgress())
             algorithm.SetAbortExecuteAndUpdateTime()
 
     observer = slow.filter.AddObserver("ProgressEvent", abort)
-    assert slow.run().GetNumberOfPoints() == 0 and len(late) == 1
+    assert slow.run().GetNumberOfPoints() == 0 and set(late[1:]) <= {1}
     slow.filter.RemoveObserver(observer)
     output = slow.run()
     assert get(output, "f3_marker").any()

@@ -190,3 +190,16 @@ def test_round_trip(pv, tmp_path, form, settings):
     assert again is not proxy
     assert np.array_equal(get(result(again), "pressure"), before)
     assert {name: str(getattr(again, name)) for name in SETTINGS} == values
+
+
+def test_a_state_file_of_the_first_release_still_loads(pv, monkeypatch):
+    """The file is never made anew: it holds the names and values that users have saved."""
+    monkeypatch.chdir(SAMPLES)
+    pv.LoadState(str(ROOT / "tests" / "plugin" / "saved_by_1.0.pvsm"))
+    saved, detect = pv.FindSource("remap"), pv.FindSource("detect")
+    for name, value in SETTINGS.items():
+        assert saved.GetProperty(name).GetData() == value, name
+    assert np.array_equal(get(result(saved), "pressure"),
+                          get(result(shock(pv, **SETTINGS)), "pressure"))
+    assert (detect.Detector, detect.Kappa) == ("Published", 0.4)
+    assert get(result(detect), "pressure_marker").any()

@@ -1,0 +1,31 @@
+#ifndef wlseno_OurFilters_h
+#define wlseno_OurFilters_h
+
+#include <pqApplicationCore.h>
+#include <pqPipelineSource.h>
+#include <pqServerManagerModel.h>
+#include <vtkSMProxy.h>
+
+namespace wlseno {
+
+inline pqServerManagerModel *Pipeline() {
+  return pqApplicationCore::instance()->getServerManagerModel();
+}
+
+inline bool IsOurFilter(pqPipelineSource *source) {
+  const QString name = source->getProxy()->GetXMLName();
+  return name == "WLSENORemap" || name == "DetectDiscontinuities";
+}
+
+/// The plugin's filters in the Pipeline Browser.
+inline QList<pqPipelineSource *> OurFilters() {
+  QList<pqPipelineSource *> filters;
+  for (pqPipelineSource *source : Pipeline()->findItems<pqPipelineSource *>()) {
+    if (IsOurFilter(source)) filters.append(source);
+  }
+  return filters;
+}
+
+} // namespace wlseno
+
+#endif

@@ -1,0 +1,99 @@
+"""What a user does with the mouse, checked by the numbers that come of it."""
+
+import numpy as np
+
+from gui.window import APPLY, PANEL, menu, play, python, report, setting
+from plugin.programs import SAMPLES
+from plugin.support import generate, get, largest_error, read_grid, remap
+
+DIALOG = "SelectInputDialog/"
+OPEN_SPHERES = """
+Show(XMLUnstructuredGridReader(FileName=["cubed_sphere.vtu"]))
+Show(XMLUnstructuredGridReader(FileName=["delaunay_sphere.vtu"]))
+"""
+FILTER = "__import__('wlsenor') and GetActiveSource().GetClientSideObject()"
+COLORED_BY = ("[[r.Input.GetXMLName(), r.ColorArrayName[1]] for v in {} for r in v.Representations "
+              "if hasattr(r, 'ColorArrayName') and r.Visibility]")
+SIX_VIEWS = sorted([["WLSENORemap", suffix] for suffix in ("", "_marker")] + [
+    ["DetectDiscontinuities", suffix] for suffix in ("", "_alpha", "_beta", "_kind")])
+
+
+def six_views(name):
+    return [[proxy, name + suffix] for proxy, suffix in SIX_VIEWS]
+
+
+def test_remap_from_the_menu(tmp_path):
+    seen = play(tmp_path, script=OPEN_SPHERES, events=[
+        *menu("menuFilters", "Remapping"),
+        ("menubar/menuFilters/Remapping", "activate", "WLSENORemap"),
+        (DIALOG + "buttonFrame/DestinationMesh", "set_boolean", "true"),
+        (DIALOG + "pipelineView", "currentChanged", "/0/0|0"),
+        (DIALOG + "buttonBox/1QPushButton0", "activate", ""),
+        APPLY,
+        python(f"SaveData('{tmp_path}/default.vtu')"),
+        report("shown", COLORED_BY.format("[GetActiveView()]")),
+        setting("BoundsRange", "check", ("visible", "false")),
+        setting("Kappa", "check", ("visible", "false")),
+        setting("Bounds/ComboBox", "activated", "Custom"),
+        setting("BoundsRange", "check", ("visible", "true")),
+        (PANEL + "SearchBox/AdvancedButton", "set_boolean", "true"),
+        setting("Kappa/DoubleLineEdit0", "set_string", "0.6"),
+        setting("FillValue/Number", "set_string", "-7.5"),
+        APPLY,
+        python(f"SaveData('{tmp_path}/changed.vtu')"),
+        report("fill", FILTER + ".GetFillValue()"),
+        report("set-ups", FILTER + ".GetNumberOfSetups()"),
+        *menu("menuTools", "actionRemappingDiagnosisViews"),
+        report("diagnosis", COLORED_BY.format("GetViewsInLayout(GetLayout())")),
+        setting("Kappa/DoubleLineEdit0", "set_string", "0.9"),
+        setting("FillValue/Number", "set_string", ""),
+        APPLY,
+        report("linked", "FindSource('Indicators of f1').Kappa"),
+        report("no fill", FILTER + ".GetFillValue()")])
+
+    default = read_grid(tmp_path / "default.vtu")
+    assert largest_error(default, "f1", generate.f1) < 1e-7
+    assert 0.118 < get(default, "f3").min() and get(default, "f3").max() < 1.002
+    assert seen["shown"] == [["WLSENORemap", "f1"]]
+    expected = remap(read_grid(SAMPLES / "delaunay_sphere.vtu"),
+                     read_grid(SAMPLES / "cubed_sphere.vtu"), Kappa=0.6, Bounds=3).run()
+    assert np.array_equal(get(read_grid(tmp_path / "changed.vtu"), "f3"), get(expected, "f3"))
+    assert seen["fill"] == -7.5 and np.isnan(seen["no fill"]) and seen["set-ups"] == 1
+    assert sorted(seen["diagnosis"]) == six_views("f1") and seen["linked"] == 0.9
+
+
+def test_the_sample_state(tmp_path):
+    seen = play(tmp_path, options=["--state=diagnosis.pvsm"], events=[
+        report("shown", COLORED_BY.format("GetRenderViews()")),
+        ("VCRToolbar/actionVCRLastFrame", "activate", ""),
+        python(f"CreateWriter('{tmp_path}/last.vtu', FindSource('Remap'))"
+               ".UpdatePipeline(GetTimeKeeper().Time)"),
+        report("time", "GetTimeKeeper().Time"),
+        python("view = GetRenderViews()[3]; view.CameraPosition = (4, 5, 6); Render(view)"),
+        report("cameras", "[list(view.CameraPosition) for view in GetRenderViews()]"),
+        report("alpha", "list(GetColorTransferFunction('pressure_alpha').RGBPoints)[::4]"),
+        report("log", "GetColorTransferFunction('pressure_beta').UseLogScale"),
+        report("kinds", "list(GetColorTransferFunction('pressure_kind').Annotations)")])
+    assert sorted(seen["shown"]) == six_views("pressure") and seen["time"] == 1
+    expected = remap(read_grid(SAMPLES / "shock/shock_4.vtu"),
+                     read_grid(SAMPLES / "shock_target.vtu")).run()
+    assert np.array_equal(get(read_grid(tmp_path / "last.vtu"), "pressure"),
+                          get(expected, "pressure"))
+    assert seen["cameras"] == [seen["cameras"][3]] * 6 and seen["cameras"][0][1] > 2
+    assert seen["alpha"][0] == -seen["alpha"][-1] < 0 and seen["log"] == 1
+    assert seen["kinds"] == ["0", "smooth", "1", "kink", "2", "jump"]
+
+
+def test_a_filter_from_a_script_shows_its_arrays_ticked(tmp_path):
+    seen = play(tmp_path, script="""
+Show(DetectDiscontinuities(XMLUnstructuredGridReader(FileName=["delaunay_sphere.vtu"])))
+""", events=[
+        (PANEL + "SearchBox/AdvancedButton", "set_boolean", "true"),
+        setting("Detector/ComboBox", "activated", "Published"),
+        APPLY,
+        report("ticked", "list(GetActiveSource().PointArrays)"),
+        report("arrays", "GetActiveSource().PointData.keys()"),
+        *menu("menuTools", "actionRemappingDiagnosisViews"),
+        report("views", "len(GetViewsInLayout(GetLayout()))")])
+    assert seen["ticked"] == ["f1", "f2", "f3", "f4"] and "f4_kind" in seen["arrays"]
+    assert seen["views"] == 4
