@@ -4,22 +4,33 @@
 
 #include <stdlib.h>
 
-/* The robust thresholds, as multiples of the paper's C_l and C_g. */
-static const double NOMINATE_LOCAL = 0.01;
-static const double NOMINATE_GLOBAL = 0.1;
-static const double CONFIRM_LOCAL = 0.002;
-static const double CONFIRM_GLOBAL = 0.1;
-static const double OF_CREST = 0.3, USE_BETA = 0.3;
-static const double UNRESOLVED = 0.09;
-static const double CONTRAST = 5, CLEAR_CONTRAST = 40, NO_CONTRAST = 3, CENTERED = 0.4,
-                    UNRES2 = 0.35;
-static const double BEYOND_NOISE = 0.03;
-static const double JUMP_BALANCE = 0.3;
-static const double MISFIT_HALF_RINGS = 5;
-static const double CONTRAST_HALF_RINGS = 8;
-static const double KIND_HALF_RINGS = 6;
+/* The robust thresholds on |alpha| and beta, as shares of the paper's. */
+static const double NOMINATE_LOCAL = 0.01, NOMINATE_GLOBAL = 0.1, NOMINATE_BETA = 0.3;
+/* A nominee's |alpha| is at least this share of the largest next to it. */
+static const double OF_CREST = 0.3;
 
-enum { WALF_HALF_RINGS = 3, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20, SITES_PER_CHUNK = 2048 };
+/* The quartic residual confirms a nominee if it is above all of these. First, shares of the
+ * paper's C_l times the local range, and of its C_g h^1.5 times the global range. */
+static const double CONFIRM_LOCAL = 0.002, CONFIRM_GLOBAL = 0.1;
+/* Then shares of the linear and quadratic residuals. At a jump or a kink these ratios do not
+ * depend on the spacing, the slope or the size; on a smooth field they fall as h^3 and h^2. */
+static const double OF_LINEAR = 0.09, OF_QUADRATIC = 0.35;
+/* The misfit is at the nominee, not at its stencil's rim, if the near residual is this share. */
+static const double NEAR_SHARE = 0.4;
+
+/* A residual above this share of the range is no mild noise. A smaller one must stand out. */
+static const double BEYOND_NOISE = 0.03;
+/* It does if it is this many times the residual at a calm site. No fit is needed where the ratio
+ * of the scatters of alpha is above the second or below the third. */
+static const double CONTRAST = 5, CLEAR_CONTRAST = 40, NO_CONTRAST = 3;
+
+/* At a jump, the weaker sign of alpha reaches this share of the stronger. */
+static const double JUMP_BALANCE = 0.3;
+
+/* A quartic passes through any five values on a line, so its stencil must span seven. */
+enum { MISFIT_HALF_RINGS = 5, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20 };
+enum { WALF_HALF_RINGS = 3, KIND_HALF_RINGS = 6, CONTRAST_HALF_RINGS = 8, WITNESSES = 4 };
+enum { SITES_PER_CHUNK = 2048 };
 
 void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
   walk_enough_rings(&fitter->walker, &anchor->seeds, MISFIT_HALF_RINGS, MISFIT_SITES,
@@ -33,7 +44,8 @@ void misfit_measure(Fitter *fitter, int count, const double *value, double sprea
   Batch *batch = &fitter->batch;
   batch_close(batch, count);
   fitter->kernel->project(batch, fitter->walker.graph);
-  fitter->kernel->find_residuals(batch, value, 1 / spread, misfit);
+  fitter->kernel->find_residuals(batch, value, 1 / spread, fitter->walker.graph->has_relief,
+                                 misfit);
   for (int lane = 0; lane < count; lane++)
     if (batch->count[lane] < FEWEST_MISFIT_SITES) misfit->quartic[lane] = NAN;
 }
@@ -81,8 +93,6 @@ static void measure_sites(const Marking *marking, Fitter *fitter, const Index *s
   misfit_measure(fitter, count, marking->value, marking->spread, misfit);
 }
 
-enum { WITNESSES = 4 };
-
 /* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
  * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
  */
@@ -121,7 +131,7 @@ static bool is_near_crest(const Marking *marking, Index site) {
     crest = greater(own->peak[neighbors->item[i]], crest);
     beta = greater(own->beta[neighbors->item[i]], beta);
   }
-  return own->peak[site] >= OF_CREST * crest && beta > USE_BETA * marking->options->kappa;
+  return own->peak[site] >= OF_CREST * crest && beta > NOMINATE_BETA * marking->options->kappa;
 }
 
 typedef struct {
@@ -140,9 +150,9 @@ static void confirm(const Marking *marking, Fitter *fitter, Nominees *nominees) 
     const double residual = misfit.quartic[lane];
     bool is_marked = nominees->is_strong[lane];
     if (!isnan(residual))
-      is_marked = residual > UNRESOLVED * misfit.linear[lane] &&
-                  residual > UNRES2 * misfit.quadratic[lane] &&
-                  misfit.near[lane] > CENTERED * residual &&
+      is_marked = residual > OF_LINEAR * misfit.linear[lane] &&
+                  residual > OF_QUADRATIC * misfit.quadratic[lane] &&
+                  misfit.near[lane] > NEAR_SHARE * residual &&
                   residual > CONFIRM_LOCAL * marking->options->c_local * misfit.range[lane] &&
                   residual > CONFIRM_GLOBAL * marking->options->c_global * h * sqrt(h) &&
                   residual * marking->spread > marking->rounding &&

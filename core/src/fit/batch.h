@@ -50,12 +50,14 @@ typedef struct {
   Lanes spacing2;      /* the squared distance between sites, in the fit's coordinates */
   Lanes true_spacing2; /* the same as a length */
   Lanes u[MAX_STENCIL], v[MAX_STENCIL];
+  Lanes height[MAX_STENCIL]; /* above the origin's tangent plane, as a length */
   Lanes weight[MAX_STENCIL]; /* the normal safeguard; after weighing, the squared row weight */
 
   /* Set by factor: L D L' of the Gram matrix, with 1 / D on the diagonal. */
   Lanes factor[MAX_TERMS][MAX_TERMS];
   Lanes worst_pivot; /* D over the Gram matrix's diagonal; 0 where the sites are too few */
 
+  Lanes relief[MAX_STENCIL];   /* set by find_relief */
   Lanes functional[MAX_TERMS]; /* what is wanted of each monomial */
   Lanes row[MAX_STENCIL], row_sum;
   Lanes basis[MAX_STENCIL][MAX_TERMS]; /* cell averages of the monomials, or work space */
@@ -107,6 +109,12 @@ static inline SliceCorner *slice_corners(const Slice *slice) {
   return (SliceCorner *)(slice->row + slice->num_rows);
 }
 
+/* Where a polynomial cannot follow the surface itself, as over a shallow crease or on a bumpy scan,
+ * even a linear function of x, y and z is rough in the tangent plane. So the part of the height
+ * that the polynomial misses, the relief, joins the fit as one more term. It fades out where its
+ * RMS is below this share of the spacing, which leaves resolved surfaces as in the paper. */
+#define LEAST_RELIEF 1e-3
+
 /* How well polynomials fit the values of a stencil. */
 typedef struct {
   Lanes linear, quadratic, quartic; /* RMS residuals */
@@ -123,8 +131,11 @@ typedef struct {
   void (*factor)(Batch *batch, int degree, const CellRules *rules);
   /* The row that applies the functional to the fit, and its absolute sum. */
   void (*make_row)(Batch *batch, int degree, bool of_averages);
+  /* After factor, for values at points: the residuals of the heights. */
+  void (*find_relief)(Batch *batch, int degree);
   /* After project. The values are multiplied by `scale`. */
-  void (*find_residuals)(Batch *batch, const double *values, double scale, Residuals *residuals);
+  void (*find_residuals)(Batch *batch, const double *values, double scale, bool has_relief,
+                         Residuals *residuals);
   /* After project. The slice has its sizes; `element` holds the elements of its corners. Sets
    * worst_pivot. */
   void (*make_slice)(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],

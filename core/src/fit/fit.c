@@ -2,17 +2,18 @@
 
 #include <string.h>
 
-/* The cut-off ratio with the least error, by weights and degree. Buhmann's for degrees 2, 3, 4
- * and 6 are the paper's; the rest come from the same search. Inverse distance has no cut-off. */
+/* The cut-off ratio, by weights and degree; inverse distance has none. Buhmann's for degrees 2 and
+ * 4 are the paper's. Its 1.2 for degree 3 and 1.4 for degree 6 give slightly less error in one
+ * remap, but amplify ripples, so that repeated remaps blow up. */
 static const double BEST_SIGMA[][WLSENOR_MAX_DEGREE] = {
-    [WLSENOR_WEIGHTS_BUHMANN] = {1.2, 2.0, 1.2, 1.6, 1.2, 1.4},
+    [WLSENOR_WEIGHTS_BUHMANN] = {2.0, 2.0, 1.6, 1.6, 1.5, 1.47},
     [WLSENOR_WEIGHTS_INVERSE_DISTANCE] = {1, 1, 1, 1, 1, 1},
-    [WLSENOR_WEIGHTS_WU] = {1.3, 2.2, 1.3, 1.8, 1.3, 1.6},
-    [WLSENOR_WEIGHTS_WENDLAND] = {1.5, 2.6, 1.5, 2.1, 1.5, 1.8}};
+    [WLSENOR_WEIGHTS_WU] = {2.1, 2.1, 1.7, 1.6, 1.5, 1.5},
+    [WLSENOR_WEIGHTS_WENDLAND] = {2.4, 2.4, 1.9, 1.8, 1.7, 1.7}};
 
 /* A row's absolute sum bounds how much it amplifies errors in the data. Regular stencils stay
  * below 2.2. Above the first limit larger stencils are tried; above the second, lower degrees. */
-static const double HEALTHY_SUM = 4, TOLERABLE_SUM = 10;
+static const double HEALTHY_SUM = 4, TOLERABLE_SUM = 8;
 /* ENO rows are one-sided on purpose, and their results are clamped. */
 static const double TOLERABLE_ENO_SUM = 50;
 /* A larger stencil has a larger truncation error, so it must lower the sum by this factor. */
@@ -20,6 +21,10 @@ static const double WORTH_GROWING = 0.8;
 /* Each growth adds one ring, and this share to the cut-off radius. */
 static const double SIGMA_GROWTH = 0.3;
 enum { MAX_GROWTH = 3 };
+
+/* The most that following the relief may add to a row's sum, and the worst pivot ratio at which the
+ * relief is still orthogonal enough to the polynomials. */
+static const double LARGEST_RELIEF_SUM = 2, RELIEF_PIVOT = 1e-6;
 
 /* Normal equations lose the reciprocal of the worst pivot ratio in accuracy. */
 static const double TRUSTED_PIVOT = 1e-4;
@@ -140,10 +145,41 @@ static void set_functional(Batch *batch, int lane, const Trial *trial, int funct
     for (int k = 0; k < terms; k++) batch->functional[k][lane] -= batch->basis[0][k][lane];
 }
 
+/* Corrects the lane's row along the relief, so that it also gives the origin's height, which is 0.
+ * The correction is limited, because a target may lie well off the surface. */
+static void follow_relief(Batch *batch, int lane) {
+  const int count = (int)batch->count[lane];
+  double size = 0, total = 0, spread = 0, miss = 0;
+  for (int j = 0; j < count; j++) {
+    const double weight = batch->weight[j][lane], relief = batch->relief[j][lane];
+    total += weight;
+    size += weight * square(relief);
+    spread += weight * fabs(relief);
+    miss += batch->row[j][lane] * batch->height[j][lane];
+  }
+  const double least = square(LEAST_RELIEF) * batch->true_spacing2[lane] * total;
+  if (!(size > least)) return;
+  const double most = LARGEST_RELIEF_SUM / spread;
+  const double step = (1 - least / size) * range_clamp((Range){-most, most}, -miss / size);
+  batch->row_sum[lane] = 0;
+  for (int j = 0; j < count; j++) {
+    batch->row[j][lane] += step * batch->weight[j][lane] * batch->relief[j][lane];
+    batch->row_sum[lane] += fabs(batch->row[j][lane]);
+  }
+}
+
+static bool follows_relief(const Fitter *fitter, const Trial *trial) {
+  return fitter->walker.graph->has_relief && !trial->anchors->functionals && !trial->rule->rules &&
+         !trial->rule->eno;
+}
+
 /* Hands over the lane's row if it is within the limit, and keeps the lane's worst sum. */
 static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int functional,
                              double *worst) {
   Batch *batch = &fitter->batch;
+  if (follows_relief(fitter, trial) && isfinite(batch->row_sum[lane]) &&
+      batch->worst_pivot[lane] >= RELIEF_PIVOT)
+    follow_relief(batch, lane);
   double sum = batch->row_sum[lane];
   if (trial->rule->keeps_mean && isfinite(sum)) {
     sum -= fabs(batch->row[0][lane]);
@@ -173,8 +209,11 @@ static WlsenorStatus run_trial(Fitter *fitter, const Trial *trial, double *worst
   const bool of_averages = trial->rule->rules != NULL;
   load_and_weigh(fitter, trial);
   /* For averages, factor also makes the Vandermonde matrix that LAPACK needs. */
-  if (!fitter->only_lapack || of_averages)
+  const bool has_relief = follows_relief(fitter, trial);
+  if (!fitter->only_lapack || of_averages || has_relief)
     fitter->kernel->factor(batch, trial->degree, trial->rule->rules);
+
+  if (has_relief) fitter->kernel->find_relief(batch, trial->degree);
 
   int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(trial->degree) * sizeof(Lanes));

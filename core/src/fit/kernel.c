@@ -217,6 +217,38 @@ static void make_row(Batch *batch, int degree, bool of_averages) {
   }
 }
 
+INLINE void find_relief_of_degree(Batch *batch, int lane0, const int degree) {
+  Real y[MAX_TERMS] = {0};
+  for (int j = 0; j < batch->num_rows; j++)
+    add_monomials(AT(batch->weight[j]) * AT(batch->height[j]), AT(batch->u[j]), AT(batch->v[j]), y,
+                  degree);
+  solve(batch, lane0, 0, count_terms(degree), y);
+  for (int j = 0; j < batch->num_rows; j++)
+    AT(batch->relief[j]) =
+        AT(batch->height[j]) - evaluate(y, AT(batch->u[j]), AT(batch->v[j]), degree);
+}
+
+static void find_relief(Batch *batch, int degree) {
+  FOR_EACH_REGISTER {
+    WITH_CONSTANT_DEGREE(find_relief_of_degree, degree, batch, lane0)
+  }
+}
+
+/* After a quartic fit: the share of its mean squared residual that the relief explains. */
+INLINE Real explained_by_relief(Batch *batch, int lane0) {
+  find_relief_of_degree(batch, lane0, 4);
+  Real along = {0}, size = {0};
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real weighted = AT(batch->weight[j]) * AT(batch->relief[j]);
+    along += weighted * AT(batch->row[j]);
+    size += weighted * AT(batch->relief[j]);
+  }
+  const Real to_mean = AT(batch->factor[0][0]);
+  along *= to_mean;
+  size *= to_mean;
+  return or_zero(size > square(LEAST_RELIEF) * AT(batch->true_spacing2), along * along / size);
+}
+
 /* The RMS residuals of the fits of each degree to the values in `row`. In the basis that L makes
  * orthogonal, each term removes its own share of the squared residual, so one factorisation serves
  * all the degrees. */
@@ -236,7 +268,8 @@ INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const i
   }
 }
 
-static void find_residuals(Batch *batch, const double *values, double scale, Residuals *residuals) {
+static void find_residuals(Batch *batch, const double *values, double scale, bool has_relief,
+                           Residuals *residuals) {
   FOR_EACH_REGISTER {
     const Real first = gather(values, batch->slot[0] + lane0, 1);
     Real low = {0}, high = {0}, residual[5];
@@ -250,6 +283,9 @@ static void find_residuals(Batch *batch, const double *values, double scale, Res
     residuals_by_degree(batch, lane0, residual, 4);
     AT(residuals->linear) = residual[1];
     AT(residuals->quadratic) = residual[2];
+    if (has_relief)
+      residual[4] = real_sqrt(
+          real_max(residual[4] * residual[4] - explained_by_relief(batch, lane0), broadcast(0)));
     AT(residuals->quartic) = residual[4];
     const Real to_unit = 1 / (square(NEAR_SPACINGS) * AT(batch->spacing2));
     for (int j = 0; j < batch->num_rows; j++)
@@ -332,5 +368,5 @@ static void apply_slice(const Slice *slice, const double *values, double *rise) 
   }
 }
 
-const Kernel KERNEL_NAME = {project,  weigh_radially, weigh_eno,  factor,
-                            make_row, find_residuals, make_slice, apply_slice};
+const Kernel KERNEL_NAME = {project,     weigh_radially, weigh_eno,  factor,     make_row,
+                            find_relief, find_residuals, make_slice, apply_slice};

@@ -62,6 +62,7 @@ static void project(Batch *batch, const Graph *graph) {
                  v = or_zero(counts, real3_dot(d, axis_v));
       AT(batch->u[j]) = u;
       AT(batch->v[j]) = v;
+      AT(batch->height[j]) = real3_dot(d, normal);
       AT(batch->weight[j]) = or_zero(counts, gamma);
       m += or_zero(counts, broadcast(1));
       su += u, sv += v, uu += u * u, uv += u * v, vv += v * v;

@@ -63,6 +63,7 @@ static WlsenorStatus number_cells(Call *call, Pool *pool, Sites *sites) {
   }
   pool_free(&call->scratch, number);
   graph->num_tuples = surface->num_cells;
+  graph->has_relief = surface->nodes.has_relief;
   return group_by(pool, sites->face_site, num_faces, graph->num_sites, &sites->site_faces);
 }
 

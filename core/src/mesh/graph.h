@@ -32,6 +32,7 @@ typedef struct {
   Index *corner_tuple;     /* per corner, where points were welded; else NULL */
   Lists site_elements;
   Lists neighbors;       /* the sites that share an element with a site; empty for a hub */
+  bool has_relief;       /* false on a sphere, where polynomials always follow the surface */
   bool may_repeat_sites; /* within one element */
 } Graph;
 

@@ -91,6 +91,7 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
     surface->sphere = sphere_through(call, surface->points, surface->num_points);
   else if (call_any(call, has_smooth_interior(&surface->nodes)))
     surface->sphere = sphere_through(call, surface->nodes.position, surface->nodes.num_sites);
+  surface->nodes.has_relief = surface->sphere.radius == 0;
   return WLSENOR_OK;
 }
 

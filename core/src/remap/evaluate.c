@@ -4,10 +4,19 @@
 
 /* A probe has a value if this much of its linear weight has one; a half, with room for rounding. */
 static const double LEAST_VALID_WEIGHT = 0.5 - 1e-9;
-static const double RINGING = 3;
-static const double RINGING_RINGS = 1;
-static const double RU1 = 0.0, RU2 = 0.25, PULL = 0.1;
-static const double ENO_ON = 1;
+
+/* The limiter of ringing judges a fit by its quartic residual. The field is resolved, and left
+ * alone, where that is below this share of the linear residual ... */
+static const double RESOLVED = 0.004;
+/* ... or below this many squared mean spacings of it, which a fixed smooth field soon is. */
+static const double RESOLVED_PER_SPACING2 = 7;
+/* Above this share of the quadratic residual it is rough, and gets no new extremum at all. */
+static const double ROUGH = 0.25;
+/* In between, a new extremum is pulled back by up to this many residuals. */
+static const double PULL = 1.5;
+/* Residuals come from differences of squares, so below this share of the range they are rounding.
+ */
+static const double LEAST_RESIDUAL = 1e-5;
 
 enum { PROBES_PER_CHUNK = 512 };
 
@@ -155,7 +164,7 @@ static WlsenorStatus apply_eno(Chunk *chunk, int count) {
   rule.eno = &weights;
   chunk->num_queued = 0;
   for (int i = 0; i < count; i++)
-    if (transfer->probe_flags[chunk->first + i] & SITE_STRONG && is_fitted(chunk, i) && ENO_ON)
+    if (transfer->probe_flags[chunk->first + i] & SITE_STRONG && is_fitted(chunk, i))
       chunk->queue[chunk->num_queued++] = i;
   return fit_queue(chunk, &rule);
 }
@@ -181,9 +190,23 @@ static void clamp_to_cells(const Chunk *chunk, int count, int flags) {
   }
 }
 
+/* How far a value beyond all its neighbours may be pulled back, as a share of the spread. A stencil
+ * that is too small to tell is suspect only where missing values made it so. */
+static double allowed_pull(const Chunk *chunk, int i, const Residuals *misfit, int lane) {
+  const Transfer *transfer = chunk->transfer;
+  const double residual = misfit->quartic[lane];
+  if (isnan(residual)) return transfer->probe_flags[chunk->first + i] & SITE_MISSING ? INFINITY : 0;
+  const double spacing = transfer->remap->detector.mean_spacing;
+  if (residual <=
+          greater(RESOLVED, RESOLVED_PER_SPACING2 * square(spacing)) * misfit->linear[lane] ||
+      residual <= LEAST_RESIDUAL * misfit->range[lane])
+    return 0;
+  return residual > ROUGH * misfit->quadratic[lane] ? INFINITY : PULL * residual;
+}
+
 /* Repeated remaps smear a front until it is no longer marked, and ripples then grow at its foot.
- * So a value beyond all its neighbours stands only if the fit is good enough to tell: if it is
- * beyond them by more than the fit's residual. A resolved extremum is, by h^2 against h^5. */
+ * Each step adds less to them than the fit's residual, while a resolved extremum stands above its
+ * neighbours by far more: h^2 against h^5. So taking back that much costs no order. */
 static void remove_ringing(Chunk *chunk, int count) {
   const Transfer *transfer = chunk->transfer;
   const int c = chunk->component;
@@ -194,7 +217,7 @@ static void remove_ringing(Chunk *chunk, int count) {
     if (!is_fitted(chunk, i) || transfer->probe_flags[chunk->first + i] & SITE_MARKED) continue;
     const double value = value_of(chunk, i)[c];
     if (excess(local_range(chunk, i, 0), value) == 0) continue;
-    bounds[i] = local_range(chunk, i, RINGING_RINGS);
+    bounds[i] = local_range(chunk, i, 1);
     if (excess(bounds[i], value) > 0) chunk->queue[chunk->num_queued++] = i;
   }
   for (int first = 0; first < chunk->num_queued; first += LANES) {
@@ -204,11 +227,7 @@ static void remove_ringing(Chunk *chunk, int count) {
     misfit_measure(chunk->fitter, lanes, transfer->values.component[c], spread, &misfit);
     for (int k = 0; k < lanes; k++) {
       double *value = value_of(chunk, batch[k]) + c;
-      const double residual = misfit.quartic[k];
-      if (!(residual > RU1 * square(transfer->remap->detector.mean_spacing) * misfit.linear[k]))
-        continue;
-      const double pull =
-          (residual > RU2 * misfit.quadratic[k] ? RINGING : PULL) * residual * spread;
+      const double pull = allowed_pull(chunk, batch[k], &misfit, k) * spread;
       *value =
           range_clamp((Range){*value - pull, *value + pull}, range_clamp(bounds[batch[k]], *value));
     }
