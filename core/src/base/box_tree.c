@@ -11,7 +11,7 @@ static Index find_split(const uint64_t *keys, Index begin, Index end) {
   return low + 1;
 }
 
-/* Appends the subtree of these items. Without nodes, it only counts. */
+/* Appends the subtree of these items.  */
 static void subdivide(const uint64_t *keys, Index begin, Index end, Index parent, BoxTree *tree) {
   const Index self = tree->num_nodes++;
   Index right = NONE;
@@ -21,16 +21,14 @@ static void subdivide(const uint64_t *keys, Index begin, Index end, Index parent
     right = tree->num_nodes;
     subdivide(keys, split, end, self, tree);
   }
-  if (tree->nodes)
-    tree->nodes[self] = (TreeNode){.begin = begin, .end = end, .right = right, .parent = parent};
+  tree->nodes[self] = (TreeNode){.begin = begin, .end = end, .right = right, .parent = parent};
 }
 
 WlsenorStatus box_tree_build(Call *call, const uint64_t *keys, Index count, BoundItems bound,
                              const void *context, BoxTree *tree) {
   *tree = (BoxTree){0};
-  subdivide(keys, 0, count, NONE, tree);
-  ALLOCATE(&call->scratch, tree->nodes, tree->num_nodes);
-  tree->num_nodes = 0;
+  /* Room for the worst case costs nothing until it is touched. */
+  ALLOCATE(&call->scratch, tree->nodes, 2 * (size_t)count + 1);
   subdivide(keys, 0, count, NONE, tree);
   TreeNode *nodes = tree->nodes;
   PARALLEL_FOR(call, count)

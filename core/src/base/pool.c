@@ -31,7 +31,7 @@ static void prefer_huge_pages(char *memory, size_t bytes) {
 
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed) {
   if (count > SIZE_MAX / 4 / size) return NULL;
-  const size_t bytes = count * size, total = bytes + sizeof(Block) + CACHE_LINE;
+  const size_t bytes = count * size, total = bytes + sizeof(Block) + CACHE_LINE + sizeof(double);
   char *base = zeroed ? calloc(total, 1) : malloc(total);
   if (!base) return NULL;
   char *memory = align_up(base + sizeof(Block), CACHE_LINE);

@@ -11,7 +11,8 @@ typedef struct {
   Block *_Atomic last;
 } Pool;
 
-/* Aligned to a cache line. NULL when memory runs out. */
+/* Aligned to a cache line, and with one double to spare, so that a Vec3 can be loaded as four.
+ * NULL when memory runs out. */
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed);
 /* Frees what was allocated since `pool->last` was `mark`; everything for NULL. */
 void pool_release(Pool *pool, const Block *mark);
@@ -28,6 +29,14 @@ typedef struct {
 
 /* Keeps the alignment that all earlier sizes share, up to a cache line. */
 void *arena_allocate(Arena *arena, size_t bytes);
+
+/* For reading an arena's pieces in order: asks for the memory one page on, where the processor's
+ * own prefetching stops. */
+static inline void stream_ahead(const void *piece, size_t bytes) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the slab
+  for (size_t at = 0; at < bytes; at += 64)
+    __builtin_prefetch((void *)((uintptr_t)piece + 4096 + at), 0, 2);
+}
 
 /* Returns the unused end of the last piece. */
 static inline void arena_give_back(Arena *arena, size_t bytes) {

@@ -15,6 +15,9 @@
 typedef int32_t Index;
 enum { NONE = -1 };
 
+/* How many steps ahead a loop asks for memory that it reads out of order. */
+enum { LOOK_AHEAD = 16 };
+
 #define PI 3.14159265358979323846
 
 /* List i is item[start[i]] up to item[start[i + 1]]. */

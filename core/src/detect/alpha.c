@@ -1,5 +1,7 @@
 #include "detect/alpha.h"
 
+#include <string.h>
+
 /* The paper's 1.5-ring, grown by halves where it cannot carry a quadratic, as on a boundary. */
 enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
 /* A fit with a smaller pivot ratio would swing between its sites. */
@@ -8,8 +10,7 @@ static const double LEAST_PIVOT = 3e-3;
 enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096 };
 
 static size_t slice_bytes(int num_rows, int num_corners) {
-  return sizeof(Slice) + (size_t)num_rows * sizeof(SliceRow) +
-         (size_t)(num_corners + num_corners % 2) * sizeof(SliceCorner);
+  return sizeof(Slice) + (size_t)(num_rows + num_corners) * sizeof(SliceEntry);
 }
 
 static bool can_fit(const Walker *walker, Index site) {
@@ -33,10 +34,12 @@ static void list_corners(const Graph *graph, const Index *sites, int count, Corn
   }
   for (int lane = 0; lane < LANES; lane++) {
     for (int c = 0; c < corners->count; c++) {
-      const bool is_used = c < size[lane];
-      const Index element = is_used ? elements->item[elements->start[sites[lane]] + c] : 0;
-      corners->element[c][lane] = element;
-      corners->corner[c][lane] = is_used ? graph_find_corner(graph, element, sites[lane]) : NONE;
+      const Index i = c < size[lane] ? elements->start[sites[lane]] + c : NONE;
+      const bool is_used =
+          i != NONE && !(graph->has_hub_elements &&
+                         list_length(&graph->element_sites, elements->item[i]) > HUB_SIZE);
+      corners->element[c][lane] = is_used ? elements->item[i] : 0;
+      corners->corner[c][lane] = is_used ? graph_corner(graph, i) : NONE;
     }
   }
 }
@@ -71,11 +74,12 @@ static Slice *build_slice(Fitter *fitter, const Vec3 *centers, const Index *site
     slice->num_rows = batch->num_rows - 1;
     slice->num_corners = corners.count;
     fitter->kernel->make_slice(batch, centers, (const Index(*)[LANES])corners.element, slice);
+    memcpy(slice->site, batch->site[0], sizeof slice->site);
+    for (int c = 0; c < corners.count; c++)
+      memcpy(slice->entry[slice->num_rows + c].index, corners.corner[c], sizeof corners.corner[c]);
     bool has_grown = false;
     for (int lane = 0; lane < LANES; lane++) {
-      slice->site[lane] = batch->site[0][lane];
-      for (int c = 0; c < corners.count; c++)
-        slice_corners(slice)[c].corner[lane] = corners.corner[c][lane];
+
       if (batch->worst_pivot[lane] >= LEAST_PIVOT && batch->count[lane] >= FEWEST_SITES) continue;
       slice->inverse[0][lane] = NAN;
       if (batch->count[lane] > 1 && half_rings[lane]++ < LAST_HALF_RINGS) has_grown = true;
@@ -94,6 +98,7 @@ typedef struct {
   const Values *values;
   const double *value;
   double *rise, *result;
+  double size; /* of the surface */
 } Job;
 
 static WlsenorStatus prepare_slices(Call *call, Pool *owner, Job *job) {
@@ -114,16 +119,21 @@ static Slice *build_slice_at(const Job *job, Index slice, int thread) {
 
 static WlsenorStatus build_span(void *context, Span span) {
   const Job *job = context;
-  for (Index s = span.begin; s < span.end; s++)
-    if (!(job->alpha->slices[s] = build_slice_at(job, s, span.thread)))
-      return WLSENOR_OUT_OF_MEMORY;
+  const AlphaOperator *alpha = job->alpha;
+  const double *spacing2 = job->fitters[span.thread].batch.true_spacing2;
+  for (Index s = span.begin; s < span.end; s++) {
+    if (!(alpha->slices[s] = build_slice_at(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
+    for (Index i = s * LANES; i < index_min((s + 1) * LANES, alpha->num_sites); i++)
+      alpha->spacing[alpha->sites[i]] = (float)(sqrt(spacing2[i % LANES]) / job->size);
+  }
   return WLSENOR_OK;
 }
 
-WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, const bool *is_wanted,
-                          AlphaOperator *alpha) {
+WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,
+                          const bool *is_wanted, AlphaOperator *alpha) {
   *alpha = (AlphaOperator){.graph = graph};
   ALLOCATE(pool, alpha->sites, graph->num_sites);
+  ALLOCATE_ZEROED(pool, alpha->spacing, graph->num_sites);
   for (Index site = 0; site < graph->num_sites; site++)
     if ((!is_wanted || is_wanted[site]) && list_length(&graph->site_elements, site) <= HUB_SIZE)
       alpha->sites[alpha->num_sites++] = site;
@@ -131,7 +141,7 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, const bool
   // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE(pool, alpha->slices, num_slices);
   const Block *mark = call->scratch.last;
-  Job job = {.alpha = alpha};
+  Job job = {.alpha = alpha, .size = size};
   TRY(fitters_create(call, graph, NULL, &job.fitters));
   TRY(prepare_slices(call, pool, &job));
   TRY(call_parallel(call, num_slices, SLICES_PER_CHUNK, build_span, &job));
@@ -144,7 +154,7 @@ static bool needs_refit(const Slice *slice, const uint8_t *state) {
   for (int lane = 0; lane < LANES; lane++) {
     uint8_t seen = state[slice->site[lane]];
     if (seen & SITE_MISSING) continue;
-    for (int j = 0; j < slice->num_rows; j++) seen |= state[slice->row[j].slot[lane]];
+    for (int j = 0; j < slice->num_rows; j++) seen |= state[slice->entry[j].index[lane]];
     if (seen & SITE_IRREGULAR) return true;
   }
   return false;
@@ -198,9 +208,8 @@ WlsenorStatus alpha_apply(Call *call, const AlphaOperator *alpha, const Values *
                           int component, Fitter *fitters, double *rise, double *result) {
   const Graph *graph = alpha->graph;
   const Block *mark = call->scratch.last;
-  Job job = {alpha, fitters, NULL, NULL, values, values->component[component], rise, result};
-  /* A cell may meet a node twice, and then only its first corner there is written. */
-  if (alpha->num_sites < graph->num_sites || graph->may_repeat_sites) {
+  Job job = {alpha, fitters, NULL, NULL, values, values->component[component], rise, result, 0};
+  if (alpha->num_sites < graph->num_sites || graph->has_hub_elements) {
     const Index num_corners = graph->element_sites.start[graph->num_elements];
     PARALLEL_FOR(call, num_corners)
     for (Index c = 0; c < num_corners; c++) rise[c] = NAN;

@@ -14,11 +14,12 @@ typedef struct {
   Index num_sites; /* at which alpha is wanted; hubs are left out */
   Index *sites;    /* ascending */
   Slice **slices;  /* one for every LANES of them */
+  float *spacing;  /* per site: that of its stencil, over the surface's size; 0 without a fit */
 } AlphaOperator;
 
 /* is_wanted is per site; NULL means all. */
-WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, const bool *is_wanted,
-                          AlphaOperator *alpha);
+WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,
+                          const bool *is_wanted, AlphaOperator *alpha);
 
 /* Per element: NaN where a value is missing, and 0 where no site has a fit. `rise` is work space
  * for each corner. The fitters heed the field's state. */

@@ -7,41 +7,11 @@ static const double EPSILON_BETA = 1e-3;
 
 enum { SITES_PER_CHUNK = 4096 };
 
-/* The mean distance to the sites before and after this one in its elements. */
-static double mean_edge_at(const Graph *graph, Index site) {
-  const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
-  double sum = 0;
-  int count = 0;
-  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
-    const Index element = elements->item[i], size = list_length(sites, element);
-    if (size < 2 || size > HUB_SIZE) continue;
-    const Index own = graph_find_corner(graph, element, site), begin = sites->start[element];
-    const Index next = own + 1 < begin + size ? own + 1 : begin;
-    sum += sqrt(vec_distance2(graph->position[site], graph->position[sites->item[next]]));
-    count++;
-    /* In a closed fan, the edge before is the next element's edge after. */
-    const Index before = own > begin ? own - 1 : begin + size - 1;
-    if (graph->across[before] >= 0) continue;
-    sum += sqrt(vec_distance2(graph->position[site], graph->position[sites->item[before]]));
-    count++;
-  }
-  return count > 0 ? sum / count : 0;
-}
-
 WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const bool *is_wanted,
                              Detector *detector) {
-  const Graph *graph = &sites->graph;
-  const Surface *surface = sites->surface;
-  TRY(alpha_build(call, pool, graph, is_wanted, &detector->alpha));
-  const double size = surface_size(surface);
-  detector->mean_spacing = surface->mean_edge_length / size;
-  ALLOCATE(pool, detector->spacing, graph->num_sites);
-  PARALLEL_FOR(call, detector->alpha.num_sites)
-  for (Index i = 0; i < detector->alpha.num_sites; i++) {
-    const Index site = detector->alpha.sites[i];
-    detector->spacing[site] = (float)(mean_edge_at(graph, site) / size);
-  }
-  return WLSENOR_OK;
+  const double size = surface_size(sites->surface);
+  detector->mean_spacing = sites->surface->mean_edge_length / size;
+  return alpha_build(call, pool, &sites->graph, size, is_wanted, &detector->alpha);
 }
 
 WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *callers,
@@ -72,11 +42,12 @@ static WlsenorStatus beta_span(void *context, Span span) {
   for (Index site = span.begin; site < span.end; site++) {
     const Index *first = elements->item + elements->start[site];
     const Index *last = elements->item + elements->start[site + 1];
-    double sum = 0, peak = 0, deviation = 0;
+    double sum = 0, deviation = 0;
+    Range range = {0, 0};
     Index count = (Index)(last - first);
     for (const Index *e = first; e < last; e++) {
       sum += alpha[*e];
-      peak = greater(fabs(alpha[*e]), peak);
+      range = range_add(range, alpha[*e]);
     }
     if (isnan(sum)) {
       sum = 0;
@@ -87,7 +58,7 @@ static WlsenorStatus beta_span(void *context, Span span) {
     }
     const double share = 1.0 / index_max(count, 1), mean = sum * share;
     for (const Index *e = first; e < last; e++) deviation += greater(fabs(alpha[*e] - mean), 0);
-    job->indicators.peak[site] = peak;
+    job->indicators.peak[site] = range.high >= -range.low ? range.high : range.low;
     job->indicators.beta[site] =
         isnan(job->value[site]) ? NAN : deviation / (fabs(sum) + job->safeguard);
     job->scatter[site] = deviation * share;

@@ -19,8 +19,7 @@ enum { DETECTOR_FIT_RINGS = 5, DETECTOR_VALUE_RINGS = 10 };
 
 typedef struct {
   AlphaOperator alpha;
-  float *spacing;      /* per site: its mean edge length, over the surface's size */
-  double mean_spacing; /* the same for the whole graph */
+  double mean_spacing; /* the mean edge length, over the surface's size */
 } Detector;
 
 /* is_wanted is per site; NULL means all. The sites must stay where they are. */
@@ -31,7 +30,7 @@ WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const b
 typedef struct {
   double *alpha; /* per element */
   double *beta;  /* per site */
-  double *peak;  /* per site: the largest |alpha| of its elements */
+  double *peak;  /* per site: the strongest alpha of its elements; 0 where they have none */
 } Indicators;
 
 /* In scratch memory. */
@@ -50,15 +49,6 @@ WlsenorStatus detect(Call *call, const Detector *detector, const Values *values,
 /* Of two alphas, the larger in size. NaN loses. */
 static inline double stronger_alpha(double a, double b) {
   return fabs(a) > fabs(b) || isnan(b) ? a : b;
-}
-
-/* The strongest alpha of a site's elements. */
-static inline double site_alpha(const Graph *graph, const double *alpha, Index site) {
-  const Lists *elements = &graph->site_elements;
-  double strongest = NAN;
-  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++)
-    strongest = stronger_alpha(alpha[elements->item[i]], strongest);
-  return strongest;
 }
 
 #endif

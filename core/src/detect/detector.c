@@ -53,8 +53,10 @@ static void report_alpha(const Sites *sites, const Values *values, const Detecti
     const double *own = detection->component[c].alpha;
     for (Index i = 0; i < (by_cells ? graph->num_sites : graph->num_elements); i++) {
       const Index cell = by_cells ? graph->site_tuple[i] : sites->surface->face_cell[i];
+      const double peak =
+          by_cells && !isnan(values->component[c][i]) ? detection->component[c].peak[i] : NAN;
       double *out = &alpha[(size_t)cell * width + c];
-      *out = stronger_alpha(by_cells ? site_alpha(graph, own, i) : own[i], *out);
+      *out = stronger_alpha(by_cells ? peak : own[i], *out);
     }
   }
 }

@@ -2,10 +2,11 @@
  * that it only nominates sites, and confirms each by how badly a quartic fits there. */
 #include "detect/marks.h"
 
-#include <stdlib.h>
+#include <stdatomic.h>
 
-/* The robust thresholds on |alpha| and beta, as shares of the paper's. */
-static const double NOMINATE_LOCAL = 0.01, NOMINATE_GLOBAL = 0.1, NOMINATE_BETA = 0.3;
+/* The robust thresholds on the scatter of alpha and on beta, as shares of the paper's on alpha and
+ * beta. The scatter, unlike alpha itself, is blind to smooth curvature. */
+static const double NOMINATE_GLOBAL = 0.05, NOMINATE_BETA = 0.3;
 /* A nominee's |alpha| is at least this share of the largest next to it. */
 static const double OF_CREST = 0.3;
 
@@ -29,7 +30,7 @@ static const double JUMP_BALANCE = 0.3;
 
 /* A quartic passes through any five values on a line, so its stencil must span seven. */
 enum { MISFIT_HALF_RINGS = 5, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20 };
-enum { WALF_HALF_RINGS = 3, KIND_HALF_RINGS = 6, CONTRAST_HALF_RINGS = 8, WITNESSES = 4 };
+enum { WALF_HALF_RINGS = 3, SURROUNDING_HALF_RINGS = 8, WITNESSES = 4 };
 enum { SITES_PER_CHUNK = 2048 };
 
 void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
@@ -66,17 +67,11 @@ static double local_spread(const Marking *marking, Fitter *fitter, Index site) {
 }
 
 /* Across a jump, alpha swings both ways about equally. At a kink it has mostly one sign. */
-static uint8_t classify(const Marking *marking, Fitter *fitter, Index site) {
-  const Graph *graph = fitter->walker.graph;
-  const Lists *elements = &graph->site_elements;
-  const Stencil *stencil = walk_from(fitter, site, KIND_HALF_RINGS);
+static uint8_t classify(const Marking *marking, const Graph *graph, const Stencil *stencil,
+                        int count) {
   Range alpha = {0, 0};
-  for (int j = 0; j < stencil->count; j++) {
-    const Index other = slot_site(graph, stencil->slot[j]);
-    if (list_length(elements, other) > HUB_SIZE) continue;
-    for (Index i = elements->start[other]; i < elements->start[other + 1]; i++)
-      alpha = range_add(alpha, marking->indicators.alpha[elements->item[i]]);
-  }
+  for (int j = 0; j < count; j++)
+    alpha = range_add(alpha, marking->indicators.peak[slot_site(graph, stencil->slot[j])]);
   const bool is_balanced =
       lesser(alpha.high, -alpha.low) > JUMP_BALANCE * greater(alpha.high, -alpha.low);
   return is_balanced ? SITE_JUMP : SITE_KINK;
@@ -95,9 +90,9 @@ static void measure_sites(const Marking *marking, Fitter *fitter, const Index *s
 
 /* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
  * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
- */
+ * The fitter holds the site's surroundings. */
 static bool stands_out(const Marking *marking, Fitter *fitter, Index site, double residual) {
-  const Stencil *stencil = walk_from(fitter, site, CONTRAST_HALF_RINGS);
+  const Stencil *stencil = &fitter->stencil;
   const double *scatter = marking->scatter;
   Index calmest[WITNESSES + 1];
   int count = 0;
@@ -120,88 +115,121 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
   return false;
 }
 
-/* Alpha spreads two or three rings from a discontinuity, but falls off steeply, so a nominee must
- * be near its crest. Beta may be large at a neighbour instead: it vanishes on a kink that follows
- * the edges, where alpha is the same on both sides. */
+/* Alpha spreads two or three rings from a discontinuity, but falls off steeply. */
 static bool is_near_crest(const Marking *marking, Index site) {
   const Lists *neighbors = &marking->detector->alpha.graph->neighbors;
-  const Indicators *own = &marking->indicators;
-  double crest = 0, beta = own->beta[site];
-  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++) {
-    crest = greater(own->peak[neighbors->item[i]], crest);
-    beta = greater(own->beta[neighbors->item[i]], beta);
+  const double *peak = marking->indicators.peak;
+  double crest = 0;
+  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
+    crest = greater(fabs(peak[neighbors->item[i]]), crest);
+  return fabs(peak[site]) >= OF_CREST * crest;
+}
+
+/* beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper prints alpha for
+ * |alpha|, which would miss every kink of one sign. */
+static bool passes_dual_threshold(const Marking *marking, Fitter *fitter, Index site) {
+  const WlsenorDetectOptions *options = marking->options;
+  const double peak = fabs(marking->indicators.peak[site]), h = marking->detector->mean_spacing;
+  return marking->indicators.beta[site] > options->kappa && peak > marking->rounding &&
+         peak > options->c_global * marking->spread * h * sqrt(h) &&
+         peak > options->c_local * local_spread(marking, fitter, site) *
+                    sqrt((double)marking->detector->alpha.spacing[site]);
+}
+
+/* Leaves the site's surroundings in the fitter. */
+static uint8_t find_kind(const Marking *marking, Fitter *fitter, Index site) {
+  const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
+  return classify(marking, fitter->walker.graph, stencil, index_max(stencil->outer, 1));
+}
+
+static void mark_as_published(const Marking *marking, Fitter *fitter, Index site) {
+  if (passes_dual_threshold(marking, fitter, site))
+    marking->flags[site] |= find_kind(marking, fitter, site) | SITE_STRONG;
+}
+
+static bool is_misfit(const Marking *marking, Index site, const Residuals *misfit, int lane) {
+  const double residual = misfit->quartic[lane], h = marking->detector->alpha.spacing[site];
+  return residual > OF_LINEAR * misfit->linear[lane] &&
+         residual > OF_QUADRATIC * misfit->quadratic[lane] &&
+         misfit->near[lane] > NEAR_SHARE * residual &&
+         residual > CONFIRM_LOCAL * marking->options->c_local * misfit->range[lane] &&
+         residual > CONFIRM_GLOBAL * marking->options->c_global * h * sqrt(h) &&
+         residual * marking->spread > marking->rounding;
+}
+
+/* On a patch too small for a quartic, the dual threshold is all there is. */
+static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, int count) {
+  Residuals misfit;
+  measure_sites(marking, fitter, sites, count, &misfit);
+  for (int lane = 0; lane < count; lane++) {
+    const Index site = sites[lane];
+    const double residual = misfit.quartic[lane];
+    if (isnan(residual)) mark_as_published(marking, fitter, site);
+    if (!is_misfit(marking, site, &misfit, lane)) continue;
+    const uint8_t kind = find_kind(marking, fitter, site);
+    if (residual > BEYOND_NOISE || stands_out(marking, fitter, site, residual))
+      marking->flags[site] |=
+          kind | (passes_dual_threshold(marking, fitter, site) ? SITE_STRONG : 0);
   }
-  return own->peak[site] >= OF_CREST * crest && beta > NOMINATE_BETA * marking->options->kappa;
 }
 
 typedef struct {
-  int count;
-  Index site[LANES];
-  bool is_strong[LANES];
-} Nominees;
+  const Marking *marking;
+  atomic_bool *is_nominee; /* per site */
+} Job;
 
-static void confirm(const Marking *marking, Fitter *fitter, Nominees *nominees) {
-  if (nominees->count == 0) return;
-  Residuals misfit;
-  measure_sites(marking, fitter, nominees->site, nominees->count, &misfit);
-  for (int lane = 0; lane < nominees->count; lane++) {
-    const Index site = nominees->site[lane];
-    const double h = marking->detector->spacing[site];
-    const double residual = misfit.quartic[lane];
-    bool is_marked = nominees->is_strong[lane];
-    if (!isnan(residual))
-      is_marked = residual > OF_LINEAR * misfit.linear[lane] &&
-                  residual > OF_QUADRATIC * misfit.quadratic[lane] &&
-                  misfit.near[lane] > NEAR_SHARE * residual &&
-                  residual > CONFIRM_LOCAL * marking->options->c_local * misfit.range[lane] &&
-                  residual > CONFIRM_GLOBAL * marking->options->c_global * h * sqrt(h) &&
-                  residual * marking->spread > marking->rounding &&
-                  (residual > BEYOND_NOISE || stands_out(marking, fitter, site, residual));
-    if (is_marked)
-      marking->flags[site] |=
-          classify(marking, fitter, site) | (nominees->is_strong[lane] ? SITE_STRONG : 0);
-  }
-  nominees->count = 0;
-}
-
-/* tau = max(C_l df_l h_l^0.5, C_g df_g h_g^1.5), against |alpha| and not alpha as printed, since
- * a kink's alpha has one sign only. */
-static WlsenorStatus mark_span(void *context, Span span) {
-  const Marking *marking = context;
-  const WlsenorDetectOptions *options = marking->options;
-  const Detector *detector = marking->detector;
-  Fitter *fitter = &marking->fitters[span.thread];
-  const bool is_robust = options->detector == WLSENOR_DETECTOR_ROBUST;
-  const double global = options->c_global * marking->spread;
-  const double tau_global = global * pow(detector->mean_spacing, 1.5);
-  Nominees nominees = {0};
+/* A site nominates its neighbours as well: beta vanishes on a kink that follows the edges, where
+ * alpha is the same on both sides. */
+static WlsenorStatus nominate_span(void *context, Span span) {
+  const Job *job = context;
+  const Marking *marking = job->marking;
+  const AlphaOperator *alpha = &marking->detector->alpha;
+  const Lists *neighbors = &alpha->graph->neighbors;
+  const double global = NOMINATE_GLOBAL * marking->options->c_global;
+  const double kappa = NOMINATE_BETA * marking->options->kappa, to_share = 1 / marking->spread;
   for (Index i = span.begin; i < span.end; i++) {
-    const Index site = detector->alpha.sites[i];
-    const double peak = marking->indicators.peak[site];
-    if (!(is_robust || marking->indicators.beta[site] > options->kappa) ||
-        peak <= marking->rounding)
+    const Index site = alpha->sites[i];
+    const double h = alpha->spacing[site];
+    if (square(marking->scatter[site] * to_share) <= square(global * h) * h ||
+        !(marking->indicators.beta[site] > kappa))
       continue;
-    const double h = detector->spacing[site], root_h = sqrt(h);
-    if (peak <= (is_robust ? NOMINATE_GLOBAL * global * h * root_h : tau_global) ||
-        marking->flags[site] & SITE_IRREGULAR)
-      continue;
-    if (is_robust && !is_near_crest(marking, site)) continue;
-    const double tau_local = options->c_local * local_spread(marking, fitter, site) * root_h;
-    const bool is_strong =
-        peak > greater(tau_local, tau_global) && marking->indicators.beta[site] > options->kappa;
-    if (!is_robust) {
-      if (is_strong) marking->flags[site] |= classify(marking, fitter, site) | SITE_STRONG;
-    } else if (peak > NOMINATE_LOCAL * tau_local) {
-      nominees.site[nominees.count] = site;
-      nominees.is_strong[nominees.count++] = is_strong;
-      if (nominees.count == LANES) confirm(marking, fitter, &nominees);
-    }
+    atomic_store_explicit(&job->is_nominee[site], true, memory_order_relaxed);
+    for (Index k = neighbors->start[site]; k < neighbors->start[site + 1]; k++)
+      atomic_store_explicit(&job->is_nominee[neighbors->item[k]], true, memory_order_relaxed);
   }
-  confirm(marking, fitter, &nominees);
   return WLSENOR_OK;
 }
 
-WlsenorStatus mark_sites(Call *call, Marking *marking) {
-  return call_parallel(call, marking->detector->alpha.num_sites, SITES_PER_CHUNK, mark_span,
-                       marking);
+static WlsenorStatus mark_span(void *context, Span span) {
+  const Job *job = context;
+  const Marking *marking = job->marking;
+  Fitter *fitter = &marking->fitters[span.thread];
+  Index nominees[LANES];
+  int count = 0;
+  for (Index i = span.begin; i < span.end; i++) {
+    const Index site = marking->detector->alpha.sites[i];
+    if ((job->is_nominee && !job->is_nominee[site]) || marking->flags[site] & SITE_IRREGULAR)
+      continue;
+    if (!job->is_nominee)
+      mark_as_published(marking, fitter, site);
+    else if (is_near_crest(marking, site))
+      nominees[count++] = site;
+    if (count < LANES) continue;
+    confirm(marking, fitter, nominees, count);
+    count = 0;
+  }
+  if (count > 0) confirm(marking, fitter, nominees, count);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus mark_sites(Call *call, const Marking *marking) {
+  const AlphaOperator *alpha = &marking->detector->alpha;
+  Job job = {marking, NULL};
+  if (marking->options->detector == WLSENOR_DETECTOR_ROBUST) {
+    ALLOCATE_ZEROED(&call->scratch, job.is_nominee, alpha->graph->num_sites);
+    TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, nominate_span, &job));
+  }
+  TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, mark_span, &job));
+  pool_free(&call->scratch, job.is_nominee);
+  return WLSENOR_OK;
 }

@@ -16,7 +16,7 @@ typedef struct {
 } Marking;
 
 /* Adds one component's marks to the flags. */
-WlsenorStatus mark_sites(Call *call, Marking *marking);
+WlsenorStatus mark_sites(Call *call, const Marking *marking);
 
 /* Measures how well polynomials fit a field round some places, as shares of its spread. Call
  * misfit_load for lanes 0 to count - 1, then misfit_measure. The quartic residual is NaN where the

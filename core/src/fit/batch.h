@@ -80,7 +80,7 @@ typedef struct {
 /* The field and constants of the ENO weights. Values are taken as shares of the range. */
 typedef struct {
   const double *value; /* per slot */
-  const double *alpha; /* per site: the largest |alpha| of its elements */
+  const double *alpha; /* per site: the strongest alpha of its elements */
   double inverse_range;
   double inverse_size2; /* of the surface */
   double c0, c1;
@@ -90,24 +90,16 @@ typedef struct {
  * value, which leaves five terms. */
 enum { QUADRATIC_TERMS = 5, QUADRATIC_PAIRS = 15 };
 typedef struct {
-  Lanes u, v;
-  float weight[LANES];
-  Index slot[LANES];
-} SliceRow;
-typedef struct {
-  Lanes u, v; /* the element's centre */
-  Index corner[LANES];
-} SliceCorner;
+  Lanes u, v;         /* of a neighbour, or of an element's centre; 0 in a row without weight */
+  Index index[LANES]; /* the neighbour's slot; or the site's corner in the element, or NONE */
+} SliceEntry;
 typedef struct {
   Lanes inverse[QUADRATIC_PAIRS]; /* the lower triangle of the inverse Gram matrix */
+  Lanes epsilon;                  /* of the weights */
   Index site[LANES];
   int num_rows, num_corners;
-  _Alignas(64) SliceRow row[]; /* and after the rows, the corners */
+  _Alignas(32) SliceEntry entry[]; /* the rows, then the corners */
 } Slice;
-
-static inline SliceCorner *slice_corners(const Slice *slice) {
-  return (SliceCorner *)(slice->row + slice->num_rows);
-}
 
 /* Where a polynomial cannot follow the surface itself, as over a shallow crease or on a bumpy scan,
  * even a linear function of x, y and z is rough in the tangent plane. So the part of the height

@@ -271,10 +271,10 @@ INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const i
 static void find_residuals(Batch *batch, const double *values, double scale, bool has_relief,
                            Residuals *residuals) {
   FOR_EACH_REGISTER {
-    const Real first = gather(values, batch->slot[0] + lane0, 1);
+    const Real first = gather(values, batch->slot[0] + lane0);
     Real low = {0}, high = {0}, residual[5];
     for (int j = 0; j < batch->num_rows; j++) {
-      const Real f = (gather(values, batch->slot[j] + lane0, 1) - first) * scale;
+      const Real f = (gather(values, batch->slot[j] + lane0) - first) * scale;
       AT(batch->row[j]) = f;
       low = real_min(low, f);
       high = real_max(high, f);
@@ -299,21 +299,17 @@ INLINE void quadratic_terms(Real u, Real v, Real *term) {
   term[0] = u, term[1] = v, term[2] = u * u, term[3] = u * v, term[4] = v * v;
 }
 
-/* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2;
- * rounding them to single precision costs no exactness, as the matrix is built from the same. */
+/* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2,
+ * with the normal safeguard as a plain cut, so that they need not be stored. */
 static void make_slice(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],
                        Slice *slice) {
   FOR_EACH_REGISTER {
     Real gram[QUADRATIC_PAIRS] = {0}, term[QUADRATIC_TERMS];
-    const Real epsilon = EPSILON_DISTANCE * AT(batch->spacing2);
+    const Real epsilon = AT(slice->epsilon) = EPSILON_DISTANCE * AT(batch->spacing2);
     for (int j = 1; j < batch->num_rows; j++) {
-      SliceRow *row = &slice->row[j - 1];
-      const Real gamma = AT(batch->weight[j]);
-      const Single rounded =
-          __builtin_convertvector(gamma * gamma / (radius2(batch, lane0, j) + epsilon), Single);
-      const Real weight = __builtin_convertvector(rounded, Real);
-      *(Single *)(row->weight + lane0) = rounded;
-      memcpy(row->slot + lane0, batch->slot[j] + lane0, WIDTH * sizeof(Index));
+      SliceEntry *row = &slice->entry[j - 1];
+      const Real weight = 1 / (radius2(batch, lane0, j) + epsilon);
+      memcpy(row->index + lane0, batch->slot[j] + lane0, WIDTH * sizeof(Index));
       quadratic_terms(AT(row->u) = AT(batch->u[j]), AT(row->v) = AT(batch->v[j]), term);
       UNROLL
       for (int i = 0; i < QUADRATIC_TERMS; i++) {
@@ -331,7 +327,7 @@ static void make_slice(Batch *batch, const Vec3 *centers, const Index (*element)
       solve(batch, lane0, 1, QUADRATIC_TERMS + 1, x);
       for (int k = 0; k <= i; k++) AT(slice->inverse[i * (i + 1) / 2 + k]) = x[k + 1];
     }
-    SliceCorner *corner = slice_corners(slice);
+    SliceEntry *corner = slice->entry + slice->num_rows;
     for (int c = 0; c < slice->num_corners; c++) {
       const Real3 d = real3_sub(gather3(centers, element[c] + lane0), AT3(batch->origin));
       AT(corner[c].u) = real3_dot(d, AT3(batch->axis_u));
@@ -342,12 +338,15 @@ static void make_slice(Batch *batch, const Vec3 *centers, const Index (*element)
 
 static void apply_slice(const Slice *slice, const double *values, double *rise) {
   FOR_EACH_REGISTER {
-    const Real own = gather(values, slice->site + lane0, 1);
+    stream_ahead(slice, sizeof *slice);
+    const Real own = gather(values, slice->site + lane0);
     Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0};
-    for (const SliceRow *row = slice->row; row < slice->row + slice->num_rows; row++) {
-      const Real weight = __builtin_convertvector(*(const Single *)(row->weight + lane0), Real);
-      const Real f = weight * (gather(values, row->slot + lane0, 1) - own);
-      const Real u = AT(row->u), v = AT(row->v), fu = f * u, fv = f * v;
+    for (const SliceEntry *row = slice->entry; row < slice->entry + slice->num_rows; row++) {
+      stream_ahead(row, sizeof *row);
+      const Real u = AT(row->u), v = AT(row->v);
+      const Real f =
+          (gather(values, row->index + lane0) - own) / (u * u + v * v + AT(slice->epsilon));
+      const Real fu = f * u, fv = f * v;
       right[0] += fu, right[1] += fv, right[2] += fu * u, right[3] += fu * v, right[4] += fv * v;
     }
     UNROLL
@@ -356,11 +355,12 @@ static void apply_slice(const Slice *slice, const double *values, double *rise) 
       for (int k = 0; k < QUADRATIC_TERMS; k++)
         z[i] += AT(slice->inverse[i > k ? i * (i + 1) / 2 + k : k * (k + 1) / 2 + i]) * right[k];
     }
-    const SliceCorner *corner = slice_corners(slice);
+    const SliceEntry *corner = slice->entry + slice->num_rows;
     for (int c = 0; c < slice->num_corners; c++) {
+      stream_ahead(corner + c, sizeof *corner);
       const Real u = AT(corner[c].u), v = AT(corner[c].v);
       const Real result = u * (z[0] + u * z[2] + v * z[3]) + v * (z[1] + v * z[4]);
-      const Index *place = corner[c].corner + lane0;
+      const Index *place = corner[c].index + lane0;
       UNROLL
       for (int k = 0; k < WIDTH; k++)
         if (place[k] != NONE) rise[place[k]] = result[k];

@@ -152,9 +152,9 @@ static void weigh_eno(Batch *batch, const EnoWeights *eno, const Lanes linear) {
     const Real epsilon = EPSILON_DISTANCE * AT(batch->spacing2);
     const Real least = EPSILON_ENO * eno->inverse_size2 * AT(batch->true_spacing2);
     for (int j = 0; j < batch->num_rows; j++) {
-      const Real f = gather(eno->value, batch->slot[j] + lane0, 1);
+      const Real f = gather(eno->value, batch->slot[j] + lane0);
       const Real step = (f - AT(linear)) * eno->inverse_range;
-      const Real alpha = gather(eno->alpha, batch->site[j] + lane0, 1) * eno->inverse_range;
+      const Real alpha = real_abs(gather(eno->alpha, batch->site[j] + lane0)) * eno->inverse_range;
       const Real roughness = eno->c0 * step * step + eno->c1 * alpha + least;
       const Real gamma = AT(batch->weight[j]);
       const Real divisor = roughness * roughness * real_sqrt(radius2(batch, lane0, j) + epsilon);

@@ -20,7 +20,6 @@
 
 typedef double Real __attribute__((vector_size(WIDTH * 8), may_alias, aligned(8)));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * 8)));
-typedef float Single __attribute__((vector_size(WIDTH * 4), may_alias, aligned(4)));
 
 /* Loops over the registers that a batch's lanes take; AT is the current one's part of a Lanes. */
 #define FOR_EACH_REGISTER for (int lane0 = 0; lane0 < LANES; lane0 += WIDTH)
@@ -72,15 +71,14 @@ INLINE Real real_sqrt(Real a) {
 }
 #endif
 
-/* base[stride * index[lane]] in each lane. */
-INLINE Real gather(const double *base, const Index *index, int stride) {
+/* base[index[lane]] in each lane. */
+INLINE Real gather(const double *base, const Index *index) {
 #if WIDTH == 8
-  const __m256i offsets = _mm256_loadu_si256((const __m256i *)index);
-  return _mm512_i32gather_pd(_mm256_mullo_epi32(offsets, _mm256_set1_epi32(stride)), base, 8);
+  return _mm512_i32gather_pd(_mm256_loadu_si256((const __m256i *)index), base, 8);
 #else
   Real result;
   UNROLL
-  for (int k = 0; k < WIDTH; k++) result[k] = base[(ptrdiff_t)stride * index[k]];
+  for (int k = 0; k < WIDTH; k++) result[k] = base[index[k]];
   return result;
 #endif
 }
@@ -89,9 +87,35 @@ typedef struct {
   Real x, y, z;
 } Real3;
 
+/* Whole loads and a transposition are three times as fast as three gathers. */
 INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
-  const double *base = (const double *)vectors;
-  return (Real3){gather(base, index, 3), gather(base + 1, index, 3), gather(base + 2, index, 3)};
+#if WIDTH == 2
+  const Vec3 a = vectors[index[0]], b = vectors[index[1]];
+  return (Real3){{a.x, b.x}, {a.y, b.y}, {a.z, b.z}};
+#else
+  Real row[4];
+  UNROLL
+  for (int k = 0; k < 4; k++) {
+    const __m256d low = _mm256_loadu_pd(&vectors[index[WIDTH == 8 ? k + (k & 2) : k]].x);
+#if WIDTH == 8
+    row[k] = _mm512_insertf64x4(_mm512_castpd256_pd512(low),
+                                _mm256_loadu_pd(&vectors[index[k + (k & 2) + 2]].x), 1);
+#else
+    row[k] = low;
+#endif
+  }
+#if WIDTH == 8
+  const Real xz01 = _mm512_unpacklo_pd(row[0], row[1]), y01 = _mm512_unpackhi_pd(row[0], row[1]);
+  const Real xz23 = _mm512_unpacklo_pd(row[2], row[3]), y23 = _mm512_unpackhi_pd(row[2], row[3]);
+  return (Real3){_mm512_shuffle_f64x2(xz01, xz23, 0x88), _mm512_shuffle_f64x2(y01, y23, 0x88),
+                 _mm512_shuffle_f64x2(xz01, xz23, 0xdd)};
+#else
+  const Real xz01 = _mm256_unpacklo_pd(row[0], row[1]), y01 = _mm256_unpackhi_pd(row[0], row[1]);
+  const Real xz23 = _mm256_unpacklo_pd(row[2], row[3]), y23 = _mm256_unpackhi_pd(row[2], row[3]);
+  return (Real3){_mm256_permute2f128_pd(xz01, xz23, 0x20), _mm256_permute2f128_pd(y01, y23, 0x20),
+                 _mm256_permute2f128_pd(xz01, xz23, 0x31)};
+#endif
+#endif
 }
 INLINE Real3 real3_sub(Real3 a, Real3 b) {
   return (Real3){a.x - b.x, a.y - b.y, a.z - b.z};

@@ -12,14 +12,8 @@ enum { NEWTON_STEPS = 3, ANCHORS_PER_CHUNK = 256 };
 
 Anchor anchor_at_place(const Graph *nodes, const Place *place, Vec3 origin) {
   Anchor anchor = {.origin = origin};
-  const Index *node = nodes->element_sites.item + nodes->element_sites.start[place->face];
-  for (int k = 0; k < 4; k++) {
-    if (place->weight[k] == 0) continue;
-    anchor.normal = vec_step(anchor.normal, place->weight[k], nodes->normal[node[k]]);
-    anchor.seeds.slot[anchor.seeds.count] = node[k];
-    anchor.seeds.weight[anchor.seeds.count++] = place->weight[k];
-  }
-  anchor.normal = vec_unit(anchor.normal);
+  find_seeds_at_place(nodes, place, &anchor.seeds);
+  anchor.normal = vec_unit(place_interpolate(nodes, place, nodes->normal));
   return anchor;
 }
 

@@ -74,7 +74,7 @@ static WlsenorStatus link_cells(Call *call, Pool *pool, Sites *sites) {
   Graph *graph = &sites->graph;
   Index *corner_node, count = 0;
   graph->num_elements = nodes->num_sites;
-  graph->may_repeat_sites = graph->num_sites < nodes->num_elements;
+
   ALLOCATE(pool, graph->element_sites.start, nodes->num_sites + 1);
   ALLOCATE(pool, graph->element_sites.item, fans->start[nodes->num_sites]);
   ALLOCATE(pool, graph->across, fans->start[nodes->num_sites]);
@@ -83,7 +83,7 @@ static WlsenorStatus link_cells(Call *call, Pool *pool, Sites *sites) {
     const Index first = graph->element_sites.start[n] = count;
     for (Index i = fans->start[n]; i < fans->start[n + 1]; i++) {
       /* The fan goes on across the edge that ends at the node. */
-      const Index face = fans->item[i], corner = graph_find_corner(nodes, face, n);
+      const Index face = fans->item[i], corner = graph_corner(nodes, i);
       const Index *start = nodes->element_sites.start + face;
       const Index edge = corner > start[0] ? corner - 1 : start[1] - 1, next = nodes->across[edge];
       const bool is_last = i + 1 == fans->start[n + 1];
@@ -97,8 +97,13 @@ static WlsenorStatus link_cells(Call *call, Pool *pool, Sites *sites) {
   }
   graph->element_sites.start[nodes->num_sites] = count;
   TRY(group_by(pool, graph->element_sites.item, count, graph->num_sites, &graph->site_elements));
-  for (Index i = 0; i < count; i++)
-    graph->site_elements.item[i] = corner_node[graph->site_elements.item[i]];
+  ALLOCATE(pool, graph->site_corner, count);
+  for (Index i = 0; i < count; i++) {
+    const Index corner = graph->site_elements.item[i], node = corner_node[corner];
+    graph->site_elements.item[i] = node;
+    graph->site_corner[i] = (uint8_t)(corner - graph->element_sites.start[node]);
+    graph->has_hub_elements |= list_length(&graph->element_sites, node) > HUB_SIZE;
+  }
   pool_free(&call->scratch, corner_node);
   return graph_link_neighbors(call, pool, graph);
 }

@@ -29,6 +29,13 @@ static inline bool sites_are_cells(const Sites *sites) {
 WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const Shape *shape,
                           WlsenorLocation location, int degree, Sites *sites);
 
+static inline void sites_find_seeds(const Sites *sites, const Place *place, Seeds *seeds) {
+  if (sites_are_cells(sites))
+    *seeds = seeds_at(sites->face_site[place->face]);
+  else
+    find_seeds_at_place(&sites->graph, place, seeds);
+}
+
 /* The anchor of a fit to the sites round a place. */
 Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin);
 

@@ -16,6 +16,7 @@ typedef struct {
   DraftFace *faces;
   Index *welded_to; /* per point: the point that stands for it; NULL until one is welded */
   Index *vertex;    /* per half-edge: its start, in a numbering that follows the faces */
+  Vec3 *position;   /* per vertex */
   Index *twin;      /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
   Index num_open_edges, num_branching_edges;
 } Draft;
@@ -49,19 +50,18 @@ static inline Facet draft_facet(const Draft *draft, const DraftFace *face) {
 /* Refuses a mesh that is too large or inconsistent, and finds the box of the points in use. */
 WlsenorStatus mesh_check(Call *call, const WlsenorMesh *mesh, Box *bounds);
 
-/* Takes the faces that have area, as triangles and convex quadrilaterals. */
+/* Takes the faces as triangles and convex quadrilaterals. */
 WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tolerance,
                            Draft *draft);
-bool facet_has_area(const Facet *facet);
 
 /* Splits a simple polygon into count - 2 triangles. `work` holds 3 * count indices. */
 void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Vec3 normal,
                          Index *work, DraftFace *triangles);
 
-/* Removes the dropped faces and sorts the rest along the Morton curve. */
+/* Removes the dropped faces and those without area, and sorts the rest along the Morton curve. */
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
 
-/* Fills vertex, twin and the counts of edges. */
+/* Fills vertex, position, twin and the counts of edges. */
 WlsenorStatus draft_match_edges(Call *call, Draft *draft);
 
 /* Each of these says how many things it changed; after any, the edges must be matched again. */

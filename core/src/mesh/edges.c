@@ -1,4 +1,4 @@
-/* Half-edges: matching twins, repeated faces, and orientation. */
+/* Half-edges: matching twins, and the faces that repeat others. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,21 +10,24 @@ enum { FEW_EDGES = 32 };
 
 /* Numbers the vertices as the faces first use them, so that neighbours are close in memory. */
 static WlsenorStatus number_vertices(Call *call, Draft *draft) {
-  Index *number;
+  Index *number, *point;
   ALLOCATE_ZEROED(&call->scratch, number, draft->num_points);
+  ALLOCATE(&call->scratch, point, draft->num_points + 1);
   Index count = 0;
   for (Index f = 0; f < draft->num_faces; f++) {
     const DraftFace *face = &draft->faces[f];
     draft->vertex[4 * f + 3] = NONE;
     for (int k = 0; k < draft_face_size(face); k++) {
-      Index *slot = &number[draft_welded(draft, face->point[k])];
-      const bool is_new = *slot == 0;
-      count += is_new;
-      *slot += is_new * count;
-      draft->vertex[4 * f + k] = *slot - 1;
+      const Index own = point[count] = draft_welded(draft, face->point[k]), known = number[own];
+      count += known == 0;
+      number[own] = known == 0 ? count : known;
+      draft->vertex[4 * f + k] = number[own] - 1;
     }
   }
   draft->num_vertices = count;
+  PARALLEL_FOR(call, count)
+  for (Index v = 0; v < count; v++) draft->position[v] = draft->points[point[v]];
+  pool_free(&call->scratch, point);
   pool_free(&call->scratch, number);
   return WLSENOR_OK;
 }
@@ -33,6 +36,10 @@ static WlsenorStatus number_vertices(Call *call, Draft *draft) {
 typedef struct {
   Index upper, edge;
 } Filed;
+
+static inline void file_edge(Index a, Index b, Index edge, Index *cursor, Filed *filed) {
+  filed[cursor[index_min(a, b)]++] = (Filed){index_max(a, b), edge};
+}
 
 static int compare_filed(const void *a, const void *b) {
   const Filed *x = a, *y = b;
@@ -67,24 +74,29 @@ WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
   if (!draft->vertex) {
     ALLOCATE(&call->scratch, draft->vertex, num_edges);
     ALLOCATE(&call->scratch, draft->twin, num_edges);
+    ALLOCATE(&call->scratch, draft->position, draft->num_points);
   }
   TRY(number_vertices(call, draft));
   const Block *mark = call->scratch.last;
   const Index *vertex = draft->vertex;
   Index *start;
   ALLOCATE_ZEROED(&call->scratch, start, draft->num_vertices + 2);
-  for (Index e = 0; e < num_edges; e++)
-    if (vertex[e] != NONE) start[index_min(vertex[e], vertex[draft_next(draft, e)]) + 2]++;
+  for (const Index *v = vertex; v < vertex + num_edges; v += 4) {
+    start[index_min(v[0], v[1]) + 2]++;
+    start[index_min(v[1], v[2]) + 2]++;
+    start[index_min(v[2], v[v[3] == NONE ? 0 : 3]) + 2]++;
+    if (v[3] != NONE) start[index_min(v[3], v[0]) + 2]++;
+  }
   lengths_to_starts(start + 1, draft->num_vertices);
   Filed *filed;
   ALLOCATE(&call->scratch, filed, start[draft->num_vertices + 1]);
-  for (Index e = 0; e < num_edges; e++) {
-    if (vertex[e] == NONE) {
-      draft->twin[e] = e;
-      continue;
-    }
-    const Index a = vertex[e], b = vertex[draft_next(draft, e)];
-    filed[start[index_min(a, b) + 1]++] = (Filed){index_max(a, b), e};
+  for (Index e = 0; e < num_edges; e += 4) {
+    const Index *v = vertex + e;
+    file_edge(v[0], v[1], e, start + 1, filed);
+    file_edge(v[1], v[2], e + 1, start + 1, filed);
+    file_edge(v[2], v[v[3] == NONE ? 0 : 3], e + 2, start + 1, filed);
+    if (v[3] != NONE) file_edge(v[3], v[0], e + 3, start + 1, filed);
+    draft->twin[e + 3] = e + 3; /* stays so in a triangle */
   }
   PARALLEL_FOR(call, num_edges)
   for (Index v = 0; v < draft->num_vertices; v++)
@@ -136,67 +148,5 @@ WlsenorStatus draft_drop_repeated_faces(Call *call, Draft *draft, Index *num_dro
     ++*num_dropped;
   }
   pool_free(&call->scratch, signatures);
-  return WLSENOR_OK;
-}
-
-enum { UNSEEN, KEPT, FLIPPED };
-
-/* Visits the part that holds the seed, and returns its number of faces, which are in `queue`. */
-static Index flood_part(const Draft *draft, Index seed, uint8_t *side, Index *queue) {
-  Index count = 0;
-  queue[count++] = seed;
-  side[seed] = KEPT;
-  for (Index i = 0; i < count; i++) {
-    const Index face = queue[i];
-    for (Index e = 4 * face; e < 4 * face + 4; e++) {
-      const Index twin = draft->twin[e];
-      if (twin < 0 || side[twin / 4] != UNSEEN) continue;
-      const bool disagrees = draft->vertex[twin] == draft->vertex[e];
-      side[twin / 4] = disagrees ? KEPT + FLIPPED - side[face] : side[face];
-      queue[count++] = twin / 4;
-    }
-  }
-  return count;
-}
-
-/* Reverses the faces of the side with less area, and returns their number. */
-static Index flip_minority(Draft *draft, const uint8_t *side, const Index *faces, Index count) {
-  Index flipped = 0;
-  for (Index i = 0; i < count; i++) flipped += side[faces[i]] == FLIPPED;
-  if (flipped == 0) return 0;
-  double area[3] = {0, 0, 0};
-  for (Index i = 0; i < count; i++) {
-    const Facet facet = draft_facet(draft, &draft->faces[faces[i]]);
-    area[side[faces[i]]] += vec_norm(facet_area_vector(&facet));
-  }
-  const int minority = area[FLIPPED] <= area[KEPT] ? FLIPPED : KEPT;
-  for (Index i = 0; i < count; i++) {
-    if (side[faces[i]] != minority) continue;
-    Index *point = draft->faces[faces[i]].point;
-    const Index first = point[0];
-    point[0] = point[2];
-    point[2] = first;
-  }
-  return minority == FLIPPED ? flipped : count - flipped;
-}
-
-WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped) {
-  const Block *mark = call->scratch.last;
-  uint8_t *side;
-  Index *queue;
-  ALLOCATE_ZEROED(&call->scratch, side, draft->num_faces);
-  ALLOCATE(&call->scratch, queue, draft->num_faces);
-  *num_flipped = 0;
-  for (Index seed = 0; seed < draft->num_faces; seed++) {
-    if (side[seed] != UNSEEN) continue;
-    const Index count = flood_part(draft, seed, side, queue);
-    *num_flipped += flip_minority(draft, side, queue, count);
-    if (count < draft->num_faces) {
-      if (!surface->face_part) ALLOCATE(&surface->pool, surface->face_part, draft->num_faces);
-      for (Index i = 0; i < count; i++) surface->face_part[queue[i]] = surface->num_parts;
-    }
-    surface->num_parts++;
-  }
-  pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

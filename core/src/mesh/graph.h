@@ -31,9 +31,10 @@ typedef struct {
   Index *across;           /* per corner: what lies across the edge to the next corner */
   Index *corner_tuple;     /* per corner, where points were welded; else NULL */
   Lists site_elements;
-  Lists neighbors;       /* the sites that share an element with a site; empty for a hub */
-  bool has_relief;       /* false on a sphere, where polynomials always follow the surface */
-  bool may_repeat_sites; /* within one element */
+  uint8_t *site_corner; /* beside those entries: which of the element's corners; not for hubs */
+  Lists neighbors;      /* the sites that share an element with a site; empty for a hub */
+  bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
+  bool has_hub_elements, is_of_nodes;
 } Graph;
 
 static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
@@ -50,12 +51,9 @@ static inline Vec3 graph_element_center(const Graph *graph, Index element) {
   return vec_scale(sum, 1.0 / list_length(sites, element));
 }
 
-/* The corner of an element at one of its sites; NONE if it has none there. */
-static inline Index graph_find_corner(const Graph *graph, Index element, Index site) {
-  const Lists *sites = &graph->element_sites;
-  for (Index c = sites->start[element]; c < sites->start[element + 1]; c++)
-    if (sites->item[c] == site) return c;
-  return NONE;
+/* The corner that entry i of site_elements stands for. The element is no hub. */
+static inline Index graph_corner(const Graph *graph, Index i) {
+  return graph->element_sites.start[graph->site_elements.item[i]] + graph->site_corner[i];
 }
 
 /* Fills neighbors from the elements. */

@@ -14,7 +14,7 @@ static const double FLATTEST_CORNER = 1e-3;
 
 enum { FACES_PER_CHUNK = 4096 };
 
-bool facet_has_area(const Facet *facet) {
+static inline bool facet_has_area(const Facet *facet) {
   const double length2 = facet_longest_edge2(facet), area2 = vec_norm2(facet_area_vector(facet));
   if (length2 < square(SHORTEST_EDGE)) return false;
   if (area2 > square(THIN_FACE * length2)) return true;
@@ -72,16 +72,12 @@ static Index import_polygon(const Import *import, Index *point, Index count, Dra
   if (count < 3) return 0;
   if (count <= 4) {
     *out = (DraftFace){{point[0], point[1], point[2], count == 4 ? point[3] : NONE}, 0};
+    if (count == 3) return 1;
     const Facet facet = draft_facet(import->draft, out);
-    if (count == 3 || is_convex(&facet)) return facet_has_area(&facet);
+    if (is_convex(&facet)) return 1;
   }
   triangulate_polygon(points, point, count, vec_unit(area), point + import->largest, out);
-  Index kept = 0;
-  for (Index t = 0; t < count - 2; t++) {
-    const Facet facet = draft_facet(import->draft, &out[t]);
-    if (facet_has_area(&facet)) out[kept++] = out[t];
-  }
-  return kept;
+  return count - 2;
 }
 
 static WlsenorStatus import_span(void *context, Span span) {
@@ -126,19 +122,23 @@ WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tol
 }
 
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
-  Index count = 0;
-  for (Index f = 0; f < draft->num_faces; f++)
-    if (draft->faces[f].point[0] != NONE) draft->faces[count++] = draft->faces[f];
-  draft->num_faces = count;
-
   const Curve curve = curve_through(bounds);
   Keyed *order;
-  ALLOCATE(&call->scratch, order, count);
-  PARALLEL_FOR(call, count)
-  for (Index f = 0; f < count; f++) {
+  ALLOCATE(&call->scratch, order, draft->num_faces);
+  PARALLEL_FOR(call, draft->num_faces)
+  for (Index f = 0; f < draft->num_faces; f++) {
+    const DraftFace *later = &draft->faces[index_min(f + LOOK_AHEAD, draft->num_faces - 1)];
+    for (int k = 0; k < 3 && later->point[0] != NONE; k++)
+      __builtin_prefetch(draft->points + later->point[k]);
+    order[f].index = NONE;
+    if (draft->faces[f].point[0] == NONE) continue;
     const Facet facet = draft_facet(draft, &draft->faces[f]);
-    order[f] = (Keyed){curve_key(curve, facet_center(&facet)), f};
+    if (facet_has_area(&facet)) order[f] = (Keyed){curve_key(curve, facet_center(&facet)), f};
   }
+  Index count = 0;
+  for (Index f = 0; f < draft->num_faces; f++)
+    if (order[f].index != NONE) order[count++] = order[f];
+  draft->num_faces = count;
   TRY(sort_keyed(call, order, count));
   DraftFace *sorted;
   ALLOCATE(&call->scratch, sorted, count);

@@ -28,7 +28,10 @@ static WlsenorStatus measure_span(void *context, Span span) {
   const Measuring *job = context;
   Measures sum = {0};
   for (Index f = span.begin; f < span.end; f++) {
-    const Facet facet = draft_facet(job->draft, &job->draft->faces[f]);
+    const Index *v = job->draft->vertex + 4 * (ptrdiff_t)f;
+    const Vec3 *x = job->draft->position;
+    const Facet facet = {v[3] == NONE ? 3 : 4,
+                         {x[v[0]], x[v[1]], x[v[2]], x[v[v[3] == NONE ? 0 : 3]]}};
     const Vec3 vector = job->area_vector[f] = facet_area_vector(&facet);
     if (!surface_owns_face(job->surface, f)) continue;
     const Vec3 center = facet_center(&facet);
@@ -41,7 +44,7 @@ static WlsenorStatus measure_span(void *context, Span span) {
     }
     sum.area += area;
     sum.num_edges += facet.count;
-    sum.volume += vec_dot(center, vector) / 3;
+    sum.volume += vec_dot(center, vector);
     sum.moment = vec_step(sum.moment, area, center);
     sum.area_vector = vec_add(sum.area_vector, vector);
   }
@@ -67,7 +70,7 @@ static WlsenorStatus measure_faces(Call *call, const Draft *draft, Surface *surf
   surface->is_closed = sum.num_open_edges == 0;
   surface->area = sum.area;
   surface->mean_edge_length = sum.perimeter / sum.num_edges;
-  surface->volume = sum.volume - vec_dot(sum.moment, sum.area_vector) / (3 * sum.area);
+  surface->volume = (sum.volume - vec_dot(sum.moment, sum.area_vector) / sum.area) / 3;
   return WLSENOR_OK;
 }
 
@@ -120,6 +123,7 @@ static void walk_fans(const Draft *draft, Index *fan_start, Index *first_edge, G
     Index edge = seed;
     do {
       corner_node[corner_of(nodes, edge)] = count;
+      nodes->site_corner[listed] = (uint8_t)(edge % 4);
       faces[listed++] = edge / 4;
       edge = draft->twin[previous_edge(draft, edge)];
     } while (edge >= 0 && edge != seed);
@@ -129,6 +133,7 @@ static void walk_fans(const Draft *draft, Index *fan_start, Index *first_edge, G
       while (draft->twin[edge] >= 0) edge = draft_next(draft, draft->twin[edge]);
       for (listed = fan_start[count]; edge >= 0; edge = draft->twin[previous_edge(draft, edge)]) {
         corner_node[corner_of(nodes, edge)] = count;
+        nodes->site_corner[listed] = (uint8_t)(edge % 4);
         faces[listed++] = edge / 4;
       }
     }
@@ -152,7 +157,7 @@ static WlsenorStatus place_nodes(Call *call, const Draft *draft, const Index *fa
   for (Index n = 0; n < nodes->num_sites; n++) {
     nodes->site_elements.start[n + 1] = fan_start[n + 1];
     nodes->site_tuple[n] = draft_point(draft, first_edge[n]);
-    nodes->position[n] = draft->points[draft_welded(draft, nodes->site_tuple[n])];
+    nodes->position[n] = draft->position[draft->vertex[first_edge[n]]];
     Vec3 sum = {0, 0, 0};
     for (Index i = fan_start[n]; i < fan_start[n + 1]; i++)
       sum = vec_add(sum, area_vector[faces[i]]);
@@ -205,6 +210,7 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
   Graph *nodes = &surface->nodes;
   Pool *pool = &surface->pool;
   const Index num_faces = nodes->num_elements = draft->num_faces;
+  nodes->is_of_nodes = true;
   ALLOCATE(pool, nodes->element_sites.start, num_faces + 1);
   ALLOCATE(pool, surface->face_cell, num_faces);
   PARALLEL_FOR(call, num_faces)
@@ -221,6 +227,7 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
   ALLOCATE(pool, nodes->element_sites.item, num_corners);
   ALLOCATE(pool, nodes->across, num_corners);
   ALLOCATE(pool, nodes->site_elements.item, num_corners);
+  ALLOCATE(pool, nodes->site_corner, num_corners);
 
   const Block *mark = call->scratch.last;
   Vec3 *area_vector;

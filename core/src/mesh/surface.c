@@ -56,8 +56,7 @@ static WlsenorStatus list_collapsed_cells(Call *call, const WlsenorMesh *mesh, S
  * it, with no crease between them. */
 static bool has_smooth_interior(const Graph *nodes) {
   for (Index n = 0; n < nodes->num_sites; n++) {
-    const Index first_face = nodes->site_elements.item[nodes->site_elements.start[n]];
-    if (nodes->across[graph_find_corner(nodes, first_face, n)] >= 0) return true;
+    if (nodes->across[graph_corner(nodes, nodes->site_elements.start[n])] >= 0) return true;
   }
   return false;
 }

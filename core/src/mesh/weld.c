@@ -148,7 +148,7 @@ static WlsenorStatus weld_spots(Call *call, Spot *spots, const uint64_t *keys, I
   return WLSENOR_OK;
 }
 
-/* Removes the corners that welding has merged, and drops the face if no area is left. */
+/* Removes the corners that welding has merged, and drops the face if too few are left. */
 static void collapse_face(const Draft *draft, DraftFace *face) {
   const int size = draft_face_size(face);
   DraftFace kept = {{NONE, NONE, NONE, NONE}, face->cell};
@@ -160,11 +160,7 @@ static void collapse_face(const Draft *draft, DraftFace *face) {
     if (is_new) kept.point[count++] = face->point[k];
   }
   *face = kept;
-  if (count >= 3) {
-    const Facet facet = draft_facet(draft, face);
-    if (facet_has_area(&facet)) return;
-  }
-  face->point[0] = NONE;
+  if (count < 3) face->point[0] = NONE;
 }
 
 WlsenorStatus draft_weld(Call *call, double merge_tolerance, Draft *draft, Index *num_welded) {

@@ -40,14 +40,13 @@ static WlsenorStatus measure_span(void *context, Span span) {
   const Transfer *transfer = room->transfer;
   Fitter *fitter = &transfer->fitters[span.thread];
   for (Index i = span.begin; i < span.end; i++) {
-    Anchor anchor;
+    Seeds seeds;
     room->probe_near[i] = room->probe_cell[i] = range_empty();
-    if (!transfer_anchor(transfer, i, &anchor)) continue;
-    room->probe_near[i] = transfer_local_range(transfer, fitter, &anchor.seeds, 1, room->component);
-    room->probe_cell[i] =
-        containing_rings(transfer->remap) == 1
-            ? room->probe_near[i]
-            : transfer_local_range(transfer, fitter, &anchor.seeds, 0, room->component);
+    if (!transfer_seeds(transfer, i, &seeds)) continue;
+    room->probe_near[i] = transfer_local_range(transfer, fitter, &seeds, 1, room->component);
+    room->probe_cell[i] = containing_rings(transfer->remap) == 1
+                              ? room->probe_near[i]
+                              : transfer_local_range(transfer, fitter, &seeds, 0, room->component);
   }
   return WLSENOR_OK;
 }

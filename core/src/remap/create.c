@@ -10,6 +10,9 @@ static const double SAME_RADIUS = 1e-5;
 /* A larger cut-off ratio only reaches past the stencil. */
 static const double LARGEST_SIGMA = 100;
 
+/* Where the targets' own cells hold this share of the sites, detection is prepared at all. */
+static const double DENSE_TARGETS = 0.6;
+
 static WlsenorStatus check_options(Call *call, const WlsenorRemapOptions *options) {
   TRY(require_location(call, options->location));
   REQUIRE_ARGUMENT(call,
@@ -101,17 +104,24 @@ static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
   Index *queue, count = 0;
   ALLOCATE_ZEROED(&call->scratch, is_wanted, graph->num_sites);
   ALLOCATE(&call->scratch, queue, graph->num_sites + 1);
-  for (Index i = 0; i < remap->num_probes && count < graph->num_sites; i++) {
+
+  for (Index i = 0; i < remap->num_probes; i++) {
     if (!remap->probes[i].is_mapped) continue;
-    const Row row = remap->rows[i];
-    const Seeds seeds = row.count > 0 ? (Seeds){0} : remap_anchor(remap, i).seeds;
-    const Index *site = row.count > 0 ? row_slots(row) : seeds.slot;
-    for (int j = 0; j < row.count + seeds.count; j++) {
-      queue[count] = site[j];
-      count += !is_wanted[site[j]];
-      is_wanted[site[j]] = true;
+    Seeds seeds;
+    sites_find_seeds(&remap->sites, &remap->probes[i].place, &seeds);
+    for (int k = 0; k < seeds.count; k++) {
+      count += !is_wanted[seeds.slot[k]];
+      is_wanted[seeds.slot[k]] = true;
     }
   }
+  remap->has_detector = true;
+  if (count > DENSE_TARGETS * graph->num_sites)
+    return detector_build(call, &remap->pool, &remap->sites, NULL, &remap->detector);
+  for (const Row *row = remap->rows; row < remap->rows + remap->num_probes; row++)
+    for (int j = 0; j < row->count; j++) is_wanted[row_slots(*row)[j]] = true;
+  count = 0;
+  for (Index site = 0; site < graph->num_sites; site++)
+    if (is_wanted[site]) queue[count++] = site;
   for (Index ring = 0, i = 0; ring < DETECTOR_FIT_RINGS && count < graph->num_sites; ring++) {
     for (const Index end = count; i < end; i++) {
       const Index *start = graph->neighbors.start + queue[i];
@@ -123,7 +133,6 @@ static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
       }
     }
   }
-  remap->has_detector = true;
   return detector_build(call, &remap->pool, &remap->sites, is_wanted, &remap->detector);
 }
 

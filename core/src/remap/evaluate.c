@@ -20,13 +20,12 @@ static const double LEAST_RESIDUAL = 1e-5;
 
 enum { PROBES_PER_CHUNK = 512 };
 
-bool transfer_anchor(const Transfer *transfer, Index i, Anchor *anchor) {
+bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds) {
   const Remap *remap = transfer->remap;
   const Values *values = &transfer->values;
   const Probe *probe = &remap->probes[i];
   if (!probe->is_mapped) return false;
-  *anchor = remap_anchor(remap, i);
-  Seeds *seeds = &anchor->seeds;
+  sites_find_seeds(&remap->sites, &probe->place, seeds);
   if (values->has_corners) {
     const Index first = remap->sites.graph.element_sites.start[probe->place.face];
     for (int k = 0, n = 0; k < 4; k++)
@@ -60,7 +59,7 @@ typedef struct {
   Transfer *transfer;
   Fitter *fitter;
   Index first;
-  Anchor anchors[PROBES_PER_CHUNK];
+  Seeds seeds[PROBES_PER_CHUNK];
   bool has_value[PROBES_PER_CHUNK];
   int component; /* that the queue is for; NONE for all */
   int num_queued;
@@ -72,6 +71,12 @@ static double *value_of(const Chunk *chunk, int i) {
   return chunk->transfer->probe_value + (size_t)(chunk->first + i) * chunk->transfer->width;
 }
 
+static Anchor anchor_of(const Chunk *chunk, int i) {
+  Anchor anchor = remap_anchor(chunk->transfer->remap, chunk->first + i);
+  anchor.seeds = chunk->seeds[i];
+  return anchor;
+}
+
 /* A sum that overflows leaves the linear value. */
 static inline void apply_row(const Chunk *chunk, int i, int count, const Index *slot,
                              const double *weight) {
@@ -81,7 +86,7 @@ static inline void apply_row(const Chunk *chunk, int i, int count, const Index *
        c < (is_all ? values->num_components : chunk->component + 1); c++) {
     double value = row_apply(count, slot, weight, values->component[c]);
     if (!isfinite(value)) {
-      const Seeds *seeds = &chunk->anchors[i].seeds;
+      const Seeds *seeds = &chunk->seeds[i];
       value = 0;
       for (int k = 0; k < seeds->count; k++)
         value += seeds->weight[k] * values->component[c][seeds->slot[k]];
@@ -110,7 +115,7 @@ static WlsenorStatus fit_queue(Chunk *chunk, const FitRule *rule) {
     const int count = index_min(LANES, chunk->num_queued - first);
     Anchor anchors[LANES];
     chunk->batch = chunk->queue + first;
-    for (int k = 0; k < count; k++) anchors[k] = chunk->anchors[chunk->batch[k]];
+    for (int k = 0; k < count; k++) anchors[k] = anchor_of(chunk, chunk->batch[k]);
     TRY(fit_anchors(chunk->fitter, rule, anchors, count, take_row, chunk));
   }
   return WLSENOR_OK;
@@ -123,9 +128,9 @@ static WlsenorStatus apply_operator(Chunk *chunk, int count) {
   chunk->num_queued = 0;
   for (int i = 0; i < count; i++) {
     const Row row = transfer->remap->rows[chunk->first + i];
-    const Seeds *seeds = &chunk->anchors[i].seeds;
+    const Seeds *seeds = &chunk->seeds[i];
     uint8_t flags = 0;
-    chunk->has_value[i] = transfer_anchor(transfer, chunk->first + i, &chunk->anchors[i]);
+    chunk->has_value[i] = transfer_seeds(transfer, chunk->first + i, &chunk->seeds[i]);
     if (!chunk->has_value[i]) {
       for (size_t c = 0; c < transfer->width; c++) value_of(chunk, i)[c] = NAN;
     } else if (row.count == 0) {
@@ -133,6 +138,7 @@ static WlsenorStatus apply_operator(Chunk *chunk, int count) {
       apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight);
     } else {
       const Index *site = row_slots(row);
+      stream_ahead(row.weight, (size_t)row.count * (sizeof *row.weight + sizeof *site));
       for (int j = 0; transfer->flags && j < row.count; j++) flags |= transfer->flags[site[j]];
       if (flags & SITE_IRREGULAR)
         chunk->queue[chunk->num_queued++] = i;
@@ -170,7 +176,7 @@ static WlsenorStatus apply_eno(Chunk *chunk, int count) {
 }
 
 static Range local_range(const Chunk *chunk, int i, int rings) {
-  return transfer_local_range(chunk->transfer, chunk->fitter, &chunk->anchors[i].seeds, rings,
+  return transfer_local_range(chunk->transfer, chunk->fitter, &chunk->seeds[i], rings,
                               chunk->component);
 }
 
@@ -223,7 +229,10 @@ static void remove_ringing(Chunk *chunk, int count) {
   for (int first = 0; first < chunk->num_queued; first += LANES) {
     const int lanes = index_min(LANES, chunk->num_queued - first), *batch = chunk->queue + first;
     Residuals misfit;
-    for (int k = 0; k < lanes; k++) misfit_load(chunk->fitter, k, &chunk->anchors[batch[k]]);
+    for (int k = 0; k < lanes; k++) {
+      const Anchor anchor = anchor_of(chunk, batch[k]);
+      misfit_load(chunk->fitter, k, &anchor);
+    }
     misfit_measure(chunk->fitter, lanes, transfer->values.component[c], spread, &misfit);
     for (int k = 0; k < lanes; k++) {
       double *value = value_of(chunk, batch[k]) + c;

@@ -6,16 +6,18 @@
 enum { PROBES_PER_CHUNK = 4096 };
 
 /* On an edge or a node several faces contain the probe, and the strongest speaks for them. */
-static double containing_alpha(const Remap *remap, const Probe *probe, const double *alpha) {
+static double containing_alpha(const Remap *remap, const Probe *probe, const Indicators *own) {
+  const double *alpha = own->alpha;
   const Graph *graph = &remap->sites.graph;
   const Index face = probe->place.face;
-  if (sites_are_cells(&remap->sites)) return site_alpha(graph, alpha, remap->sites.face_site[face]);
+  if (sites_are_cells(&remap->sites)) return own->peak[remap->sites.face_site[face]];
   const Index first = graph->element_sites.start[face];
   const int size = list_length(&graph->element_sites, face);
   const double *weight = probe->place.weight;
+  if (weight[0] * weight[1] * weight[2] > 0) return alpha[face];
   for (int k = 0; k < size; k++) {
     const int next = k + 1 < size ? k + 1 : 0;
-    if (weight[k] == 1) return site_alpha(graph, alpha, graph->element_sites.item[first + k]);
+    if (weight[k] == 1) return own->peak[graph->element_sites.item[first + k]];
     if (weight[k] > 0 && weight[next] > 0 && weight[(next + 1) % size] == 0 &&
         graph->across[first + k] >= 0)
       return stronger_alpha(alpha[graph->across[first + k]], alpha[face]);
@@ -34,9 +36,8 @@ static void report_probe(const Job *job, Index i) {
   const Transfer *transfer = job->transfer;
   const Remap *remap = transfer->remap;
   const size_t target = (size_t)remap->probes[i].id, width = transfer->width;
-  Anchor anchor;
-  if (isnan(transfer->result[target * width]) || !transfer_anchor(transfer, i, &anchor)) return;
-  Seeds *seeds = &anchor.seeds;
+  Seeds own_seeds, *seeds = &own_seeds;
+  if (isnan(transfer->result[target * width]) || !transfer_seeds(transfer, i, seeds)) return;
   int flags = 0;
   for (int k = 0; k < seeds->count; k++) {
     seeds->slot[k] = slot_site(&remap->sites.graph, seeds->slot[k]);
@@ -48,7 +49,7 @@ static void report_probe(const Job *job, Index i) {
     const Indicators *own = &transfer->detection.component[c];
     if (job->out->alpha) {
       /* A face with a missing corner has no alpha, though part of it has values. */
-      const double alpha = containing_alpha(remap, &remap->probes[i], own->alpha);
+      const double alpha = containing_alpha(remap, &remap->probes[i], own);
       job->out->alpha[at] = stronger_alpha(isnan(alpha) ? 0 : alpha, job->out->alpha[at]);
     }
     if (job->out->beta)

@@ -25,9 +25,9 @@ typedef struct {
   Vec3 *normal;   /* per target, for vectors */
 } Transfer;
 
-/* The anchor of a probe for this field. False where the probe is unmapped, or where more than
+/* The seeds of a probe for this field. False where the probe is unmapped, or where more than
  * half of its linear weight is missing, so that missing regions neither grow nor shrink. */
-bool transfer_anchor(const Transfer *transfer, Index probe, Anchor *anchor);
+bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds);
 
 /* The range of one component over the seeds and the given number of rings round them. */
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,

@@ -45,8 +45,8 @@ static int add_regular_ring(const Walker *walker, Index center, Index *slot, int
   const bool is_torn = center < 0 && walker->state[site] & SITE_TORN;
   for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
     const Index element = elements->item[i];
-    if (is_torn && graph->corner_tuple[graph_find_corner(graph, element, site)] !=
-                       graph->corner_tuple[corner_slot(center)])
+    if (is_torn &&
+        graph->corner_tuple[graph_corner(graph, i)] != graph->corner_tuple[corner_slot(center)])
       continue;
     count = add_element(walker, element, slot, count);
   }
@@ -76,10 +76,9 @@ static int add_half_ring(const Walker *walker, Index site, Index *slot, int coun
   for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
     const Index begin = sites->start[elements->item[i]];
     const Index size = sites->start[elements->item[i] + 1] - begin;
-    if (size > HUB_SIZE) continue;
+    if (size > HUB_SIZE || count > MAX_STENCIL) continue;
     const Index *corner = sites->item + begin;
-    Index own = 0;
-    for (Index k = 1; k < size; k++) own = corner[k] == site ? k : own;
+    const Index own = graph->site_corner[i];
     for (Index step = 1; step < size - 1; step++) {
       const Index k = own + step - (own + step >= size ? size : 0);
       const Index across = graph->across[begin + k];
@@ -88,7 +87,15 @@ static int add_half_ring(const Walker *walker, Index site, Index *slot, int coun
         const int a = state[corner[k]], b = state[corner[k + 1 < size ? k + 1 : 0]];
         if ((a | b) & SITE_TORN || a & b & SITE_MISSING) continue;
       }
-      count = add_element(walker, across, slot, count);
+      const Index *other = sites->item + sites->start[across];
+      if (!state && graph->is_of_nodes && size == 3 && list_length(sites, across) == 3) {
+        /* Of a triangle, only the corner that is not on the shared edge can be new. */
+        const Index apex =
+            other[0] ^ other[1] ^ other[2] ^ corner[0] ^ corner[1] ^ corner[2] ^ site;
+        count = add_sites(&apex, &apex + 1, walker->stamp, walker->clock, slot, count);
+      } else {
+        count = add_element(walker, across, slot, count);
+      }
     }
   }
   return count;
