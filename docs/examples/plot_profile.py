@@ -15,7 +15,7 @@ wall = simple.OpenDataFile(f"{folder}/shock_target.vtu")
 cut = simple.Slice(wall)  # a line that lies on the surface
 cut.SliceType.Origin, cut.SliceType.Normal = (0, 0.51, 0), (0, 1, 0)
 
-chart = simple.CreateXYPlotView(BottomAxisTitle="x", LeftAxisTitle="pressure",
+chart = simple.CreateXYPlotView(ViewSize=(800, 420), BottomAxisTitle="x", LeftAxisTitle="pressure",
                                 BottomAxisUseCustomRange=1, BottomAxisRangeMinimum=0.8,
                                 BottomAxisRangeMaximum=1.2, LeftAxisUseCustomRange=1,
                                 LeftAxisRangeMinimum=0.8, LeftAxisRangeMaximum=2.2)
@@ -28,4 +28,4 @@ for method, color in COLORS.items():
     curve.SeriesLabel = ["pressure", method]
     curve.SeriesColor = ["pressure", *map(str, color)]
     print(f"{method}: least pressure {result.PointData['pressure'].GetRange()[0]:.4f}")
-simple.SaveScreenshot(picture, chart, ImageResolution=(800, 420))
+simple.SaveScreenshot(picture, chart)

@@ -57,6 +57,11 @@ const WlsenorDetector *Detection::GetDetector(Association where, const Settings 
 void Detection::Run(vtkDataObject *inputObject, vtkDataObject *outputObject,
                     const Settings &settings, Execution &execution) {
   const Blocks blocks(inputObject);
+  if (settings.InPieces && blocks.empty()) return CopyBlocks(inputObject, outputObject);
+  if (settings.InPieces) {
+    execution.Warn("Each process examines its own piece by itself, so marks may differ from those "
+                   "of the whole mesh. Run on one process to get those.");
+  }
   if (!this->Surface.Keep(blocks, settings.Surface)) {
     for (auto &detector : this->Detectors) detector.reset();
   }

@@ -70,6 +70,13 @@ void OutputArrays::AddField(const std::string &name, const InputArray &from, Ass
     const std::string free = this->FreeName(displaced, where, name);
     for (const Block &block : this->After) Rename(block.Arrays(where), name, free);
   }
+  for (const char *suffix : names::Indicators) { // those of an earlier run no longer describe NAME
+    if (!this->Own.IsByProduct(name + suffix, name) || this->Taken[where].count(name + suffix)) {
+      continue;
+    }
+    for (const Block &block : this->After)
+      block.Arrays(where)->RemoveArray((name + suffix).c_str());
+  }
   values->CopyComponentNames(from.Model);
   this->Add(name, where, values);
   for (const Block &block : this->After) {

@@ -45,6 +45,11 @@ void Remapper::Run(vtkDataObject *sourceObject, vtkDataObject *destinationObject
                    vtkDataObject *outputObject, const RemapSettings &settings,
                    Execution &execution) {
   const Blocks source(sourceObject), destination(destinationObject);
+  if (settings.InPieces && (settings.Setup.conserve || !settings.WeightFile.empty())) {
+    throw Failure("Conserve and Weight File need the whole destination, and it is shared among "
+                  "several processes. Run on one process, or turn them off.");
+  }
+  if (settings.InPieces && destination.empty()) return CopyBlocks(destinationObject, outputObject);
   this->BuildSurfaces(source, destination, settings, execution);
 
   const InputArrays input(source);

@@ -5,6 +5,8 @@
 
 #include <vtkErrorCode.h>
 #include <vtkInformation.h>
+#include <vtkInformationVector.h>
+#include <vtkStreamingDemandDrivenPipeline.h>
 
 #include <utility>
 
@@ -96,7 +98,9 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
                         this->CellValues == SAMPLES ? WLSENOR_CELL_SAMPLES : WLSENOR_CELL_AVERAGES},
                        WLSENOR_SURFACE_OPTIONS_INIT,
                        WLSENOR_DETECT_OPTIONS_INIT,
-                       this->UseMissingValue ? this->MissingValue : NAN};
+                       this->UseMissingValue ? this->MissingValue : NAN,
+                       vtkStreamingDemandDrivenPipeline::GetUpdateNumberOfPieces(
+                           outputs->GetInformationObject(0)) > 1};
   settings.Surface.feature_angle = this->FeatureAngle;
   settings.Surface.merge_tolerance = this->MergeTolerance;
   settings.Detection.detector = static_cast<WlsenorDetectorKind>(this->Detector);

@@ -183,6 +183,7 @@ def test_round_trips_do_not_pile_up_arrays():
     assert names(here) == names(there) == with_indicators("f") | DIAGNOSTICS | {"f_destination"}
     assert largest_error(here, "f", quartic) < 1e-9
     assert largest_error(there, "f_destination", step) == 0
+    assert "f_marker" not in names(remap(here, there, ComputeIndicators=False).run())
 
 
 @pytest.mark.parametrize("how", ["nan", "value", "mask", "block", "mixed blocks"])

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from vtkmodules import vtkCommonDataModel as model
 from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkFiltersCore import vtkElevationFilter
+from vtkmodules.vtkFiltersSources import vtkSphereSource
 
 from plugin.support import (as_points, cloud, detect, from_cells, largest_error, meshes, multiblock,
                             names, other_square, points_of, put, quartic, remap, square,
@@ -151,3 +153,23 @@ def test_a_warning_is_not_repeated_at_each_step():
 
 def test_conserve_needs_faces():
     assert "faces" in remap(square(f=quartic), cloud(CORNERS[:3]), Conserve=True).error()
+
+
+def test_pieces_of_the_destination_see_the_whole_source():
+    def sphere(resolution):
+        source = vtkSphereSource()
+        source.SetThetaResolution(resolution)
+        source.SetPhiResolution(resolution)
+        return source
+
+    source, target, field = sphere(30), sphere(11), vtkElevationFilter()
+    field.SetInputConnection(source.GetOutputPort())
+    watched = remap(None, None, SourceConnection=field.GetOutputPort(),
+                    InputConnection=target.GetOutputPort())
+    watched.filter.UpdatePiece(1, 3, 0)
+    assert field.GetOutput().GetNumberOfPoints() == 30 * 28 + 2 and not watched.messages
+    assert 0 < watched.filter.GetOutput().GetNumberOfPoints() < 11 * 9 + 2
+    watched.filter.UpdatePiece(40, 41, 0)  # an empty piece is no error
+    assert not watched.messages
+    watched.set(Conserve=True).filter.UpdatePiece(1, 3, 0)
+    assert "several processes" in watched.messages[0][1]
