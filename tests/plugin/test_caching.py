@@ -44,7 +44,7 @@ def test_equal_blocks_in_new_objects_are_recognised(watched):
 
 CHANGES = [
     ({"Kappa": 5.0}, (2, 1)), ({"CLocal": 1e4}, (2, 1)), ({"CGlobal": 1e4}, (2, 1)),
-    ({"Detector": 1}, (2, 1)), ({"ENODegree": 1}, (2, 1)), ({"C0": 0.01}, (2, 1)),
+    ({"Detector": 0}, (2, 1)), ({"ENODegree": 1}, (2, 1)), ({"C0": 0.01}, (2, 1)),
     ({"C1": 50.0}, (2, 1)), ({"Bounds": 3, "BoundsRange": (1.5, 2)}, (2, 1)),
     ({"UseMissingValue": True, "MissingValue": 3.0}, (2, 1)),
     ({"Degree": 2}, (2, 2)), ({"Method": 1}, (2, 2)), ({"Method": 2}, (2, 2)),
@@ -58,12 +58,12 @@ def test_each_property_acts_and_redoes_only_what_it_must(properties, work):
         x, y, _ = points.T
         return np.where(step(points) > 2, 3, np.sin(4 * x) + 3 * np.abs(y - 0.43 + 0.1 * x))
 
-    watched = remap(square(40, f=field), other_square())
+    watched = remap(square(40, f=field), other_square(), Detector=1)
     before = get(watched.run(), "f")
     after = get(watched.set(**properties).run(), "f")
     assert watched.work() == work
     assert not np.array_equal(after, before)
-    fresh = get(remap(*inputs(watched), **properties).run(), "f")
+    fresh = get(remap(*inputs(watched), Detector=1).set(**properties).run(), "f")
     assert np.array_equal(after, fresh, equal_nan=True)
 
 
