@@ -55,12 +55,14 @@ def check_thin_wing(report: Report) -> None:
     sides = Mesh.from_faces(np.tile(wing.points, (2, 1)),
                             wing.faces + len(wing.points) * below[:, None])
     target = meshes.subdivided(meshes.subdivided(wing))
-    height = target.points[:, 2]
-    off_edges = np.abs(height) > 1e-9
+    # Both values are right at a point of those edges, which has faces on both sides.
+    side = np.repeat(np.where(below, -1.0, 1.0), len(target.corners) // wing.num_faces)
+    expected = np.bincount(target.corners, side) / np.bincount(target.corners)
+    off_edges = np.abs(expected) == 1
     for method in ("wls-eno", "wls"):
         result = core.Remap(sides, target, method=method)(np.repeat([1.0, -1.0], len(wing.points)))
         report.at_most(f"wing, {method}, leak between the sides",
-                       largest((result - np.sign(height))[off_edges]), 1e-12)
+                       largest((result - expected)[off_edges]), 1e-12)
 
 
 def run(report: Report) -> None:
