@@ -1,6 +1,6 @@
 """Diffusion and ringing of f3 and f4 over 500 round trips at level 2."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -23,10 +23,12 @@ class Scheme:
     seed: int = 0
     direction: str = FORWARD
     is_checked: bool = True
+    trips: int = TRIPS
 
 
-QUICK = [Scheme("defaults"), Scheme("Bounds = Source Range", options={"bounds": "source range"})]
-FULL = [*QUICK,
+BOUNDED = Scheme("Bounds = Source Range", options={"bounds": "source range"})
+QUICK = [Scheme("defaults"), replace(BOUNDED, label=f"{BOUNDED.label}, 50 trips", trips=50)]
+FULL = [Scheme("defaults"), BOUNDED,
         Scheme("defaults, meshes turned", seed=1),
         Scheme("defaults, turned again", seed=2),
         Scheme("defaults, from the cubed sphere", direction=BACKWARD),
@@ -46,7 +48,7 @@ def run(report: Report) -> None:
             start = values = FIELDS[name](home.points)
             overshoots = []
             for values in round_trips(lambda v: there(v, **scheme.options),
-                                      lambda v: back(v, **scheme.options), start, TRIPS):
+                                      lambda v: back(v, **scheme.options), start, scheme.trips):
                 overshoots.append(overshoot(values, start))
             error = float(np.abs(values - start).mean() / np.ptp(start))
             row += [f"{error:.4f}", percent(overshoots[-1]), percent(max(overshoots))]
