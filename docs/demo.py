@@ -37,6 +37,9 @@ def open_file(path: Path) -> Any:
         fail(f"ParaView has no reader for {path}. Convert it to .vtu or .vtp.")
     reader.UpdatePipeline()
     if reader.GetDataInformation().GetNumberOfPoints() == 0:
+        if path.suffix.startswith(".vt") and b"<AppendedData" in path.read_bytes():
+            fail(f"ParaView read no points from {path}. With a newer libexpat it cannot read "
+                 "appended data: see docs/install.md#vtk-xml-files-that-do-not-open.")
         fail(f"{path} holds no points. Check that it opens in ParaView.")
     return reader
 
@@ -228,7 +231,7 @@ def main() -> None:
         arguments.folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         fail(f"cannot make {arguments.folder}: {error.strerror}. Choose another --folder.")
-    simple.SaveData(str(arguments.folder / "remapped.vtu"), as_grid(result))
+    simple.SaveData(str(arguments.folder / "remapped.vtu"), as_grid(result), DataMode="Binary")
     draw(source, result, name, arguments.folder / "remapped.png")
     print(f"Wrote remapped.vtu and remapped.png in {arguments.folder}")
 

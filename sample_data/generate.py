@@ -212,6 +212,7 @@ def write(path: Path, mesh: Mesh, point_arrays: Mapping[str, Array]) -> None:
     writer = vtkXMLUnstructuredGridWriter()
     writer.SetFileName(str(path))
     writer.SetInputData(to_vtk(mesh, point_arrays))
+    writer.SetDataModeToBinary()  # ParaView 5.11 cannot read appended data with a newer libexpat
     writer.SetCompressionLevel(9)
     if not writer.Write():
         raise SystemExit(f"Cannot write {path}. Choose a folder that exists and is writable.")

@@ -14,6 +14,10 @@ from validation.report import Unavailable
 WELD = 1e-6  # of the bounding box's diagonal
 
 
+class Unreadable(Unavailable):
+    """With a newer libexpat, ParaView 5.11 fails on XML files with appended data."""
+
+
 def real_file(name: str) -> Path:
     if not (SHARED_MESHES / name).is_file():
         raise Unavailable(f"{name} is not in {SHARED_MESHES}. Set WLSENOR_SHARED_MESHES.")
@@ -36,6 +40,9 @@ def read_triangles(path: Path) -> Any:
     reader = (simple.NetCDFMPASreader(FileName=str(path)) if path.name.startswith("mesh.QU")
               else simple.NetCDFReader(FileName=str(path)) if path.suffix == ".nc"
               else simple.OpenDataFile(str(path)))
+    reader.UpdatePipeline()
+    if reader.GetDataInformation().GetNumberOfPoints() == 0:
+        raise Unreadable(f"ParaView cannot read {path.name}; see docs/install.md.")
     surface = simple.ExtractSurface(simple.MergeBlocks(reader, MergePoints=0))
     welded = simple.Clean(simple.Triangulate(surface), Tolerance=WELD, ConvertLinesToPoints=0,
                           ConvertPolysToLines=0)

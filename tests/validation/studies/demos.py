@@ -59,7 +59,7 @@ def check_cfd(report: Report, folder: Path) -> None:
                              NumberofSubdivisions=2)
     relaxed = simple.Smooth(finer, NumberofIterations=200)  # so that the points no longer match
     relaxed.GetClientSideObject().BoundarySmoothingOff()
-    simple.SaveData(str(folder / "finer.vtp"), relaxed)
+    simple.SaveData(str(folder / "finer.vtp"), relaxed, DataMode="Binary")
     result = demo(report, folder, "demo_cfd", real_file("SurfaceVectors.vtk"), folder / "finer.vtp",
                   "--array", "Temp")
     for name in source.PointData.keys():

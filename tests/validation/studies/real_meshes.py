@@ -5,7 +5,7 @@ import numpy as np
 from generate import Array, Mesh
 from validation import core, meshes
 from validation.measures import largest, rms
-from validation.real_files import real_file, whole_and_thinned
+from validation.real_files import Unreadable, real_file, whole_and_thinned
 from validation.report import Report, percent
 from validation.studies.hard_meshes import ROW_SUM, wave
 
@@ -27,7 +27,11 @@ def smooth_field(points: Array, whole: Mesh) -> Array:
 def study_thinning(report: Report) -> None:
     rows: list[tuple[object, ...]] = []
     for name in SMOOTH + ROUGH:
-        whole, thinned, removed = whole_and_thinned(real_file(name), THINNING)
+        try:
+            whole, thinned, removed = whole_and_thinned(real_file(name), THINNING)
+        except Unreadable:
+            rows.append((name, "unreadable", *[""] * 7))
+            continue
         if len(removed) == 0:  # every vertex is a corner
             rows.append((name, len(whole.points), 0, *[""] * 6))
             continue
@@ -67,4 +71,7 @@ def check_thin_wing(report: Report) -> None:
 
 def run(report: Report) -> None:
     study_thinning(report)
-    check_thin_wing(report)
+    try:
+        check_thin_wing(report)
+    except Unreadable as reason:
+        print(f"The wing is skipped. {reason}")
