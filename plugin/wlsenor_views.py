@@ -52,7 +52,7 @@ def show_diagnosis(proxy: Any = None, array: Optional[str] = None) -> Any:
         if name + "_marker" in _arrays(remap, place).keys():
             columns[2].insert(0, ("Markers", remap, (place, name + "_marker")))
     layout = _show_columns(f"Diagnosis of {name}", columns)
-    _color_alpha(detect, alpha)
+    _color_alpha(detect, alpha, layout)
     _color_beta(beta[1])
     _color_categories(kind[1], KINDS)
     _color_categories(name + "_marker", MARKERS)
@@ -183,12 +183,19 @@ def _fix_scale(name: str, preset: str, low: float, high: float) -> Any:
     return colors
 
 
-def _color_alpha(detect: Any, alpha: Array) -> None:
+def _color_alpha(detect: Any, alpha: Array, layout: Any) -> None:
     """Diverging about zero. The scale is cut short of the largest jump, so that kinks show."""
-    largest = max(abs(limit) for limit in detect.CellData[alpha[1]].GetRange(0))
+    array = detect.CellData[alpha[1]]
+    ranges: list[tuple[float, float]] = [array.GetRange(k)
+                                         for k in range(array.GetNumberOfComponents())]
+    largest, component = max((max(-low, high), k) for k, (low, high) in enumerate(ranges))
     limit = float(f"{largest / 10:.1g}") if 0 < largest < math.inf else 1.0
     colors = _fix_scale(alpha[1], "Cool to Warm", -limit, limit)
-    colors.VectorMode = "Component"  # a magnitude has no sign
+    colors.VectorMode, colors.VectorComponent = "Component", component  # a magnitude has no sign
+    for view in simple.GetViewsInLayout(layout):
+        display = simple.servermanager.GetRepresentation(detect, view)
+        if display and display.ColorArrayName[1] == alpha[1]:
+            simple.UpdateScalarBarsComponentTitle(colors, display)
 
 
 def _color_beta(name: str) -> None:

@@ -43,6 +43,8 @@ def main() -> None:
     simple.SaveState(STATE)
     state = ElementTree.parse(STATE)
     drop_defaults(state)
+    for link in state.iter("CameraLink"):
+        link.set("exceptionBlacklist", "1")  # ParaView 5.13 warns without it
     ElementTree.indent(state, " ")
     state.write(STATE)
 

@@ -15,7 +15,7 @@ source_file, target_file, result_file = sys.argv[1:]
 source = simple.OpenDataFile(source_file)
 target = simple.OpenDataFile(target_file)
 result = simple.WLSENORemap(SourceDataArrays=source, DestinationMesh=target)
-simple.SaveData(result_file, result)
+simple.SaveData(result_file, result, DataMode="Binary")
 
 summary = simple.servermanager.Fetch(result).GetFieldData()
 for name in source.PointData.keys():

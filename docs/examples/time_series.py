@@ -17,6 +17,6 @@ result = simple.WLSENORemap(SourceDataArrays=series,
 
 Path(folder).mkdir(parents=True, exist_ok=True)
 for step, time in enumerate(series.TimestepValues):
-    writer = simple.CreateWriter(f"{folder}/step_{step}.vtu", result)
+    writer = simple.CreateWriter(f"{folder}/step_{step}.vtu", result, DataMode="Binary")
     writer.UpdatePipeline(time)
     print(f"time {time}: wrote {writer.FileName}")

@@ -14,7 +14,7 @@ const unsigned char *Block::Ghosts(Association association) const {
                                                                          : nullptr;
 }
 
-Blocks::Blocks(vtkDataObject *object) {
+Blocks::Blocks(vtkDataObject *object) : IsComposite(vtkCompositeDataSet::SafeDownCast(object)) {
   for (vtkDataSet *data : vtkCompositeDataSet::GetDataSets(object)) {
     if (data->GetNumberOfPoints() == 0) continue;
     this->push_back({data, this->Count, {data->GetNumberOfPoints(), data->GetNumberOfCells()}});

@@ -35,6 +35,7 @@ struct Blocks : std::vector<Block> {
   explicit Blocks(vtkDataObject *object);
 
   std::array<vtkIdType, 2> Count = {0, 0}; // by Association
+  bool IsComposite;
 };
 
 /// Makes the output a copy of the input that shares its memory but not its lists of arrays.

@@ -1,6 +1,7 @@
 set(helpers
   Blocks CachedRemap CachedSurface CellFaces Detection Execution FieldRemap FlatMesh GeometryStamp
-  InputArrays OutputArrays Remapper ScripGrid WeightFile)
+  InputArrays OutputArrays Remapper ScripGrid WeightFile
+  Parallel/BoxTree Parallel/Footprints Parallel/Halo Parallel/Neighborhood Parallel/Team)
 list(TRANSFORM helpers APPEND .cxx)
 
 vtk_module_add_module(WLSENOFilters

@@ -13,13 +13,13 @@ CachedRemap::CachedRemap(SurfacePointer source, SurfacePointer target, const Blo
     : Source(std::move(source)), Target(std::move(target)), Options(options) {
   execution.Call("The remap cannot be set up", progressShare, [this](WlsenorCall *call) {
     WlsenorRemap *remap = nullptr;
-    const WlsenorStatus status =
-        wlsenor_remap_create(this->Source.get(), this->Target.get(), &this->Options, call, &remap);
+    const WlsenorStatus status = wlsenor_remap_create(
+        this->Source->Core.get(), this->Target->Core.get(), &this->Options, call, &remap);
     this->Remap.reset(remap);
     return status;
   });
   wlsenor_remap_get_info(this->Get(), &this->Info);
-  this->DescribeTargets(destination);
+  this->DescribeTargets(destination, execution.Ranks);
 }
 
 bool CachedRemap::Suits(const WlsenorRemapOptions &options) const {
@@ -31,7 +31,7 @@ bool CachedRemap::Suits(const WlsenorRemapOptions &options) const {
          options.indicators <= this->Options.indicators;
 }
 
-void CachedRemap::DescribeTargets(const Blocks &destination) {
+void CachedRemap::DescribeTargets(const Blocks &destination, Team &team) {
   const vtkIdType count = this->Info.num_targets;
   this->Mask = NewArray<vtkCharArray>(1, count);
   this->Degree = NewArray<vtkIntArray>(1, count);
@@ -41,10 +41,18 @@ void CachedRemap::DescribeTargets(const Blocks &destination) {
   std::copy(degrees.begin(), degrees.end(), this->Degree->GetPointer(0));
   std::transform(degrees.begin(), degrees.end(), this->Mask->GetPointer(0),
                  [](int8_t degree) { return degree >= 0; });
-  if (this->Info.num_unmapped == 0) return;
-  const std::vector<bool> visible = FindVisible(destination, this->TargetsAre());
-  for (vtkIdType i = 0; i < count; ++i)
-    this->NumberOfVisibleUnmapped += visible[i] && degrees[i] < 0;
+  if (!team.Any(this->Info.num_unmapped > 0)) return;
+  const std::optional<Halo> &halo = this->Target->Shared;
+  const std::vector<bool> visible =
+      halo ? halo->IsCounted[this->TargetsAre()] : FindVisible(destination, this->TargetsAre());
+  double counts[2] = {};
+  for (size_t i = 0; i < visible.size(); ++i) {
+    counts[0] += visible[i];
+    counts[1] += visible[i] && degrees[i] < 0;
+  }
+  team.Reduce(WLSENOR_REDUCE_SUM, counts, 2);
+  this->NumberOfVisible = static_cast<vtkIdType>(counts[0]);
+  this->NumberOfVisibleUnmapped = static_cast<vtkIdType>(counts[1]);
 }
 
 vtkSmartPointer<vtkAbstractArray> CachedRemap::CopyNearest(vtkAbstractArray *values,

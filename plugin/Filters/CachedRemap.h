@@ -30,11 +30,11 @@ public:
   vtkSmartPointer<vtkCharArray> Mask;
   vtkSmartPointer<vtkIntArray> Degree;
   vtkSmartPointer<vtkDoubleArray> Distance;
-  vtkIdType NumberOfVisibleUnmapped = 0;
+  vtkIdType NumberOfVisible = 0, NumberOfVisibleUnmapped = 0; // where any target is unmapped
   std::string ExportedTo; // the weight file that holds this operator
 
 private:
-  void DescribeTargets(const Blocks &destination);
+  void DescribeTargets(const Blocks &destination, Team &team);
 
   std::unique_ptr<WlsenorRemap, void (*)(WlsenorRemap *)> Remap{nullptr, wlsenor_remap_destroy};
   vtkNew<vtkIdList> MappedTargets, NearestSources; // filled at first need

@@ -1,29 +1,53 @@
 #include "CachedSurface.h"
 
-namespace wlseno {
+#include <tuple>
 
-bool CachedSurface::Keep(const Blocks &blocks, const WlsenorSurfaceOptions &options) {
-  if (this->Stamp.Update(blocks) || options.feature_angle != this->Options.feature_angle ||
-      options.merge_tolerance != this->Options.merge_tolerance) {
-    this->Surface.reset();
+namespace wlseno {
+namespace {
+
+/// Makes a mesh, and says which input was at fault if that fails.
+template <typename Mesh, typename... Arguments>
+std::unique_ptr<Mesh> Flatten(const char *name, Arguments &&...arguments) {
+  try {
+    return std::make_unique<Mesh>(std::forward<Arguments>(arguments)...);
+  } catch (const Failure &failure) {
+    throw Failure(Text(name, ": ", failure.what()));
   }
-  this->Options = options;
-  return this->Surface != nullptr;
 }
 
-std::unique_ptr<FlatMesh> CachedSurface::Flatten(const Blocks &blocks) const {
-  if (blocks.empty()) {
-    throw Failure(Text(this->Name, " is empty: it has no points. Check its reader and the filters "
-                                   "that lead to it."));
-  }
-  std::unique_ptr<FlatMesh> flat;
-  try {
-    flat = std::make_unique<FlatMesh>(blocks, this->MeshRole);
-  } catch (const Failure &failure) {
-    throw Failure(Text(this->Name, ": ", failure.what()));
-  }
-  if (this->MeshRole == Role::Destination || flat->Mesh.num_faces > 0) return flat;
-  if (flat->HasVolumeCells) {
+} // namespace
+
+vtkSmartPointer<vtkAbstractArray> Surface::Gather(const InputArrays &input, const InputArray &array,
+                                                  double missingValue, Team &team) const {
+  const auto own = input.Gather(array, missingValue);
+  return this->Shared ? this->Shared->Extend(own, array.Where, team) : own;
+}
+
+bool HaloRule::operator==(const HaloRule &other) const {
+  const auto members = [](const HaloRule &r) {
+    return std::tie(r.Rings, r.RoundOwn, r.MaximumDistance, r.MatchSpheres, r.UnderFaces,
+                    r.UnderHalo);
+  };
+  return members(*this) == members(other);
+}
+
+bool CachedSurface::Keep(const Blocks &blocks, const WlsenorSurfaceOptions &options,
+                         const HaloRule &rule, Team &team) {
+  const bool moved = this->Stamp.Update(blocks);
+  const bool suits = this->Held && !moved && options.feature_angle == this->Options.feature_angle &&
+                     options.merge_tolerance == this->Options.merge_tolerance &&
+                     this->Held->Shared.has_value() == team.IsShared() &&
+                     (!team.IsShared() || rule == this->Rule);
+  this->Options = options;
+  this->Rule = rule;
+  if (!suits) this->Drop(); // before asking the others, which may throw
+  if (team.Any(!suits)) this->Drop();
+  return this->Held != nullptr;
+}
+
+void CachedSurface::RequireFaces(const WlsenorMesh &mesh, bool hasVolumeCells, Team &team) const {
+  if (this->MeshRole == Role::Destination || team.Any(mesh.num_faces > 0)) return;
+  if (hasVolumeCells) {
     throw Failure(Text(this->Name, " is a volume, and this filter works on surfaces. Apply "
                                    "Extract Surface or Slice to it first."));
   }
@@ -31,22 +55,68 @@ std::unique_ptr<FlatMesh> CachedSurface::Flatten(const Blocks &blocks) const {
                                    "blanked cells. Give it faces, for example with Delaunay 2D."));
 }
 
-void CachedSurface::Build(const Blocks &blocks, Execution &execution, double progressShare) {
-  if (!this->Surface) {
-    const std::unique_ptr<FlatMesh> flat = this->Flatten(blocks);
-    WlsenorSurface *surface = nullptr;
-    execution.Call(this->Name, progressShare, [&](WlsenorCall *call) {
-      return wlsenor_surface_create(&flat->Mesh, &this->Options, call, &surface);
-    });
-    this->Surface.reset(surface, wlsenor_surface_destroy);
-    this->GhostTwins = std::move(flat->GhostTwins);
-    this->HasVolumeCells = flat->HasVolumeCells;
+void CachedSurface::Create(const WlsenorMesh &mesh, Execution &execution, double progressShare,
+                           Surface &surface) const {
+  execution.Call(this->Name, progressShare, [&](WlsenorCall *call) {
+    WlsenorSurface *created = nullptr;
+    const WlsenorStatus status = wlsenor_surface_create(&mesh, &this->Options, call, &created);
+    surface.Core.reset(created);
+    return status;
+  });
+}
+
+IdsByRank CachedSurface::FindSeeds(const SharedMesh &mesh, const SharedMesh &targets,
+                                   Execution &execution) const {
+  WlsenorSurfaceInfo info = WLSENOR_SURFACE_INFO_INIT;
+  if (this->Rule.MatchSpheres) { // the own pieces alone show the sphere
+    Surface own;
+    this->Create(mesh.Get(), execution, 0, own);
+    wlsenor_surface_get_info(own.Core.get(), &info);
+  }
+  const WlsenorMesh &all = targets.Get();
+  TargetNeeds needs = {all.num_points, all.num_faces, info.is_sphere ? &info : nullptr};
+  if (!this->Rule.UnderHalo) {
+    needs.NumberOfPoints = targets.GetNumberOfOwnPoints();
+    needs.NumberOfFaces = this->Rule.UnderFaces ? targets.GetNumberOfOwnFaces() : 0;
+  }
+  const Boxes cells = SourceFootprints(mesh.Get(), this->Rule.MaximumDistance, execution.Ranks);
+  return SharedMesh::FindSeeds(cells, TargetFootprints(all, needs), execution.Ranks);
+}
+
+std::unique_ptr<SharedMesh> CachedSurface::Build(const Blocks &blocks, Execution &execution,
+                                                 double progressShare, const SharedMesh *targets) {
+  Team &team = execution.Ranks;
+  std::unique_ptr<SharedMesh> shared;
+  if (!this->Held) {
+    if (!team.Any(!blocks.empty())) {
+      throw Failure(Text(this->Name, " is empty: it has no points. Check its reader and the "
+                                     "filters that lead to it."));
+    }
+    const auto surface = std::make_shared<Surface>();
+    if (team.IsShared()) {
+      shared = Flatten<SharedMesh>(this->Name, blocks, this->MeshRole,
+                                   this->Options.merge_tolerance, team);
+      surface->HasVolumeCells = team.Any(shared->HasVolumeCells());
+      this->RequireFaces(shared->Get(), surface->HasVolumeCells, team);
+      IdsByRank seeds = targets ? this->FindSeeds(*shared, *targets, execution) : IdsByRank();
+      surface->Shared = shared->Fetch(std::move(seeds), this->Rule.RoundOwn, this->Rule.Rings, team,
+                                      surface->GhostTwins);
+      this->Create(shared->Get(), execution, progressShare, *surface);
+    } else {
+      const auto flat = Flatten<FlatMesh>(this->Name, blocks, this->MeshRole);
+      surface->HasVolumeCells = flat->HasVolumeCells;
+      surface->GhostTwins = std::move(flat->GhostTwins);
+      this->RequireFaces(flat->Mesh, flat->HasVolumeCells, team);
+      this->Create(flat->Mesh, execution, progressShare, *surface);
+    }
+    this->Held = surface;
     ++this->NumberOfBuilds;
   }
-  if (this->MeshRole == Role::Source && this->HasVolumeCells) {
+  if (this->MeshRole == Role::Source && this->Held->HasVolumeCells) {
     execution.Warn(Text(this->Name, " also has volume cells, which are ignored. To use their "
                                     "boundary, apply Extract Surface first."));
   }
+  return shared;
 }
 
 } // namespace wlseno

@@ -2,42 +2,76 @@
 #define wlseno_CachedSurface_h
 
 #include "Execution.h"
-#include "FlatMesh.h"
 #include "GeometryStamp.h"
+#include "InputArrays.h"
+#include "Parallel/Footprints.h"
+#include "Parallel/Halo.h"
 
 #include <memory>
 
 namespace wlseno {
 
-/// Shared, because the core's remaps and detectors need their surfaces for as long as they live.
-using SurfacePointer = std::shared_ptr<const WlsenorSurface>;
+/// The core's surface for one input, with what ties its numbering to that of the input's blocks.
+/// Remaps and detectors share it, because the core needs it for as long as they live.
+struct Surface {
+  std::unique_ptr<WlsenorSurface, void (*)(WlsenorSurface *)> Core{nullptr,
+                                                                   wlsenor_surface_destroy};
+  Twins GhostTwins;
+  std::optional<Halo> Shared; // on several ranks
+  bool HasVolumeCells = false;
 
-/// The core's surface for one input of a filter, kept while its geometry and options stay.
+  /// An array's values at all points or cells of the core's surface.
+  vtkSmartPointer<vtkAbstractArray> Gather(const InputArrays &input, const InputArray &array,
+                                           double missingValue, Team &team) const;
+};
+using SurfacePointer = std::shared_ptr<const Surface>;
+
+/// On several ranks: which cells of the others a surface needs.
+struct HaloRule {
+  int Rings = 0;
+  bool RoundOwn = false; // round the rank's own cells, as well as those under its targets
+  double MaximumDistance = 0;
+  bool MatchSpheres = false;
+  bool UnderFaces = false, UnderHalo = false; // which targets count, beside the own points
+
+  bool operator==(const HaloRule &other) const;
+};
+
+/// The surface for one input of a filter, kept while its geometry and options stay.
 class CachedSurface {
 public:
   /// The name is what messages call the input.
   CachedSurface(Role role, const char *name) : MeshRole(role), Name(name) {}
 
-  /// Lets go of the surface if it does not suit the arguments. Returns whether one is still held.
-  bool Keep(const Blocks &blocks, const WlsenorSurfaceOptions &options);
+  /// Lets go of the surface unless it suits the arguments on every rank. Returns whether it does.
+  bool Keep(const Blocks &blocks, const WlsenorSurfaceOptions &options, const HaloRule &rule,
+            Team &team);
+  void Drop() { this->Held.reset(); }
 
-  /// Makes the surface for the arguments of the last Keep, unless it is held.
-  void Build(const Blocks &blocks, Execution &execution, double progressShare);
+  /// Makes the surface for the arguments of the last Keep, unless it is held. On several ranks it
+  /// returns the mesh that it was made from; a source needs that of its targets.
+  std::unique_ptr<SharedMesh> Build(const Blocks &blocks, Execution &execution,
+                                    double progressShare, const SharedMesh *targets = nullptr);
 
-  const SurfacePointer &Get() const { return this->Surface; }
-  const Twins &GetGhostTwins() const { return this->GhostTwins; }
+  const SurfacePointer &Get() const { return this->Held; }
   int GetNumberOfBuilds() const { return this->NumberOfBuilds; }
+  vtkIdType GetNumberOfCellsReceived() const {
+    return this->Held && this->Held->Shared ? this->Held->Shared->Received[Cells] : 0;
+  }
 
 private:
-  std::unique_ptr<FlatMesh> Flatten(const Blocks &blocks) const;
+  void RequireFaces(const WlsenorMesh &mesh, bool hasVolumeCells, Team &team) const;
+  void Create(const WlsenorMesh &mesh, Execution &execution, double progressShare,
+              Surface &surface) const;
+  IdsByRank FindSeeds(const SharedMesh &mesh, const SharedMesh &targets,
+                      Execution &execution) const;
 
   Role MeshRole;
   const char *Name;
   GeometryStamp Stamp;
   WlsenorSurfaceOptions Options = WLSENOR_SURFACE_OPTIONS_INIT;
-  SurfacePointer Surface;
-  Twins GhostTwins;
-  bool HasVolumeCells = false;
+  HaloRule Rule;
+  SurfacePointer Held;
   int NumberOfBuilds = 0;
 };
 

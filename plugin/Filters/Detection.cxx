@@ -33,7 +33,7 @@ std::vector<const InputArray *> ChooseReal(const InputArrays &input, const Setti
 }
 
 bool HasActiveScalars(const InputArray &array) {
-  return array.Attributes.count(vtkDataSetAttributes::SCALARS);
+  return array.Attributes[vtkDataSetAttributes::SCALARS];
 }
 
 } // namespace
@@ -42,13 +42,13 @@ const WlsenorDetector *Detection::GetDetector(Association where, const Settings 
                                               Execution &execution) {
   std::optional<CachedDetector> &cached = this->Detectors[where];
   const WlsenorLocation location = settings.Locations[where];
-  if (!cached || cached->Location != location) {
+  if (execution.Ranks.Any(!cached || cached->Location != location)) {
     cached.reset();
     WlsenorDetector *detector = nullptr;
     execution.Call("Detection cannot be set up", SetupShare, [&](WlsenorCall *call) {
-      return wlsenor_detector_create(this->Surface.Get().get(), location, call, &detector);
+      return wlsenor_detector_create(this->Input.Get()->Core.get(), location, call, &detector);
     });
-    cached = {this->Surface.Get(), location, {detector, wlsenor_detector_destroy}};
+    cached = {this->Input.Get(), location, {detector, wlsenor_detector_destroy}};
     ++this->NumberOfSetups;
   }
   return cached->Detector.get();
@@ -57,25 +57,24 @@ const WlsenorDetector *Detection::GetDetector(Association where, const Settings 
 void Detection::Run(vtkDataObject *inputObject, vtkDataObject *outputObject,
                     const Settings &settings, Execution &execution) {
   const Blocks blocks(inputObject);
-  if (settings.InPieces && blocks.empty()) return CopyBlocks(inputObject, outputObject);
-  if (settings.InPieces) {
-    execution.Warn("Each process examines its own piece by itself, so marks may differ from those "
-                   "of the whole mesh. Run on one process to get those.");
-  }
-  if (!this->Surface.Keep(blocks, settings.Surface)) {
+  const HaloRule rule = {wlsenor_count_halo_rings(nullptr), true};
+  if (!this->Input.Keep(blocks, settings.Surface, rule, execution.Ranks)) {
     for (auto &detector : this->Detectors) detector.reset();
   }
-  this->Surface.Build(blocks, execution, SurfaceShare);
+  this->Input.Build(blocks, execution, SurfaceShare);
 
-  const InputArrays input(blocks);
+  const Surface &surface = *this->Input.Get();
+  const vtkIdType cells = blocks.Count[Cells] + this->Input.GetNumberOfCellsReceived();
+  InputArrays input(blocks);
+  input.Unite(execution.Ranks);
   const std::vector<const InputArray *> chosen = ChooseReal(input, settings, execution);
-  OutputArrays output(inputObject, outputObject, this->Surface.GetGhostTwins());
+  OutputArrays output(inputObject, outputObject, surface.GhostTwins);
   size_t left = chosen.size();
   for (const InputArray *array : chosen) {
     const WlsenorDetector *detector = this->GetDetector(array->Where, settings, execution);
-    const auto values = input.Gather(*array, settings.MissingValue);
+    const auto values = surface.Gather(input, *array, settings.MissingValue, execution.Ranks);
     const WlsenorField field = AsField(values, settings.MissingValue);
-    Indicators indicators(field.num_components, blocks.Count[Cells], field.num_tuples);
+    Indicators indicators(field.num_components, cells, field.num_tuples);
     execution.Call(Text("'", array->Name, "' cannot be examined"), 1.0 / left--,
                    [&](WlsenorCall *call) {
                      return wlsenor_detector_apply(detector, &field, &settings.Detection, call,
@@ -84,7 +83,10 @@ void Detection::Run(vtkDataObject *inputObject, vtkDataObject *outputObject,
     WarnOfSuspectValue(array->Name, indicators.View.suspect_value, execution);
     const std::string name = input.UniqueName(*array);
     output.AddIndicators(name, *array, Cells, array->Where, indicators);
-    output.AddNumberOfMarks(name, indicators);
+    output.AddNumberOfMarks(
+        name, surface.Shared
+                  ? surface.Shared->Count(indicators.View.marker, array->Where, execution.Ranks)
+                  : indicators.View.num_marks);
   }
   if (std::none_of(input.Get().begin(), input.Get().end(), HasActiveScalars)) {
     const auto field = std::find_if(chosen.begin(), chosen.end(), [](const InputArray *array) {

@@ -13,11 +13,12 @@ public:
            Execution &execution);
 
   int GetNumberOfSetups() const { return this->NumberOfSetups; }
-  int GetNumberOfSurfaceBuilds() const { return this->Surface.GetNumberOfBuilds(); }
+  int GetNumberOfSurfaceBuilds() const { return this->Input.GetNumberOfBuilds(); }
+  vtkIdType GetNumberOfCellsReceived() const { return this->Input.GetNumberOfCellsReceived(); }
 
 private:
   struct CachedDetector {
-    SurfacePointer Surface;
+    SurfacePointer Mesh;
     WlsenorLocation Location;
     std::shared_ptr<const WlsenorDetector> Detector;
   };
@@ -25,7 +26,7 @@ private:
   const WlsenorDetector *GetDetector(Association where, const Settings &settings,
                                      Execution &execution);
 
-  CachedSurface Surface{Role::Source, "The input"};
+  CachedSurface Input{Role::Source, "The input"};
   std::array<std::optional<CachedDetector>, 2> Detectors; // by Association
   int NumberOfSetups = 0;
 };

@@ -1,6 +1,7 @@
 #ifndef wlseno_Execution_h
 #define wlseno_Execution_h
 
+#include "Parallel/Team.h"
 #include "wlsenor.h"
 
 #include <sstream>
@@ -30,11 +31,14 @@ template <typename... Parts> std::string Text(const Parts &...parts) {
 /// 'a', 'b', 'c'
 std::string QuotedList(const std::vector<std::string> &names);
 
-/// One execution of a filter: ties calls of the core to its progress and abort, and collects its
-/// warnings.
+/// One execution of a filter: ties calls of the core to its progress, its abort and the other
+/// ranks, and collects its warnings.
 class Execution {
 public:
-  explicit Execution(vtkAlgorithm *algorithm) : Algorithm(algorithm) {}
+  Execution(vtkAlgorithm *algorithm, vtkMultiProcessController *controller)
+      : Ranks(controller), Algorithm(algorithm) {}
+
+  Team Ranks;
 
   /// Calls function(WlsenorCall *), which gets the given share of the progress that is left.
   /// Throws where it does not return WLSENOR_OK; the message then starts with the subject.
@@ -44,6 +48,7 @@ public:
     this->End(subject, function(&call), call);
   }
 
+  /// Every rank must give the same warnings, since only the first shows them.
   void Warn(const std::string &message) { this->Warnings.push_back(message); }
   const std::vector<std::string> &GetWarnings() const { return this->Warnings; }
 
@@ -51,6 +56,7 @@ private:
   WlsenorCall Begin(double share);
   void End(const std::string &subject, WlsenorStatus status, const WlsenorCall &call) const;
   static int Report(void *self, const char *phase, double fraction);
+  static int Reduce(void *self, WlsenorReduction reduction, double *values, int count);
 
   vtkAlgorithm *Algorithm;
   double Start = 0, Span = 0; // of the current call, in the filter's progress

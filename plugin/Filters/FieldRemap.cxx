@@ -8,12 +8,13 @@ namespace wlseno {
 namespace {
 
 vtkSmartPointer<vtkAbstractArray> GatherField(const Field &field, const InputArrays &input,
-                                              double missingValue) {
+                                              const Surface &source, double missingValue,
+                                              Team &team) {
   const InputArray &first = *field.Members[0].Array;
-  if (field.Members.size() == 1) return input.Gather(first, missingValue);
+  if (field.Members.size() == 1) return source.Gather(input, first, missingValue, team);
   vtkSmartPointer<vtkAbstractArray> pair;
   for (int component = 0; component < 2; ++component) {
-    const auto values = input.Gather(*field.Members[component].Array, missingValue);
+    const auto values = source.Gather(input, *field.Members[component].Array, missingValue, team);
     if (!pair) pair = NewArray(first.Type, 2, values->GetNumberOfTuples());
     vtkDataArray::SafeDownCast(pair)->CopyComponent(component, vtkDataArray::SafeDownCast(values),
                                                     0);
@@ -63,12 +64,30 @@ vtkSmartPointer<vtkDoubleArray> Table(const double *values, int components,
   return table;
 }
 
+/// The core's range of the result takes in the copies of other ranks' targets, for which this rank
+/// may not hold all of the source. This one is over each rank's own.
+void MeasureOwnRanges(const WlsenorResult &result, int components, const std::vector<bool> &isOwn,
+                      Team &team) {
+  for (int k = 0; k < components; ++k) {
+    double ends[2] = {-INFINITY, -INFINITY}; // of the values negated, and as they are
+    for (size_t i = 0; i < isOwn.size(); ++i) {
+      if (!isOwn[i] || !result.valid[i]) continue;
+      ends[0] = std::max(ends[0], -result.values[i * components + k]);
+      ends[1] = std::max(ends[1], result.values[i * components + k]);
+    }
+    team.Reduce(WLSENOR_REDUCE_MAX, ends, 2);
+    result.ranges[4 * k + 2] = std::isinf(ends[0]) ? NAN : -ends[0];
+    result.ranges[4 * k + 3] = std::isinf(ends[1]) ? NAN : ends[1];
+  }
+}
+
 } // namespace
 
 void RemapField(const Field &field, const InputArrays &input, const CachedRemap &remap,
                 const RemapSettings &settings, Execution &execution, double progressShare,
                 OutputArrays &output, vtkCharArray *mask) {
-  const auto source = GatherField(field, input, settings.MissingValue);
+  const auto source =
+      GatherField(field, input, *remap.Source, settings.MissingValue, execution.Ranks);
   WlsenorField view = AsField(source, settings.MissingValue);
   view.vector_kind = VectorKind(field, settings);
   WlsenorApplyOptions options = settings.Apply;
@@ -80,7 +99,7 @@ void RemapField(const Field &field, const InputArrays &input, const CachedRemap 
   std::vector<uint8_t> valid(count);
   std::vector<double> ranges(4 * components), integrals(2 * components);
   Indicators indicators =
-      settings.ComputeIndicators ? Indicators(components, count, count) : Indicators();
+      settings.ComputeIndicators ? Indicators(components, count, count) : Indicators(count);
   WlsenorResult result = WLSENOR_RESULT_INIT;
   result.values = values->GetPointer(0);
   result.valid = valid.data();
@@ -102,6 +121,11 @@ void RemapField(const Field &field, const InputArrays &input, const CachedRemap 
   char *mapped = mask->GetPointer(0);
   for (vtkIdType i = 0; i < count; ++i) mapped[i] = static_cast<char>(mapped[i] | valid[i]);
   const Association where = remap.TargetsAre();
+  vtkIdType marks = indicators.View.num_marks;
+  if (const std::optional<Halo> &halo = remap.Target->Shared) {
+    MeasureOwnRanges(result, components, halo->IsCounted[where], execution.Ranks);
+    if (result.indicators) marks = halo->Count(indicators.View.marker, where, execution.Ranks);
+  }
   for (int member = 0; member < static_cast<int>(field.Members.size()); ++member) {
     const auto &[array, outputName] = field.Members[member];
     const auto own = ComponentsOf(field, member, values);
@@ -117,7 +141,7 @@ void RemapField(const Field &field, const InputArrays &input, const CachedRemap 
                             {"SourceMin", "SourceMax", "ResultMin", "ResultMax"}));
     output.AddSummary(summary + names::Integral,
                       Table(&integrals[2 * member], array->Components(), {"Source", "Result"}));
-    if (result.indicators) output.AddNumberOfMarks(summary, indicators);
+    if (result.indicators) output.AddNumberOfMarks(summary, marks);
   }
 }
 

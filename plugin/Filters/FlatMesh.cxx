@@ -89,9 +89,9 @@ FlatMesh::FlatMesh(const Blocks &blocks, Role role) {
   }
   for (const Block &block : blocks) CheckStorage(block);
   this->GatherPoints(blocks);
-  if (blocks.size() == 1 && this->BorrowFaces(blocks.front())) return;
+  if (role != Role::Piece && blocks.size() == 1 && this->BorrowFaces(blocks.front())) return;
 
-  this->FindTwins(blocks);
+  if (role != Role::Piece) this->FindTwins(blocks);
   this->Offsets.reserve(blocks.Count[Cells] + 1);
   this->FaceCells.reserve(blocks.Count[Cells]);
   this->Corners.reserve(4 * blocks.Count[Cells]);
@@ -150,9 +150,10 @@ void FlatMesh::GatherFaces(const Block &block, Role role) {
   const CellFlags flags(block);
   CellFaces faces(block);
   const auto hasTwin = [this](vtkIdType id) {
-    const auto twin = std::lower_bound(this->GhostTwins.begin(), this->GhostTwins.end(),
-                                       Twins::value_type{id, 0});
-    return twin != this->GhostTwins.end() && twin->first == id;
+    const auto twin =
+        std::lower_bound(this->GhostTwins[Cells].begin(), this->GhostTwins[Cells].end(),
+                         std::pair<vtkIdType, vtkIdType>{id, 0});
+    return twin != this->GhostTwins[Cells].end() && twin->first == id;
   };
   ForEachCheckedCell(block, [&](const Cell &cell) {
     const vtkIdType id = block.First[Cells] + cell.Id;
@@ -204,12 +205,12 @@ void FlatMesh::FindTwins(const Blocks &blocks) {
         }
         const auto [begin, end] = ghosts.equal_range(cornersOf(block, cell));
         for (auto twin = begin; twin != end; ++twin)
-          this->GhostTwins.emplace_back(twin->second, id);
+          this->GhostTwins[Cells].emplace_back(twin->second, id);
         ghosts.erase(begin, end);
       });
     }
   }
-  std::sort(this->GhostTwins.begin(), this->GhostTwins.end());
+  std::sort(this->GhostTwins[Cells].begin(), this->GhostTwins[Cells].end());
 }
 
 std::vector<bool> FindVisible(const Blocks &blocks, Association association) {

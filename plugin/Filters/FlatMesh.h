@@ -11,10 +11,11 @@
 
 namespace wlseno {
 
-enum class Role { Source, Destination };
+/// A piece is one rank's share of either: it keeps all its ghost cells, and borrows no faces.
+enum class Role { Source, Destination, Piece };
 
-/// Pairs of a ghost cell and the cell that it repeats.
-using Twins = std::vector<std::pair<vtkIdType, vtkIdType>>;
+/// By Association: pairs of a ghost and the point or cell that it repeats.
+using Twins = std::array<std::vector<std::pair<vtkIdType, vtkIdType>>, 2>;
 
 /// The surface cells of all blocks as one mesh for the core, in the blocks' running numbering.
 /// It borrows the input's memory where that has the core's layout, so the input must outlive it.

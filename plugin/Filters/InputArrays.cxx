@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstring>
+#include <utility>
 
 namespace wlseno {
 namespace {
@@ -23,18 +24,42 @@ bool IsBookkeeping(vtkDataSetAttributes *arrays, vtkAbstractArray *array, const 
          array == arrays->GetHigherOrderDegrees() || array == arrays->GetRationalWeights();
 }
 
-/// Joins a part to an array. Returns why it cannot be, or null.
-const char *Join(InputArray &array, vtkAbstractArray *part, vtkIdType tuples) {
-  if (part->GetNumberOfTuples() < tuples) return "it is shorter than the mesh";
-  if (part->GetNumberOfComponents() != array.Components()) {
-    return "its number of components differs between blocks";
+InputArray Describe(const Block &block, Association where, vtkAbstractArray *part) {
+  InputArray array = {
+      part->GetName() ? part->GetName() : "", where, part->GetDataType(), {}, {}, 1, ""};
+  for (int k = 0; k < part->GetNumberOfComponents(); ++k) {
+    array.ComponentNames.emplace_back(part->GetComponentName(k) ? part->GetComponentName(k) : "");
   }
-  const int type = part->GetDataType();
-  if (type == array.Type) return nullptr;
-  if (!part->IsNumeric() || !array.Model->IsNumeric()) return "it is text in some blocks only";
-  array.Type =
-      array.IsReal() || type == VTK_FLOAT || type == VTK_DOUBLE ? VTK_DOUBLE : VTK_LONG_LONG;
-  return nullptr;
+  for (int attribute : PortableAttributes) {
+    array.Attributes[attribute] = block.Arrays(where)->GetAbstractAttribute(attribute) == part;
+  }
+  if (part->GetNumberOfTuples() < block.Count[where]) array.Fault = "it is shorter than the mesh";
+  if (array.Name.empty()) array.Fault = "it has no name";
+  return array;
+}
+
+void Put(const InputArray &array, Packet &packet) {
+  packet.PutText(array.Name);
+  packet.Put(array.Where);
+  packet.Put(array.Type);
+  packet.Put(array.Attributes);
+  packet.Put(array.NumberOfBlocks);
+  packet.PutText(array.Fault);
+  packet.Put(array.Components());
+  for (const std::string &name : array.ComponentNames) packet.PutText(name);
+}
+
+InputArray Take(Packet &packet) {
+  InputArray array = {packet.TakeText(),
+                      packet.Take<Association>(),
+                      packet.Take<int>(),
+                      {},
+                      packet.Take<decltype(array.Attributes)>(),
+                      packet.Take<vtkIdType>(),
+                      packet.TakeText()};
+  array.ComponentNames.resize(packet.Take<int>());
+  for (std::string &name : array.ComponentNames) name = packet.TakeText();
+  return array;
 }
 
 /// A block's vtkValidPointMask if it has a 0; otherwise null.
@@ -55,43 +80,60 @@ std::string Shortest(double value) {
 
 } // namespace
 
-InputArrays::InputArrays(const Blocks &blocks) : Input(blocks) {
-  for (Association where : Associations) this->Collect(where);
+void InputArray::NameComponents(vtkAbstractArray *array) const {
+  for (int k = 0; k < this->Components(); ++k) {
+    if (!this->ComponentNames[k].empty())
+      array->SetComponentName(k, this->ComponentNames[k].c_str());
+  }
 }
 
-void InputArrays::Collect(Association where) {
-  std::set<std::string> seen;
-  for (const Block &first : this->Input) {
-    vtkDataSetAttributes *arrays = first.Arrays(where);
-    for (int i = 0; first.Count[where] > 0 && i < arrays->GetNumberOfArrays(); ++i) {
-      vtkAbstractArray *model = arrays->GetAbstractArray(i);
-      const std::string name = model->GetName() ? model->GetName() : "";
-      if (IsBookkeeping(arrays, model, name) || !seen.insert(name).second) continue;
-
-      InputArray array = {name, where, {}, model, model->GetDataType(), {}};
-      const char *fault = name.empty() ? "it has no name" : nullptr;
-      for (auto block = this->Input.begin(); !fault && block != this->Input.end(); ++block) {
-        vtkAbstractArray *part = block->Count[where] > 0
-                                     ? block->Arrays(where)->GetAbstractArray(name.c_str())
-                                     : nullptr;
-        array.Parts.push_back(part);
-        if (part) fault = Join(array, part, block->Count[where]);
-      }
-      for (int attribute : PortableAttributes) {
-        if (arrays->GetAbstractAttribute(attribute) == model) array.Attributes.insert(attribute);
-      }
-      if (fault) {
-        this->Rejected.push_back({name, fault, where});
-      } else {
-        this->Arrays.push_back(std::move(array));
+InputArrays::InputArrays(const Blocks &blocks) : Input(blocks) {
+  for (const Block &block : blocks) {
+    for (Association where : Associations) {
+      if (block.Count[where] == 0) continue;
+      ++this->NumberOfBlocks[where];
+      vtkDataSetAttributes *arrays = block.Arrays(where);
+      this->IsResult = this->IsResult || arrays->HasArray(names::Distance);
+      for (int i = 0; i < arrays->GetNumberOfArrays(); ++i) {
+        InputArray part = Describe(block, where, arrays->GetAbstractArray(i));
+        if (!IsBookkeeping(arrays, arrays->GetAbstractArray(i), part.Name))
+          this->Join(std::move(part));
       }
     }
   }
 }
 
+void InputArrays::Join(InputArray part) {
+  const auto whole = std::find_if(this->Arrays.begin(), this->Arrays.end(), [&](const auto &array) {
+    return array.Where == part.Where && array.Name == part.Name;
+  });
+  if (whole == this->Arrays.end()) return this->Arrays.push_back(std::move(part));
+  whole->NumberOfBlocks += part.NumberOfBlocks;
+  if (!part.Fault.empty()) whole->Fault = part.Fault;
+  if (part.Components() != whole->Components()) {
+    whole->Fault = "its number of components differs between blocks";
+  }
+  if (part.Type == whole->Type) return;
+  if (!part.IsNumeric() || !whole->IsNumeric()) whole->Fault = "it is text in some blocks only";
+  whole->Type = whole->IsReal() || part.IsReal() ? VTK_DOUBLE : VTK_LONG_LONG;
+}
+
+void InputArrays::Unite(Team &team) {
+  if (!team.IsShared()) return;
+  Packet own;
+  own.Put(std::exchange(this->NumberOfBlocks, {0, 0}));
+  own.Put(this->IsResult);
+  for (const InputArray &array : std::exchange(this->Arrays, {})) Put(array, own);
+  for (Packet &packet : team.Share(own)) {
+    for (Association where : Associations) this->NumberOfBlocks[where] += packet.Take<vtkIdType>();
+    this->IsResult = packet.Take<bool>() || this->IsResult;
+    while (!packet.IsRead()) this->Join(Take(packet));
+  }
+}
+
 const InputArray *InputArrays::Find(const std::string &name, Association where) const {
   for (const InputArray &array : this->Arrays) {
-    if (array.Where == where && array.Name == name) return &array;
+    if (array.Where == where && array.Name == name && array.Fault.empty()) return &array;
   }
   return nullptr;
 }
@@ -106,11 +148,7 @@ std::string InputArrays::UniqueName(const InputArray &array) const {
 bool InputArrays::IsByProduct(const std::string &name, const std::string &field) const {
   if (name.compare(0, field.size(), field) != 0) return false;
   const std::string suffix = name.substr(field.size());
-  if (suffix == names::Displaced) {
-    const Block &block = this->Input.front();
-    return block.Arrays(Points)->HasArray(names::Distance) ||
-           block.Arrays(Cells)->HasArray(names::Distance);
-  }
+  if (suffix == names::Displaced) return this->IsResult;
   // A user's own "phase_alpha" does not come with the three others.
   const auto &all = names::Indicators;
   return std::find(all.begin(), all.end(), suffix) != all.end() &&
@@ -120,28 +158,23 @@ bool InputArrays::IsByProduct(const std::string &name, const std::string &field)
 std::vector<const InputArray *> InputArrays::Choose(const ArrayChoice &choice, Association where,
                                                     Execution &execution) const {
   std::set<std::string> absent = choice.IsAll() ? std::set<std::string>() : *choice.Ticked;
-  for (const Unusable &array : this->Rejected) {
-    if (array.Where != where || !choice.Has(array.Name)) continue;
-    absent.erase(array.Name);
-    execution.Warn(Text("The ", Noun(where), " array '", array.Name, "' is left out, because ",
-                        array.Reason, ". Correct it upstream, or untick it."));
-  }
   std::vector<const InputArray *> chosen;
   std::vector<std::string> partial;
   for (const InputArray &array : this->Arrays) {
     if (array.Where != where || !choice.Has(array.Name)) continue;
     absent.erase(array.Name);
+    if (!array.Fault.empty()) {
+      execution.Warn(Text("The ", Noun(where), " array '", array.Name, "' is left out, because ",
+                          array.Fault, ". Correct it upstream, or untick it."));
+      continue;
+    }
     const std::string field = array.Name.substr(0, array.Name.rfind('_'));
     if (this->Has(field) && this->IsByProduct(array.Name, field) &&
         (choice.IsAll() || choice.Has(field))) {
       continue;
     }
     chosen.push_back(&array);
-    for (size_t i = 0; i < array.Parts.size(); ++i) {
-      if (array.Parts[i] || this->Input[i].Count[where] == 0) continue;
-      partial.push_back(array.Name);
-      break;
-    }
+    if (array.NumberOfBlocks < this->NumberOfBlocks[where]) partial.push_back(array.Name);
   }
   if (!absent.empty()) {
     execution.Warn(Text("The source has no ", Noun(where), " array named ",
@@ -158,24 +191,31 @@ std::vector<const InputArray *> InputArrays::Choose(const ArrayChoice &choice, A
 vtkSmartPointer<vtkAbstractArray> InputArrays::Gather(const InputArray &array,
                                                       double missingValue) const {
   const Association where = array.Where;
-  if (this->Input.size() == 1 && array.Model->GetNumberOfTuples() == this->Input.Count[where] &&
+  std::vector<vtkAbstractArray *> parts;
+  for (const Block &block : this->Input) {
+    parts.push_back(block.Arrays(where)->GetAbstractArray(array.Name.c_str()));
+  }
+  if (vtkAbstractArray *only = parts.size() == 1 ? parts[0] : nullptr;
+      only && only->GetDataType() == array.Type &&
+      only->GetNumberOfComponents() == array.Components() &&
+      only->GetNumberOfTuples() == this->Input.Count[where] &&
       (!array.IsReal() ||
-       (array.Model->HasStandardMemoryLayout() && !MaskWithGaps(this->Input[0], where)))) {
-    return array.Model;
+       (only->HasStandardMemoryLayout() && !MaskWithGaps(this->Input[0], where)))) {
+    return only;
   }
   const int components = array.Components();
   auto whole = NewArray(array.Type, components, this->Input.Count[where]);
   auto *numbers = vtkDataArray::SafeDownCast(whole);
-  if (numbers && std::count(array.Parts.begin(), array.Parts.end(), nullptr)) {
+  if (numbers && std::count(parts.begin(), parts.end(), nullptr)) {
     numbers->Fill(array.IsReal() ? NAN : 0);
   }
-  for (size_t i = 0; i < array.Parts.size(); ++i) {
+  for (size_t i = 0; i < parts.size(); ++i) {
     const Block &block = this->Input[i];
-    if (!array.Parts[i]) continue;
-    whole->InsertTuples(block.First[where], block.Count[where], 0, array.Parts[i]);
+    if (!parts[i] || block.Count[where] == 0) continue;
+    whole->InsertTuples(block.First[where], block.Count[where], 0, parts[i]);
     if (!array.IsReal()) continue;
     // The core rounds the missing value to the type of the whole, which a float part may not have.
-    const bool widened = array.Parts[i]->GetDataType() == VTK_FLOAT && array.Type != VTK_FLOAT;
+    const bool widened = parts[i]->GetDataType() == VTK_FLOAT && array.Type != VTK_FLOAT;
     vtkDataArray *mask = MaskWithGaps(block, where);
     for (vtkIdType j = 0; (mask || widened) && j < block.Count[where]; ++j) {
       const vtkIdType tuple = block.First[where] + j;

@@ -8,24 +8,30 @@
 #include <vtkDataArray.h>
 #include <vtkSmartPointer.h>
 
+#include <bitset>
+
 namespace wlseno {
 
-/// One named array of an input, across its blocks.
+/// One named array of an input, across its blocks and ranks.
 struct InputArray {
   std::string Name;
   Association Where;
-  std::vector<vtkAbstractArray *> Parts; // by block; null where a block lacks it
-  vtkAbstractArray *Model;               // the first part, for component names
-  int Type;                              // a VTK type that holds the values of all parts
-  std::set<int> Attributes;              // the vtkDataSetAttributes that it is the active one of
+  int Type;                                // a VTK type that holds the values of all blocks
+  std::vector<std::string> ComponentNames; // empty text where there is none
+  std::bitset<vtkDataSetAttributes::NUM_ATTRIBUTES>
+      Attributes;           // those that it is the active one of
+  vtkIdType NumberOfBlocks; // that have it
+  std::string Fault;        // why it cannot be used
 
   bool IsReal() const { return this->Type == VTK_FLOAT || this->Type == VTK_DOUBLE; }
-  int Components() const { return this->Model->GetNumberOfComponents(); }
+  bool IsNumeric() const { return this->Type != VTK_STRING && this->Type != VTK_VARIANT; }
+  int Components() const { return static_cast<int>(this->ComponentNames.size()); }
+  void NameComponents(vtkAbstractArray *array) const;
 
   /// Normals and texture coordinates describe the mesh and are no field on it.
   bool DescribesMesh() const {
-    return this->Attributes.count(vtkDataSetAttributes::NORMALS) ||
-           this->Attributes.count(vtkDataSetAttributes::TCOORDS);
+    return this->Attributes[vtkDataSetAttributes::NORMALS] ||
+           this->Attributes[vtkDataSetAttributes::TCOORDS];
   }
 };
 
@@ -34,7 +40,12 @@ class InputArrays {
 public:
   explicit InputArrays(const Blocks &blocks);
 
+  /// Takes in the arrays of the other ranks' pieces, so that all have one list.
+  void Unite(Team &team);
+
   const std::vector<InputArray> &Get() const { return this->Arrays; }
+
+  /// Null for an array that is absent or unusable.
   const InputArray *Find(const std::string &name, Association where) const;
 
   /// A name that tells a cell array from the point array that it shares its own with.
@@ -48,24 +59,21 @@ public:
   /// Whether an earlier run of the filters made the array beside the field of the given name.
   bool IsByProduct(const std::string &name, const std::string &field) const;
 
-  /// All parts as one array. It is the input's own where that will do, so it must not be changed.
-  /// Real arrays are contiguous, and NaN where a block lacks them or vtkValidPointMask is 0.
+  /// This rank's blocks of it as one array. It is the input's own where that will do, so it must
+  /// not be changed. Real arrays are contiguous, and NaN where a block lacks them or
+  /// vtkValidPointMask is 0.
   vtkSmartPointer<vtkAbstractArray> Gather(const InputArray &array, double missingValue) const;
 
 private:
-  struct Unusable {
-    std::string Name, Reason;
-    Association Where;
-  };
-
-  void Collect(Association where);
+  void Join(InputArray part);
   bool Has(const std::string &name) const {
     return this->Find(name, Points) || this->Find(name, Cells);
   }
 
   const Blocks &Input;
   std::vector<InputArray> Arrays;
-  std::vector<Unusable> Rejected;
+  std::array<vtkIdType, 2> NumberOfBlocks = {0, 0}; // by Association: those that are not empty
+  bool IsResult = false;                            // of an earlier remap
 };
 
 /// An array of a VTK type, with its values unset. Throws where memory runs out.

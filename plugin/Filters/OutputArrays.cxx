@@ -36,14 +36,17 @@ void Rename(vtkDataSetAttributes *arrays, const std::string &name, const std::st
 
 } // namespace
 
+Indicators::Indicators(vtkIdType tuples) : Marker(NewArray<vtkUnsignedCharArray>(1, tuples)) {
+  this->View.marker = this->Marker->GetPointer(0);
+}
+
 Indicators::Indicators(int components, vtkIdType alphaTuples, vtkIdType tuples)
-    : Alpha(NewArray<vtkDoubleArray>(components, alphaTuples)),
-      Beta(NewArray<vtkDoubleArray>(components, tuples)),
-      Marker(NewArray<vtkUnsignedCharArray>(1, tuples)),
-      Kind(NewArray<vtkUnsignedCharArray>(1, tuples)) {
+    : Indicators(tuples) {
+  this->Alpha = NewArray<vtkDoubleArray>(components, alphaTuples);
+  this->Beta = NewArray<vtkDoubleArray>(components, tuples);
+  this->Kind = NewArray<vtkUnsignedCharArray>(1, tuples);
   this->View.alpha = this->Alpha->GetPointer(0);
   this->View.beta = this->Beta->GetPointer(0);
-  this->View.marker = this->Marker->GetPointer(0);
   this->View.kind = this->Kind->GetPointer(0);
 }
 
@@ -77,11 +80,12 @@ void OutputArrays::AddField(const std::string &name, const InputArray &from, Ass
     for (const Block &block : this->After)
       block.Arrays(where)->RemoveArray((name + suffix).c_str());
   }
-  values->CopyComponentNames(from.Model);
+  from.NameComponents(values);
   this->Add(name, where, values);
   for (const Block &block : this->After) {
-    for (int attribute : from.Attributes) {
-      block.Arrays(where)->SetActiveAttribute(name.c_str(), attribute);
+    for (int attribute = 0; attribute < vtkDataSetAttributes::NUM_ATTRIBUTES; ++attribute) {
+      if (from.Attributes[attribute])
+        block.Arrays(where)->SetActiveAttribute(name.c_str(), attribute);
     }
   }
 }
@@ -94,8 +98,8 @@ void OutputArrays::AddIndicators(const std::string &name, const InputArray &from
     this->Taken[place].insert(free);
     this->Add(free, place, values);
   };
-  indicators.Alpha->CopyComponentNames(from.Model);
-  indicators.Beta->CopyComponentNames(from.Model);
+  from.NameComponents(indicators.Alpha);
+  from.NameComponents(indicators.Beta);
   add(names::Alpha, alphaWhere, indicators.Alpha);
   add(names::Beta, where, indicators.Beta);
   add(names::Marker, where, indicators.Marker);
@@ -103,12 +107,10 @@ void OutputArrays::AddIndicators(const std::string &name, const InputArray &from
 }
 
 void OutputArrays::Add(const std::string &name, Association where, vtkAbstractArray *values) {
-  if (where == Cells) {
-    for (const auto &[ghost, twin] : this->GhostTwins) values->SetTuple(ghost, twin, values);
-  }
+  for (const auto &[ghost, twin] : this->GhostTwins[where]) values->SetTuple(ghost, twin, values);
   for (const Block &block : this->After) {
     vtkSmartPointer<vtkAbstractArray> part = values;
-    if (this->After.size() > 1) {
+    if (this->After.size() > 1 || values->GetNumberOfTuples() != block.Count[where]) {
       part = NewArray(values->GetDataType(), values->GetNumberOfComponents(), block.Count[where]);
       part->CopyComponentNames(values);
       if (block.Count[where] > 0)
@@ -125,9 +127,9 @@ void OutputArrays::AddSummary(const std::string &name, vtkAbstractArray *values)
   for (const Block &block : this->After) block.Data->GetFieldData()->AddArray(values);
 }
 
-void OutputArrays::AddNumberOfMarks(const std::string &field, const Indicators &indicators) {
+void OutputArrays::AddNumberOfMarks(const std::string &field, vtkIdType marks) {
   const auto count = NewArray<vtkIdTypeArray>(1, 1);
-  count->SetValue(0, indicators.View.num_marks);
+  count->SetValue(0, marks);
   this->AddSummary(field + names::Marks, count);
 }
 

@@ -10,8 +10,8 @@ namespace wlseno {
 
 /// The indicators of one field: arrays, and the core's view of them.
 struct Indicators {
-  /// No arrays: the core only counts the marks.
-  Indicators() = default;
+  /// Only the markers, to count them.
+  explicit Indicators(vtkIdType tuples);
   Indicators(int components, vtkIdType alphaTuples, vtkIdType tuples);
 
   vtkSmartPointer<vtkDoubleArray> Alpha, Beta;
@@ -20,7 +20,8 @@ struct Indicators {
 };
 
 /// Makes a filter's output: a copy of one input, to which arrays in the running numbering of all
-/// blocks are added. It is the home of the rules for names that clash.
+/// blocks are added, less what follows for other ranks' points and cells. It is the home of the
+/// rules for names that clash.
 class OutputArrays {
 public:
   OutputArrays(vtkDataObject *input, vtkDataObject *output, const Twins &twins);
@@ -42,7 +43,7 @@ public:
 
   /// Adds an array to the field data of the output and of each block.
   void AddSummary(const std::string &name, vtkAbstractArray *values);
-  void AddNumberOfMarks(const std::string &field, const Indicators &indicators);
+  void AddNumberOfMarks(const std::string &field, vtkIdType marks);
 
   /// Makes an array the one that ParaView colours by.
   void ColorBy(const std::string &name, Association where);

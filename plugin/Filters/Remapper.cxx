@@ -9,7 +9,9 @@ namespace wlseno {
 namespace {
 
 // Shares of the progress that is left, in the order of the steps.
-constexpr double SourceShare = 0.15, DestinationShare = 0.05, SetupShare = 0.8;
+constexpr double DestinationShare = 0.05, SourceShare = 0.15, SetupShare = 0.8;
+
+constexpr int RingsForNormals = 2; // of the destination, where its curved shape is not needed
 
 bool HoldsData(const InputArrays &input) {
   return std::any_of(input.Get().begin(), input.Get().end(),
@@ -17,8 +19,8 @@ bool HoldsData(const InputArrays &input) {
 }
 
 /// A sentence to follow a complaint about the source, or nothing.
-std::string SwapHint(const Blocks &destination) {
-  if (!HoldsData(InputArrays(destination))) return "";
+std::string SwapHint(const Blocks &destination, Team &team) {
+  if (!team.Any(HoldsData(InputArrays(destination)))) return "";
   return " The destination has arrays, so the inputs may be swapped: Source Data Arrays is the "
          "mesh that has the data, and Destination Mesh receives it. Use Change Input to swap them.";
 }
@@ -45,30 +47,29 @@ void Remapper::Run(vtkDataObject *sourceObject, vtkDataObject *destinationObject
                    vtkDataObject *outputObject, const RemapSettings &settings,
                    Execution &execution) {
   const Blocks source(sourceObject), destination(destinationObject);
-  if (settings.InPieces && (settings.Setup.conserve || !settings.WeightFile.empty())) {
-    throw Failure("Conserve and Weight File need the whole destination, and it is shared among "
-                  "several processes. Run on one process, or turn them off.");
+  if (execution.Ranks.IsShared() && !settings.WeightFile.empty()) {
+    throw Failure("A weight file needs both whole meshes, and they are shared among several ranks. "
+                  "Run on one, or clear Weight File.");
   }
-  if (settings.InPieces && destination.empty()) return CopyBlocks(destinationObject, outputObject);
-  this->BuildSurfaces(source, destination, settings, execution);
-
-  const InputArrays input(source);
+  InputArrays input(source);
+  input.Unite(execution.Ranks);
   Plans plans = MakePlans(input, settings, execution);
+  this->BuildSurfaces(source, destination, plans, settings, execution);
   if (plans[Points].IsEmpty() && plans[Cells].IsEmpty() && settings.WeightFile.empty()) {
     throw Failure(input.Get().empty()
                       ? "The source has no point or cell array to remap. Load one in its reader, "
                         "or make one with Calculator." +
-                            SwapHint(destination)
+                            SwapHint(destination, execution.Ranks)
                       : "No array to remap is selected. Tick one in Point Arrays or Cell Arrays.");
   }
   if (!HoldsData(input) && settings.Arrays[Points].IsAll() && settings.WeightFile.empty()) {
-    const std::string hint = SwapHint(destination);
+    const std::string hint = SwapHint(destination, execution.Ranks);
     if (!hint.empty()) execution.Warn("The source has only normals or texture coordinates." + hint);
   }
   this->SetUp(plans, destination, settings, execution);
   this->WarnOfUnmapped(plans, execution);
 
-  OutputArrays output(destinationObject, outputObject, this->Destination.GetGhostTwins());
+  OutputArrays output(destinationObject, outputObject, this->Destination.Get()->GhostTwins);
   this->NameOutputs(plans, input, output);
   this->Apply(plans, input, settings, execution, output);
   this->ChooseColor(plans, output);
@@ -78,19 +79,50 @@ void Remapper::Run(vtkDataObject *sourceObject, vtkDataObject *destinationObject
   }
 }
 
-void Remapper::BuildSurfaces(const Blocks &source, const Blocks &destination,
-                             const Settings &settings, Execution &execution) {
-  const bool sourceKept = this->Source.Keep(source, settings.Surface);
-  const bool destinationKept = this->Destination.Keep(destination, settings.Surface);
+WlsenorRemapOptions Remapper::OptionsFor(const Plan &plan, Association where,
+                                         const RemapSettings &settings) {
+  WlsenorRemapOptions options = settings.Setup;
+  if (plan.Fields.empty() && !plan.Export) { // copies need no fits
+    options = WLSENOR_REMAP_OPTIONS_INIT;
+    options.method = WLSENOR_METHOD_NEAREST;
+    options.maximum_distance = settings.Setup.maximum_distance;
+    options.match_spheres = settings.Setup.match_spheres;
+  }
+  options.location = settings.Locations[where];
+  return options;
+}
+
+void Remapper::BuildSurfaces(const Blocks &source, const Blocks &destination, const Plans &plans,
+                             const RemapSettings &settings, Execution &execution) {
+  HaloRule from;
+  for (Association where : Associations) {
+    const WlsenorRemapOptions options = OptionsFor(plans[where], where, settings);
+    if (plans[where].NeedsRemap())
+      from.Rings = std::max(from.Rings, wlsenor_count_halo_rings(&options));
+  }
+  from.UnderHalo = settings.Setup.conserve;
+  from.RoundOwn = from.UnderFaces = settings.Setup.conserve || plans[Cells].NeedsRemap();
+  from.MaximumDistance = settings.Setup.maximum_distance;
+  from.MatchSpheres = settings.Setup.match_spheres;
+  const HaloRule to = {from.UnderFaces || settings.TangentVectors ? from.Rings : RingsForNormals,
+                       true};
+
+  Team &team = execution.Ranks;
+  const bool sourceKept = this->Source.Keep(source, settings.Surface, from, team);
+  const bool destinationKept = this->Destination.Keep(destination, settings.Surface, to, team);
   if (!sourceKept || !destinationKept) { // first, so that old and new are never held together
     for (auto &remap : this->Remaps) remap.reset();
+    if (team.IsShared()) { // each rank's source is the part that its targets need
+      this->Source.Drop();
+      this->Destination.Drop();
+    }
   }
+  const auto targets = this->Destination.Build(destination, execution, DestinationShare);
   try {
-    this->Source.Build(source, execution, SourceShare);
+    this->Source.Build(source, execution, SourceShare, targets.get());
   } catch (const NoSurface &failure) {
-    throw Failure(failure.what() + SwapHint(destination));
+    throw Failure(failure.what() + SwapHint(destination, team));
   }
-  this->Destination.Build(destination, execution, DestinationShare);
 }
 
 Remapper::Plans Remapper::MakePlans(const InputArrays &input, const RemapSettings &settings,
@@ -124,17 +156,12 @@ Remapper::Plans Remapper::MakePlans(const InputArrays &input, const RemapSetting
 void Remapper::SetUp(const Plans &plans, const Blocks &destination, const RemapSettings &settings,
                      Execution &execution) {
   for (Association where : Associations) {
-    const Plan &plan = plans[where];
-    if (plan.IsEmpty() && !plan.Export) continue;
-    WlsenorRemapOptions options = settings.Setup;
-    if (plan.Fields.empty() && !plan.Export) { // copies need no fits
-      options = WLSENOR_REMAP_OPTIONS_INIT;
-      options.method = WLSENOR_METHOD_NEAREST;
-      options.maximum_distance = settings.Setup.maximum_distance;
-      options.match_spheres = settings.Setup.match_spheres;
-    }
-    options.location = settings.Locations[where];
-    if (this->Remaps[where] && this->Remaps[where]->Suits(options)) continue;
+    if (!plans[where].NeedsRemap()) continue;
+    const WlsenorRemapOptions options = OptionsFor(plans[where], where, settings);
+    const std::optional<CachedRemap> &held = this->Remaps[where];
+    const bool suits = held && held->Source == this->Source.Get() &&
+                       held->Target == this->Destination.Get() && held->Suits(options);
+    if (!execution.Ranks.Any(!suits)) continue;
     const bool anotherFollows = where == Points && !plans[Cells].Fields.empty();
     this->Remaps[where].emplace(this->Source.Get(), this->Destination.Get(), destination, options,
                                 execution, anotherFollows ? SetupShare / 2 : SetupShare);
@@ -145,7 +172,7 @@ void Remapper::SetUp(const Plans &plans, const Blocks &destination, const RemapS
 void Remapper::WarnOfUnmapped(const Plans &plans, Execution &execution) const {
   std::array<const CachedRemap *, 2> byTargets = {};
   for (Association where : {Cells, Points}) {
-    if (plans[where].IsEmpty() && !plans[where].Export) continue;
+    if (!plans[where].NeedsRemap()) continue;
     const CachedRemap &remap = *this->Remaps[where];
     if (remap.NumberOfVisibleUnmapped > 0) byTargets[remap.TargetsAre()] = &remap;
   }
@@ -154,7 +181,7 @@ void Remapper::WarnOfUnmapped(const Plans &plans, Execution &execution) const {
   for (const CachedRemap *remap : byTargets) {
     if (!remap) continue;
     counts += Text(counts.empty() ? "" : " and ", remap->NumberOfVisibleUnmapped, " of ",
-                   remap->Info.num_targets, " ", Noun(remap->TargetsAre()), "s");
+                   remap->NumberOfVisible, " ", Noun(remap->TargetsAre()), "s");
     spheresDiffer = spheresDiffer || remap->Info.spheres_differ;
   }
   if (counts.empty()) return;
@@ -190,7 +217,7 @@ void Remapper::Apply(const Plans &plans, const InputArrays &input, const RemapSe
   std::array<const CachedRemap *, 2> described = {};
   for (Association where : Associations) {
     const Plan &plan = plans[where];
-    if (plan.IsEmpty() && !plan.Export) continue;
+    if (!plan.NeedsRemap()) continue;
     CachedRemap &remap = *this->Remaps[where];
     const Association place = remap.TargetsAre();
     if (!described[place] || (!masks[place] && !plan.Fields.empty())) described[place] = &remap;
@@ -204,7 +231,8 @@ void Remapper::Apply(const Plans &plans, const InputArrays &input, const RemapSe
     }
     for (const auto &[array, name] : plan.Copies) {
       output.AddField(name, *array, place,
-                      remap.CopyNearest(input.Gather(*array, NAN), settings.Apply.fill_value));
+                      remap.CopyNearest(remap.Source->Gather(input, *array, NAN, execution.Ranks),
+                                        settings.Apply.fill_value));
     }
   }
   for (Association place : Associations) {
@@ -217,12 +245,12 @@ void Remapper::Apply(const Plans &plans, const InputArrays &input, const RemapSe
 
 void Remapper::ChooseColor(const Plans &plans, OutputArrays &output) const {
   const auto merit = [](const InputArray &array) {
-    return std::make_tuple(array.Attributes.count(vtkDataSetAttributes::SCALARS), array.IsReal(),
+    return std::make_tuple(array.Attributes.test(vtkDataSetAttributes::SCALARS), array.IsReal(),
                            array.Components() == 1);
   };
   const Field::Member *best = nullptr;
   const auto consider = [&](const Field::Member &member) {
-    if (!member.Array->Model->IsNumeric() || member.Array->DescribesMesh()) return;
+    if (!member.Array->IsNumeric() || member.Array->DescribesMesh()) return;
     if (!best || merit(*member.Array) > merit(*best->Array)) best = &member;
   };
   for (const Plan &plan : plans) {

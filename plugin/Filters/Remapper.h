@@ -15,6 +15,7 @@ public:
   int GetNumberOfSurfaceBuilds() const {
     return this->Source.GetNumberOfBuilds() + this->Destination.GetNumberOfBuilds();
   }
+  vtkIdType GetNumberOfCellsReceived() const { return this->Source.GetNumberOfCellsReceived(); }
 
 private:
   /// What is remapped from the points, or from the cells.
@@ -24,13 +25,16 @@ private:
     bool Export = false;
 
     bool IsEmpty() const { return this->Fields.empty() && this->Copies.empty(); }
+    bool NeedsRemap() const { return !this->IsEmpty() || this->Export; }
   };
   using Plans = std::array<Plan, 2>; // by Association
 
   static Plans MakePlans(const InputArrays &input, const RemapSettings &settings,
                          Execution &execution);
-  void BuildSurfaces(const Blocks &source, const Blocks &destination, const Settings &settings,
-                     Execution &execution);
+  static WlsenorRemapOptions OptionsFor(const Plan &plan, Association where,
+                                        const RemapSettings &settings);
+  void BuildSurfaces(const Blocks &source, const Blocks &destination, const Plans &plans,
+                     const RemapSettings &settings, Execution &execution);
   void SetUp(const Plans &plans, const Blocks &destination, const RemapSettings &settings,
              Execution &execution);
   void WarnOfUnmapped(const Plans &plans, Execution &execution) const;

@@ -15,7 +15,6 @@ struct Settings {
   WlsenorSurfaceOptions Surface;
   WlsenorDetectOptions Detection;
   double MissingValue; // NaN: none
-  bool InPieces;       // the first input is one piece of a mesh that several ranks share
 };
 
 struct RemapSettings : Settings {

@@ -140,7 +140,7 @@ void WriteWeightFile(const std::string &path, CachedRemap &remap, const Blocks &
   }
   NewFile file(path);
   const Association from = remap.Options.location == WLSENOR_POINT_VALUES ? Points : Cells;
-  const ScripGrid sourceGrid(source, Role::Source, remap.Source.get(), from, execution);
+  const ScripGrid sourceGrid(source, Role::Source, remap.Source->Core.get(), from, execution);
   if (!sourceGrid.IsSphere) {
     execution.Warn("The source is no sphere, so the longitudes and latitudes in the weight file "
                    "are only directions from the origin. Its weights hold all the same.");
@@ -152,8 +152,8 @@ void WriteWeightFile(const std::string &path, CachedRemap &remap, const Blocks &
   file.Attribute("source_grid", sourceGrid.Shape.size() == 2 ? "curvilinear" : "unstructured");
   WriteGrid(file, "src", sourceGrid, std::vector<int>(sourceGrid.Area.size(), 1));
 
-  const ScripGrid targetGrid(destination, Role::Destination, remap.Target.get(), remap.TargetsAre(),
-                             execution);
+  const ScripGrid targetGrid(destination, Role::Destination, remap.Target->Core.get(),
+                             remap.TargetsAre(), execution);
   const char *mapped = remap.Mask->GetPointer(0);
   file.Attribute("dest_grid", targetGrid.Shape.size() == 2 ? "curvilinear" : "unstructured");
   WriteGrid(file, "dst", targetGrid, {mapped, mapped + remap.Info.num_targets});

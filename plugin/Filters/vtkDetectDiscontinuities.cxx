@@ -16,6 +16,10 @@ int vtkDetectDiscontinuities::GetNumberOfSetups() {
   return this->Worker->GetNumberOfSetups();
 }
 
+vtkIdType vtkDetectDiscontinuities::GetNumberOfCellsReceived() {
+  return this->Worker->GetNumberOfCellsReceived();
+}
+
 int vtkDetectDiscontinuities::GetNumberOfSurfaceBuilds() {
   return this->Worker->GetNumberOfSurfaceBuilds();
 }

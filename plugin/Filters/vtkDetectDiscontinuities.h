@@ -17,6 +17,7 @@ public:
 
   int GetNumberOfSetups() override;
   int GetNumberOfSurfaceBuilds() override;
+  vtkIdType GetNumberOfCellsReceived() override;
 
 protected:
   vtkDetectDiscontinuities();

@@ -5,8 +5,8 @@
 
 #include <vtkErrorCode.h>
 #include <vtkInformation.h>
-#include <vtkInformationVector.h>
-#include <vtkStreamingDemandDrivenPipeline.h>
+#include <vtkMultiProcessController.h>
+#include <vtkSmartPointer.h>
 
 #include <utility>
 
@@ -16,6 +16,8 @@ static_assert(+vtkWLSENOAlgorithm::PUBLISHED == +WLSENOR_DETECTOR_PUBLISHED);
 
 struct vtkWLSENOAlgorithm::vtkInternals {
   std::array<ArrayChoice, 2> Arrays; // by Association
+  vtkSmartPointer<vtkMultiProcessController> Controller =
+      vtkMultiProcessController::GetGlobalController();
   bool WasAborted = false;
 
   // An animation gives each warning once, not at every step.
@@ -85,6 +87,16 @@ void vtkWLSENOAlgorithm::ClearOfferedCellArrays() {
   ClearNames(this, this->Internals->Arrays[Cells].Offered);
 }
 
+void vtkWLSENOAlgorithm::SetController(vtkMultiProcessController *controller) {
+  if (controller == this->Internals->Controller) return;
+  this->Internals->Controller = controller;
+  this->Modified();
+}
+
+vtkMultiProcessController *vtkWLSENOAlgorithm::GetController() {
+  return this->Internals->Controller;
+}
+
 int vtkWLSENOAlgorithm::FillInputPortInformation(int, vtkInformation *info) {
   info->Set(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkDataSet");
   info->Append(vtkAlgorithm::INPUT_REQUIRED_DATA_TYPE(), "vtkCompositeDataSet");
@@ -98,9 +110,7 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
                         this->CellValues == SAMPLES ? WLSENOR_CELL_SAMPLES : WLSENOR_CELL_AVERAGES},
                        WLSENOR_SURFACE_OPTIONS_INIT,
                        WLSENOR_DETECT_OPTIONS_INIT,
-                       this->UseMissingValue ? this->MissingValue : NAN,
-                       vtkStreamingDemandDrivenPipeline::GetUpdateNumberOfPieces(
-                           outputs->GetInformationObject(0)) > 1};
+                       this->UseMissingValue ? this->MissingValue : NAN};
   settings.Surface.feature_angle = this->FeatureAngle;
   settings.Surface.merge_tolerance = this->MergeTolerance;
   settings.Detection.detector = static_cast<WlsenorDetectorKind>(this->Detector);
@@ -113,31 +123,36 @@ int vtkWLSENOAlgorithm::RequestData(vtkInformation *, vtkInformationVector **inp
   if (std::exchange(internals.WasAborted, false)) this->AbortExecute = false;
 
   vtkDataObject *output = vtkDataObject::GetData(outputs);
-  Execution execution(this);
+  Execution execution(this, internals.Controller);
+  Team::Outcome outcome = Team::Failed;
   std::string error;
   try {
     this->Execute(inputs, output, settings, execution);
+    outcome = Team::Succeeded;
   } catch (const Aborted &) {
-    output->Initialize();
-    internals.WasAborted = true;
+    outcome = Team::WasAborted;
+  } catch (const PeerStopped &) { // Finish knows why
   } catch (const std::bad_alloc &) {
     error = "There is not enough memory. Select fewer arrays, or extract a part of the mesh.";
   } catch (const std::exception &failure) {
     error = failure.what();
   }
+  outcome = execution.Ranks.Finish(outcome, error);
+  this->NumberOfBytesSent = execution.Ranks.GetBytesSent();
   this->SetProgressText(nullptr);
+  if (outcome != Team::Succeeded) output->Initialize();
+  internals.WasAborted = outcome == Team::WasAborted;
+  if (internals.WasAborted) this->SetAbortOutput(true); // has the pipeline run every rank again
 
+  const bool speaks = execution.Ranks.GetRank() == 0;
   if (internals.LastWarningTime != this->GetMTime()) internals.LastWarnings.clear();
   for (const std::string &warning : execution.GetWarnings()) {
-    if (!internals.LastWarnings.count(warning)) vtkWarningMacro(<< warning);
+    if (speaks && !internals.LastWarnings.count(warning)) vtkWarningMacro(<< warning);
   }
   internals.LastWarnings = {execution.GetWarnings().begin(), execution.GetWarnings().end()};
   internals.LastWarningTime = this->GetMTime();
   this->ErrorCode = error.empty() ? vtkErrorCode::NoError : vtkErrorCode::UserError;
-  if (!error.empty()) {
-    output->Initialize();
-    vtkErrorMacro(<< error);
-  }
+  if (speaks && !error.empty()) vtkErrorMacro(<< error);
   return 1; // on 0 the pipeline buries the message under its own, and runs again at every render
 }
 

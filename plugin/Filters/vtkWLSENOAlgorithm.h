@@ -7,6 +7,8 @@
 
 #include <memory>
 
+class vtkMultiProcessController;
+
 #ifndef __VTK_WRAP__
 namespace wlseno {
 class Execution;
@@ -93,6 +95,19 @@ public:
   virtual int GetNumberOfSurfaceBuilds() = 0;
   ///@}
 
+  ///@{
+  /// The ranks that share the inputs; by default all of MPI's. With null, each works by itself.
+  void SetController(vtkMultiProcessController *controller);
+  vtkMultiProcessController *GetController();
+  ///@}
+
+  ///@{
+  /// On several ranks: the source cells that this one holds beside its own, and the bytes that it
+  /// sent in the last execution.
+  virtual vtkIdType GetNumberOfCellsReceived() = 0;
+  vtkGetMacro(NumberOfBytesSent, vtkIdType);
+  ///@}
+
 protected:
   vtkWLSENOAlgorithm();
   ~vtkWLSENOAlgorithm() override;
@@ -115,6 +130,8 @@ private:
   double Kappa, CLocal, CGlobal, FeatureAngle, MergeTolerance;
   bool UseMissingValue = false;
   double MissingValue = 1e20; // the usual one of climate files
+
+  vtkIdType NumberOfBytesSent = 0;
 
   struct vtkInternals;
   std::unique_ptr<vtkInternals> Internals;

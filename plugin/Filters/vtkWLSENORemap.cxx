@@ -64,6 +64,10 @@ int vtkWLSENORemap::GetNumberOfSetups() {
   return this->Worker->GetNumberOfSetups();
 }
 
+vtkIdType vtkWLSENORemap::GetNumberOfCellsReceived() {
+  return this->Worker->GetNumberOfCellsReceived();
+}
+
 int vtkWLSENORemap::GetNumberOfSurfaceBuilds() {
   return this->Worker->GetNumberOfSurfaceBuilds();
 }
@@ -95,12 +99,15 @@ int vtkWLSENORemap::RequestInformation(vtkInformation *, vtkInformationVector **
   return 1;
 }
 
-/// Whatever part of the destination is asked for, it may lie anywhere on the source.
+/// Whatever part of the destination is asked for, it may lie anywhere on the source. Ranks that
+/// work together each read a piece of that; one that works by itself needs all of it.
 int vtkWLSENORemap::RequestUpdateExtent(vtkInformation *, vtkInformationVector **inputs,
                                         vtkInformationVector *) {
   vtkInformation *source = inputs[SourcePort]->GetInformationObject(0);
-  source->Set(Pipeline::UPDATE_PIECE_NUMBER(), 0);
-  source->Set(Pipeline::UPDATE_NUMBER_OF_PIECES(), 1);
+  if (!wlseno::Team(this->GetController()).IsShared()) {
+    source->Set(Pipeline::UPDATE_PIECE_NUMBER(), 0);
+    source->Set(Pipeline::UPDATE_NUMBER_OF_PIECES(), 1);
+  }
   source->Set(Pipeline::UPDATE_NUMBER_OF_GHOST_LEVELS(), 0);
   source->Remove(Pipeline::UPDATE_EXTENT());
   if (source->Has(Pipeline::WHOLE_EXTENT())) {

@@ -111,6 +111,7 @@ public:
 
   int GetNumberOfSetups() override;
   int GetNumberOfSurfaceBuilds() override;
+  vtkIdType GetNumberOfCellsReceived() override;
 
 protected:
   vtkWLSENORemap();

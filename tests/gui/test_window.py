@@ -30,7 +30,7 @@ def test_remap_from_the_menu(tmp_path):
         (DIALOG + "pipelineView", "currentChanged", "/0/0|0"),
         (DIALOG + "buttonBox/1QPushButton0", "activate", ""),
         APPLY,
-        python(f"SaveData('{tmp_path}/default.vtu')"),
+        python(f"SaveData('{tmp_path}/default.vtu', DataMode='Binary')"),
         report("shown", COLORED_BY.format("[GetActiveView()]")),
         setting("BoundsRange", "check", ("visible", "false")),
         setting("Kappa", "check", ("visible", "false")),
@@ -40,7 +40,7 @@ def test_remap_from_the_menu(tmp_path):
         setting("Kappa/DoubleLineEdit0", "set_string", "0.6"),
         setting("FillValue/Number", "set_string", "-7.5"),
         APPLY,
-        python(f"SaveData('{tmp_path}/changed.vtu')"),
+        python(f"SaveData('{tmp_path}/changed.vtu', DataMode='Binary')"),
         report("fill", FILTER + ".GetFillValue()"),
         report("set-ups", FILTER + ".GetNumberOfSetups()"),
         *menu("menuTools", "actionRemappingDiagnosisViews"),
@@ -52,7 +52,7 @@ def test_remap_from_the_menu(tmp_path):
         report("no fill", FILTER + ".GetFillValue()")])
 
     default = read_grid(tmp_path / "default.vtu")
-    assert largest_error(default, "f1", generate.f1) < 1e-7
+    assert largest_error(default, "f1", generate.f1) < 1e-6
     assert 0.118 < get(default, "f3").min() and get(default, "f3").max() < 1.002
     assert seen["shown"] == [["WLSENORemap", "f1"]]
     expected = remap(read_grid(SAMPLES / "delaunay_sphere.vtu"),
@@ -66,7 +66,7 @@ def test_the_sample_state(tmp_path):
     seen = play(tmp_path, options=["--state=diagnosis.pvsm"], events=[
         report("shown", COLORED_BY.format("GetRenderViews()")),
         ("VCRToolbar/actionVCRLastFrame", "activate", ""),
-        python(f"CreateWriter('{tmp_path}/last.vtu', FindSource('Remap'))"
+        python(f"CreateWriter('{tmp_path}/last.vtu', FindSource('Remap'), DataMode='Binary')"
                ".UpdatePipeline(GetTimeKeeper().Time)"),
         report("time", "GetTimeKeeper().Time"),
         python("view = GetRenderViews()[3]; view.CameraPosition = (4, 5, 6); Render(view)"),

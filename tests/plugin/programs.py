@@ -14,6 +14,8 @@ PLUGIN = Path(os.environ["WLSENOR_PLUGIN"])
 SAMPLES = ROOT / "sample_data"
 EXAMPLES = ROOT / "docs" / "examples"
 WATCHDOG = ("timeout", "--kill-after=5", "240")  # also ends what a hung command has started
+MPIEXEC = ("mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
+           "--mca", "mpi_yield_when_idle", "1")
 DISPLAY = ("xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -noreset")
 
 
@@ -61,3 +63,14 @@ def check_pipeline_example(examples, samples, folder, prefix=(), pvpython="pvpyt
                        cwd=folder, **variables)
     assert "f3: [0.12, 1] -> [0.12, 1]" in said
     assert largest_error(read_grid(folder / "result.vtu"), "f1", generate.f1) < 1e-6
+
+
+def on_ranks(count):
+    """A prefix that starts so many ranks, in a private network because MPI listens everywhere."""
+    need("mpiexec")
+    return (*in_private_network(), *MPIEXEC, "-n", count)
+
+
+def in_private_network():
+    need("ip")
+    return (*private("--net"), "sh", "-ec", 'ip link set lo up; exec "$@"', "sh")

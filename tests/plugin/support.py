@@ -6,7 +6,7 @@ from vtkmodules.util.misc import calldata_type
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
 from vtkmodules.vtkCommonCore import VTK_STRING, vtkPoints
 from vtkmodules.vtkFiltersCore import vtkCellCenters
-from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from validation import meshes
 import generate
@@ -87,7 +87,7 @@ def grid(mesh, **fields):
 
 
 def read_grid(path):
-    reader = vtkXMLUnstructuredGridReader()
+    reader = vtkXMLGenericDataObjectReader()
     reader.SetFileName(str(path))
     reader.Update()
     return reader.GetOutput()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from plugin.support import (DIAGNOSTICS, INDICATORS, centers_of, generate, get, grid,
+from plugin.support import (DIAGNOSTICS, INDICATORS, centers_of, detect, generate, get, grid,
                             largest_error, meshes, names, points_of, put, remap, square, summary,
                             vtkWLSENORemap)
 
@@ -36,6 +36,14 @@ def test_averages_and_samples_are_told_apart(samples):
     assert get(output, "c", cells=True) == pytest.approx(square_of_x(target, 5), abs=1e-10)
     assert names(output, cells=True) == {"c" + suffix for suffix in ("", *INDICATORS)} | DIAGNOSTICS
     assert names(output) == set()
+
+
+def test_detection_in_cell_data():
+    output = detect(with_cell_field(sphere(), lambda p: np.sign(p @ AXIS))).run()
+    marked = get(output, "c_marker", cells=True) == 1
+    within_three_cells = np.abs(centers_of(output)[marked] @ AXIS) < 3 * np.pi / 40
+    assert marked.sum() > 50 and within_three_cells.mean() >= 0.95
+    assert get(output, "c_kind", cells=True).max() == 2
 
 
 @pytest.mark.parametrize("name", ["f", "c"])

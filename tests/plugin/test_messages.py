@@ -169,7 +169,3 @@ def test_pieces_of_the_destination_see_the_whole_source():
     watched.filter.UpdatePiece(1, 3, 0)
     assert field.GetOutput().GetNumberOfPoints() == 30 * 28 + 2 and not watched.messages
     assert 0 < watched.filter.GetOutput().GetNumberOfPoints() < 11 * 9 + 2
-    watched.filter.UpdatePiece(40, 41, 0)  # an empty piece is no error
-    assert not watched.messages
-    watched.set(Conserve=True).filter.UpdatePiece(1, 3, 0)
-    assert "several processes" in watched.messages[0][1]

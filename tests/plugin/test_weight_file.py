@@ -23,7 +23,7 @@ def describe_target(weights):
         f"dst_grid_{part}_{axis}" for part in ("center", "corner") for axis in ("lon", "lat"))))
     lines = [f"gridtype = unstructured\ngridsize = {len(lon)}\nnvertex = {lons.shape[1]}"]
     for key, values in (("xvals", lon), ("yvals", lat), ("xbounds", lons), ("ybounds", lats)):
-        lines.append(key + " = " + "\n".join(map(repr, values.ravel())))
+        lines.append(key + " = " + "\n".join(map(repr, values.ravel().tolist())))
     path = weights.with_suffix(".txt")
     path.write_text("\n".join(lines) + "\n")
     return path
