@@ -35,9 +35,8 @@ WlsenorStatus box_tree_build(Call *call, const uint64_t *keys, Index count, Boun
   for (Index n = 0; n < tree->num_nodes; n++)
     if (nodes[n].right == NONE) nodes[n].box = bound(context, nodes[n].begin, nodes[n].end);
   for (Index n = tree->num_nodes - 1; n >= 0; n--) {
-    if (nodes[n].right == NONE) continue;
-    const Box right = nodes[nodes[n].right].box;
-    nodes[n].box = box_add(box_add(nodes[n + 1].box, right.low), right.high);
+    if (nodes[n].right != NONE)
+      nodes[n].box = box_join(nodes[n + 1].box, nodes[nodes[n].right].box);
   }
   return WLSENOR_OK;
 }

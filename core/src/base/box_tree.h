@@ -21,7 +21,7 @@ typedef struct {
   Index num_nodes;
 } BoxTree;
 
-/* The box round the items from begin to end. */
+/* The box round the items of a leaf. */
 typedef Box (*BoundItems)(const void *context, Index begin, Index end);
 
 /* keys ascend. The tree is in scratch memory. */

@@ -6,8 +6,8 @@
 #include <sys/mman.h>
 #endif
 
-enum { CACHE_LINE = 64, PAGE = 4096, HUGE_PAGE = 2 << 20, FIRST_SLAB = 32 << 10 };
-enum { LARGEST_SLAB = 8 << 20 };
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, FIRST_SLAB = 32 << 10 };
+enum { LARGEST_SLAB = 8 << 20, SPARE_BYTES = 32 };
 
 /* Stands directly before the memory that it describes. */
 struct Block {
@@ -20,22 +20,22 @@ static char *align_up(char *address, size_t alignment) {
   return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
-/* Faults on small pages would take a third of the set-up time. */
-static void prefer_huge_pages(char *memory, size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  if (bytes >= HUGE_PAGE) (void)madvise(align_up(memory, PAGE), bytes - PAGE, MADV_HUGEPAGE);
-#else
-  (void)memory, (void)bytes;
-#endif
-}
-
+/* Faults on small pages would take a third of the set-up time, so large arrays get whole huge
+ * pages. Zeroed ones do not: many are touched only here and there. */
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed) {
   if (count > SIZE_MAX / 4 / size) return NULL;
-  const size_t bytes = count * size, total = bytes + sizeof(Block) + CACHE_LINE + sizeof(double);
+  const size_t bytes = count * size;
+  const bool is_huge = !zeroed && bytes >= HUGE_PAGE - HUGE_PAGE / 4;
+  const size_t alignment = is_huge ? HUGE_PAGE : CACHE_LINE;
+  const size_t advised = is_huge ? (bytes + HUGE_PAGE - HUGE_PAGE / 4) / HUGE_PAGE * HUGE_PAGE : 0;
+  const size_t total =
+      sizeof(Block) + alignment + (advised > bytes ? advised : bytes) + SPARE_BYTES;
   char *base = zeroed ? calloc(total, 1) : malloc(total);
   if (!base) return NULL;
-  char *memory = align_up(base + sizeof(Block), CACHE_LINE);
-  prefer_huge_pages(memory, bytes);
+  char *memory = align_up(base + sizeof(Block), alignment);
+#ifdef MADV_HUGEPAGE
+  if (is_huge) (void)madvise(memory, advised, MADV_HUGEPAGE);
+#endif
   Block *block = (Block *)memory - 1;
   block->base = base;
   block->bytes = bytes;

@@ -11,8 +11,8 @@ typedef struct {
   Block *_Atomic last;
 } Pool;
 
-/* Aligned to a cache line, and with one double to spare, so that a Vec3 can be loaded as four.
- * NULL when memory runs out. */
+/* Aligned to a cache line, and followed by 32 spare bytes, so that a Vec3 or a short list can be
+ * read with one wide load. NULL when memory runs out. */
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed);
 /* Frees what was allocated since `pool->last` was `mark`; everything for NULL. */
 void pool_release(Pool *pool, const Block *mark);

@@ -159,6 +159,11 @@ static inline Box box_add(Box b, Vec3 p) {
   return (Box){{lesser(p.x, b.low.x), lesser(p.y, b.low.y), lesser(p.z, b.low.z)},
                {greater(p.x, b.high.x), greater(p.y, b.high.y), greater(p.z, b.high.z)}};
 }
+static inline Box box_join(Box a, Box b) {
+  return (Box){
+      {lesser(a.low.x, b.low.x), lesser(a.low.y, b.low.y), lesser(a.low.z, b.low.z)},
+      {greater(a.high.x, b.high.x), greater(a.high.y, b.high.y), greater(a.high.z, b.high.z)}};
+}
 static inline double box_distance2(Box b, Vec3 p) {
   return square(greater(greater(b.low.x - p.x, p.x - b.high.x), 0)) +
          square(greater(greater(b.low.y - p.y, p.y - b.high.y), 0)) +

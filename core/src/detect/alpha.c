@@ -10,7 +10,7 @@ static const double LEAST_PIVOT = 3e-3;
 enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096 };
 
 static size_t slice_bytes(int num_rows, int num_corners) {
-  return sizeof(Slice) + (size_t)(num_rows + num_corners) * sizeof(SliceEntry);
+  return sizeof(Slice) + (size_t)(num_rows + 2 * num_corners) * sizeof(IndexLanes);
 }
 
 static bool can_fit(const Walker *walker, Index site) {
@@ -59,8 +59,7 @@ static void load_stencils(Fitter *fitter, const Index *sites, int count, const i
 }
 
 /* A site without a fit gets NaN for its matrix, and so for its rises. NULL if memory runs out. */
-static Slice *build_slice(Fitter *fitter, const Vec3 *centers, const Index *sites, int count,
-                          Arena *arena) {
+static Slice *build_slice(Fitter *fitter, const Index *sites, int count, Arena *arena) {
   Batch *batch = &fitter->batch;
   Corners corners;
   list_corners(fitter->walker.graph, sites, count, &corners);
@@ -73,10 +72,10 @@ static Slice *build_slice(Fitter *fitter, const Vec3 *centers, const Index *site
     if (!slice) return NULL;
     slice->num_rows = batch->num_rows - 1;
     slice->num_corners = corners.count;
-    fitter->kernel->make_slice(batch, centers, (const Index(*)[LANES])corners.element, slice);
-    memcpy(slice->site, batch->site[0], sizeof slice->site);
-    for (int c = 0; c < corners.count; c++)
-      memcpy(slice->entry[slice->num_rows + c].index, corners.corner[c], sizeof corners.corner[c]);
+    fitter->kernel->make_slice(batch, slice);
+    const size_t corner_bytes = (size_t)corners.count * sizeof(IndexLanes);
+    memcpy(slice->index + slice->num_rows, corners.element, corner_bytes);
+    memcpy(slice->index + slice->num_rows + corners.count, corners.corner, corner_bytes);
     bool has_grown = false;
     for (int lane = 0; lane < LANES; lane++) {
 
@@ -94,26 +93,16 @@ typedef struct {
   const AlphaOperator *alpha;
   Fitter *fitters;
   Arena *arenas;
-  Vec3 *centers; /* per element */
+
   const Values *values;
   const double *value;
   double *rise, *result;
   double size; /* of the surface */
 } Job;
 
-static WlsenorStatus prepare_slices(Call *call, Pool *owner, Job *job) {
-  const Graph *graph = job->alpha->graph;
-  Vec3 *centers;
-  ALLOCATE(&call->scratch, centers, graph->num_elements);
-  PARALLEL_FOR(call, graph->num_elements)
-  for (Index e = 0; e < graph->num_elements; e++) centers[e] = graph_element_center(graph, e);
-  job->centers = centers;
-  return call_make_arenas(call, owner, &job->arenas);
-}
-
 static Slice *build_slice_at(const Job *job, Index slice, int thread) {
   const Index first = slice * LANES;
-  return build_slice(&job->fitters[thread], job->centers, job->alpha->sites + first,
+  return build_slice(&job->fitters[thread], job->alpha->sites + first,
                      index_min(LANES, job->alpha->num_sites - first), &job->arenas[thread]);
 }
 
@@ -137,13 +126,17 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double siz
   for (Index site = 0; site < graph->num_sites; site++)
     if ((!is_wanted || is_wanted[site]) && list_length(&graph->site_elements, site) <= HUB_SIZE)
       alpha->sites[alpha->num_sites++] = site;
+  ALLOCATE(pool, alpha->centers, graph->num_elements);
+  PARALLEL_FOR(call, graph->num_elements)
+  for (Index e = 0; e < graph->num_elements; e++)
+    alpha->centers[e] = graph_element_center(graph, e);
   const Index num_slices = count_chunks(alpha->num_sites, LANES);
   // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE(pool, alpha->slices, num_slices);
   const Block *mark = call->scratch.last;
   Job job = {.alpha = alpha, .size = size};
   TRY(fitters_create(call, graph, NULL, &job.fitters));
-  TRY(prepare_slices(call, pool, &job));
+  TRY(call_make_arenas(call, pool, &job.arenas));
   TRY(call_parallel(call, num_slices, SLICES_PER_CHUNK, build_span, &job));
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
@@ -154,7 +147,7 @@ static bool needs_refit(const Slice *slice, const uint8_t *state) {
   for (int lane = 0; lane < LANES; lane++) {
     uint8_t seen = state[slice->site[lane]];
     if (seen & SITE_MISSING) continue;
-    for (int j = 0; j < slice->num_rows; j++) seen |= state[slice->entry[j].index[lane]];
+    for (int j = 0; j < slice->num_rows; j++) seen |= state[slice->index[j][lane]];
     if (seen & SITE_IRREGULAR) return true;
   }
   return false;
@@ -168,7 +161,8 @@ static WlsenorStatus rise_span(void *context, Span span) {
     const bool is_refitted = job->values->state && needs_refit(slice, job->values->state);
     if (is_refitted) slice = build_slice_at(job, s, span.thread);
     if (!slice) return WLSENOR_OUT_OF_MEMORY;
-    kernel->apply_slice(slice, job->value, job->rise);
+    kernel->apply_slice(slice, job->alpha->graph->position, job->alpha->centers, job->value,
+                        job->rise);
     if (is_refitted)
       arena_give_back(&job->arenas[span.thread], slice_bytes(slice->num_rows, slice->num_corners));
   }
@@ -208,13 +202,13 @@ WlsenorStatus alpha_apply(Call *call, const AlphaOperator *alpha, const Values *
                           int component, Fitter *fitters, double *rise, double *result) {
   const Graph *graph = alpha->graph;
   const Block *mark = call->scratch.last;
-  Job job = {alpha, fitters, NULL, NULL, values, values->component[component], rise, result, 0};
+  Job job = {alpha, fitters, NULL, values, values->component[component], rise, result, 0};
   if (alpha->num_sites < graph->num_sites || graph->has_hub_elements) {
     const Index num_corners = graph->element_sites.start[graph->num_elements];
     PARALLEL_FOR(call, num_corners)
     for (Index c = 0; c < num_corners; c++) rise[c] = NAN;
   }
-  if (values->state) TRY(prepare_slices(call, &call->scratch, &job));
+  if (values->state) TRY(call_make_arenas(call, &call->scratch, &job.arenas));
   TRY(call_parallel(call, count_chunks(alpha->num_sites, LANES), SLICES_PER_CHUNK, rise_span,
                     &job));
   pool_release(&call->scratch, mark);

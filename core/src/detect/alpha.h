@@ -15,6 +15,7 @@ typedef struct {
   Index *sites;    /* ascending */
   Slice **slices;  /* one for every LANES of them */
   float *spacing;  /* per site: that of its stencil, over the surface's size; 0 without a fit */
+  Vec3 *centers;   /* per element */
 } AlphaOperator;
 
 /* is_wanted is per site; NULL means all. */

@@ -66,8 +66,9 @@ static WlsenorStatus beta_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-WlsenorStatus detect(Call *call, const Detector *detector, const Values *values,
-                     const WlsenorDetectOptions *options, Fitter *fitters, Detection *detection) {
+WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *values,
+                           const WlsenorDetectOptions *options, Fitter *fitters,
+                           Detection *detection) {
   const Graph *graph = detector->alpha.graph;
   Pool *scratch = &call->scratch;
   double *work; /* alpha's rises, then the scatter */

@@ -43,8 +43,9 @@ WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *caller
                                   WlsenorDetectOptions *options);
 
 /* The fitters heed the field's state. */
-WlsenorStatus detect(Call *call, const Detector *detector, const Values *values,
-                     const WlsenorDetectOptions *options, Fitter *fitters, Detection *detection);
+WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *values,
+                           const WlsenorDetectOptions *options, Fitter *fitters,
+                           Detection *detection);
 
 /* Of two alphas, the larger in size. NaN loses. */
 static inline double stronger_alpha(double a, double b) {

@@ -104,7 +104,7 @@ static WlsenorStatus apply(Call *call, const WlsenorDetector *detector,
   TRY(values_gather(call, &field, graph, &values));
   TRY(call_phase(call, "Detecting", 1));
   TRY(fitters_create(call, graph, values.state, &fitters));
-  TRY(detect(call, &detector->detector, &values, &options, fitters, &detection));
+  TRY(detector_run(call, &detector->detector, &values, &options, fitters, &detection));
   ALLOCATE_ZEROED(&call->scratch, flags, graph->num_tuples);
   if (out.alpha) report_alpha(&detector->sites, &values, &detection, out.alpha);
   report_sites(graph, &values, &detection, flags, &out);

@@ -15,7 +15,7 @@ static const double OF_CREST = 0.3;
 static const double CONFIRM_LOCAL = 0.002, CONFIRM_GLOBAL = 0.1;
 /* Then shares of the linear and quadratic residuals. At a jump or a kink these ratios do not
  * depend on the spacing, the slope or the size; on a smooth field they fall as h^3 and h^2. */
-static const double OF_LINEAR = 0.09, OF_QUADRATIC = 0.35;
+static const double OF_LINEAR = 0.09, OF_QUADRATIC = 0.3;
 /* The misfit is at the nominee, not at its stencil's rim, if the near residual is this share. */
 static const double NEAR_SHARE = 0.4;
 
@@ -27,6 +27,10 @@ static const double CONTRAST = 5, CLEAR_CONTRAST = 40, NO_CONTRAST = 3;
 
 /* At a jump, the weaker sign of alpha reaches this share of the stronger. */
 static const double JUMP_BALANCE = 0.3;
+
+/* ENO is used at the paper's marks, and at jumps whose residual is this share of the local range,
+ * which takes one cell. At other marks it would only add diffusion, and the clamp is enough. */
+static const double SHARP_JUMP = 0.1;
 
 /* A quartic passes through any five values on a line, so its stencil must span seven. */
 enum { MISFIT_HALF_RINGS = 5, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20 };
@@ -88,6 +92,15 @@ static void measure_sites(const Marking *marking, Fitter *fitter, const Index *s
   misfit_measure(fitter, count, marking->value, marking->spread, misfit);
 }
 
+/* The largest size of a quantity at a site's neighbours. */
+static double largest_nearby(const Graph *graph, const double *quantity, Index site) {
+  const Lists *neighbors = &graph->neighbors;
+  double largest = 0;
+  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
+    largest = greater(fabs(quantity[neighbors->item[i]]), largest);
+  return largest;
+}
+
 /* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
  * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
  * The fitter holds the site's surroundings. */
@@ -106,8 +119,9 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
   }
   if (count == 0) return true;
   const double calm = scatter[calmest[count - 1]];
-  if (scatter[site] > CLEAR_CONTRAST * calm) return true;
-  if (scatter[site] < NO_CONTRAST * calm) return false;
+  const double own = greater(scatter[site], largest_nearby(fitter->walker.graph, scatter, site));
+  if (own > CLEAR_CONTRAST * calm) return true;
+  if (own < NO_CONTRAST * calm) return false;
   Residuals misfit;
   measure_sites(marking, fitter, calmest, count, &misfit);
   for (int lane = 0; lane < count; lane++)
@@ -117,12 +131,8 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
 
 /* Alpha spreads two or three rings from a discontinuity, but falls off steeply. */
 static bool is_near_crest(const Marking *marking, Index site) {
-  const Lists *neighbors = &marking->detector->alpha.graph->neighbors;
   const double *peak = marking->indicators.peak;
-  double crest = 0;
-  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
-    crest = greater(fabs(peak[neighbors->item[i]]), crest);
-  return fabs(peak[site]) >= OF_CREST * crest;
+  return fabs(peak[site]) >= OF_CREST * largest_nearby(marking->detector->alpha.graph, peak, site);
 }
 
 /* beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper prints alpha for
@@ -167,9 +177,10 @@ static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, 
     if (isnan(residual)) mark_as_published(marking, fitter, site);
     if (!is_misfit(marking, site, &misfit, lane)) continue;
     const uint8_t kind = find_kind(marking, fitter, site);
-    if (residual > BEYOND_NOISE || stands_out(marking, fitter, site, residual))
-      marking->flags[site] |=
-          kind | (passes_dual_threshold(marking, fitter, site) ? SITE_STRONG : 0);
+    if (residual <= BEYOND_NOISE && !stands_out(marking, fitter, site, residual)) continue;
+    const bool is_strong = (kind == SITE_JUMP && residual > SHARP_JUMP * misfit.range[lane]) ||
+                           passes_dual_threshold(marking, fitter, site);
+    marking->flags[site] |= kind | (is_strong ? SITE_STRONG : 0);
   }
 }
 

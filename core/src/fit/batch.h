@@ -86,19 +86,19 @@ typedef struct {
   double c0, c1;
 } EnoWeights;
 
-/* The quadratic fits at eight sites, stored for any field. Each passes through its own site's
- * value, which leaves five terms. */
+/* The quadratic fits at eight sites, factorised for any field. Each passes through its own site's
+ * value, which leaves five terms. Local coordinates are cheaper to project again than to read. */
 enum { QUADRATIC_TERMS = 5, QUADRATIC_PAIRS = 15 };
+typedef Index IndexLanes[LANES];
 typedef struct {
-  Lanes u, v;         /* of a neighbour, or of an element's centre; 0 in a row without weight */
-  Index index[LANES]; /* the neighbour's slot; or the site's corner in the element, or NONE */
-} SliceEntry;
-typedef struct {
+  Lanes axis_u[3], axis_v[3];
   Lanes inverse[QUADRATIC_PAIRS]; /* the lower triangle of the inverse Gram matrix */
   Lanes epsilon;                  /* of the weights */
-  Index site[LANES];
+  IndexLanes site;
   int num_rows, num_corners;
-  _Alignas(32) SliceEntry entry[]; /* the rows, then the corners */
+  /* The neighbours, with the site itself in place of those without weight; then the site's
+   * elements; then its corners in them, or NONE. */
+  _Alignas(32) IndexLanes index[];
 } Slice;
 
 /* Where a polynomial cannot follow the surface itself, as over a shallow crease or on a bumpy scan,
@@ -128,12 +128,11 @@ typedef struct {
   /* After project. The values are multiplied by `scale`. */
   void (*find_residuals)(Batch *batch, const double *values, double scale, bool has_relief,
                          Residuals *residuals);
-  /* After project. The slice has its sizes; `element` holds the elements of its corners. Sets
-   * worst_pivot. */
-  void (*make_slice)(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],
-                     Slice *slice);
+  /* After project. The slice has its sizes, and gets its neighbours. Sets worst_pivot. */
+  void (*make_slice)(Batch *batch, Slice *slice);
   /* Per corner: how much the site's fit rises from the site to the element's centre. */
-  void (*apply_slice)(const Slice *slice, const double *values, double *rise);
+  void (*apply_slice)(const Slice *slice, const Vec3 *position, const Vec3 *centers,
+                      const double *values, double *rise);
 } Kernel;
 
 /* LAPACK replaces only the solve, so it is paired with the portable kernel. */

@@ -41,13 +41,12 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
   return WLSENOR_OK;
 }
 
-/* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
-static int count_half_rings(int degree, bool is_eno) {
+int fit_count_half_rings(int degree, bool is_eno) {
   return is_eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
 }
 
 int fit_count_rings(int degree) {
-  return (count_half_rings(degree, false) + MAX_EXTRA_HALF_RINGS + 1) / 2 + MAX_GROWTH;
+  return (fit_count_half_rings(degree, false) + MAX_EXTRA_HALF_RINGS + 1) / 2 + MAX_GROWTH;
 }
 
 WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
@@ -87,16 +86,23 @@ static int count_functionals(const Anchor *anchor) {
   return anchor->functionals ? anchor->num_functionals : 1;
 }
 
+static bool share_sites(const Seeds *a, const Seeds *b) {
+  bool is_same = a->count == b->count;
+  for (int k = 0; k < a->count && is_same; k++) is_same = a->slot[k] == b->slot[k];
+  return is_same;
+}
+
 static void load_and_weigh(Fitter *fitter, const Trial *trial) {
   const FitRule *rule = trial->rule;
   const Graph *graph = fitter->walker.graph;
   const int degree = trial->degree, wanted = (3 * count_terms(degree) + 1) / 2;
-  const int half_rings = count_half_rings(degree, rule->eno != NULL);
+  const int half_rings = fit_count_half_rings(degree, rule->eno != NULL);
   Lanes linear = {0};
   for (int lane = 0; lane < trial->count; lane++) {
     const Anchor *anchor = &trial->anchors[trial->first + lane];
-    walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings + 2 * trial->growth, wanted,
-                      &fitter->stencil);
+    if (lane == 0 || !share_sites(&anchor->seeds, &anchor[-1].seeds))
+      walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings + 2 * trial->growth, wanted,
+                        &fitter->stencil);
     batch_load(&fitter->batch, lane, graph, &fitter->stencil, anchor->origin, anchor->normal);
     if (rule->eno) linear[lane] = seeds_interpolate(&anchor->seeds, rule->eno->value);
   }

@@ -61,6 +61,8 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
 WlsenorStatus fit_anchors(Fitter *fitter, const FitRule *rule, const Anchor *anchors, int count,
                           RowSink sink, void *context);
 
+/* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
+int fit_count_half_rings(int degree, bool is_eno);
 /* The most rings that a fit of this degree can reach. */
 int fit_count_rings(int degree);
 

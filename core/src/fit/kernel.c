@@ -301,16 +301,24 @@ INLINE void quadratic_terms(Real u, Real v, Real *term) {
 
 /* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2,
  * with the normal safeguard as a plain cut, so that they need not be stored. */
-static void make_slice(Batch *batch, const Vec3 *centers, const Index (*element)[LANES],
-                       Slice *slice) {
+static void make_slice(Batch *batch, Slice *slice) {
+  memcpy(slice->axis_u, batch->axis_u, sizeof slice->axis_u);
+  memcpy(slice->axis_v, batch->axis_v, sizeof slice->axis_v);
+  memcpy(slice->site, batch->site[0], sizeof slice->site);
+  for (int j = 1; j < batch->num_rows; j++) {
+    IndexLanes row;
+    for (int lane = 0; lane < LANES; lane++) {
+      const Index neighbor = batch->site[j][lane], own = batch->site[0][lane];
+      row[lane] = batch->weight[j][lane] > 0 ? neighbor : own;
+    }
+    memcpy(slice->index[j - 1], row, sizeof row);
+  }
   FOR_EACH_REGISTER {
     Real gram[QUADRATIC_PAIRS] = {0}, term[QUADRATIC_TERMS];
     const Real epsilon = AT(slice->epsilon) = EPSILON_DISTANCE * AT(batch->spacing2);
     for (int j = 1; j < batch->num_rows; j++) {
-      SliceEntry *row = &slice->entry[j - 1];
       const Real weight = 1 / (radius2(batch, lane0, j) + epsilon);
-      memcpy(row->index + lane0, batch->slot[j] + lane0, WIDTH * sizeof(Index));
-      quadratic_terms(AT(row->u) = AT(batch->u[j]), AT(row->v) = AT(batch->v[j]), term);
+      quadratic_terms(AT(batch->u[j]), AT(batch->v[j]), term);
       UNROLL
       for (int i = 0; i < QUADRATIC_TERMS; i++) {
         UNROLL
@@ -327,25 +335,24 @@ static void make_slice(Batch *batch, const Vec3 *centers, const Index (*element)
       solve(batch, lane0, 1, QUADRATIC_TERMS + 1, x);
       for (int k = 0; k <= i; k++) AT(slice->inverse[i * (i + 1) / 2 + k]) = x[k + 1];
     }
-    SliceEntry *corner = slice->entry + slice->num_rows;
-    for (int c = 0; c < slice->num_corners; c++) {
-      const Real3 d = real3_sub(gather3(centers, element[c] + lane0), AT3(batch->origin));
-      AT(corner[c].u) = real3_dot(d, AT3(batch->axis_u));
-      AT(corner[c].v) = real3_dot(d, AT3(batch->axis_v));
-    }
   }
 }
 
-static void apply_slice(const Slice *slice, const double *values, double *rise) {
+static void apply_slice(const Slice *slice, const Vec3 *position, const Vec3 *centers,
+                        const double *values, double *rise) {
+  const IndexLanes *element = slice->index + slice->num_rows,
+                   *corner = element + slice->num_corners;
+  stream_ahead(slice, (size_t)((const char *)(corner + slice->num_corners) - (const char *)slice));
   FOR_EACH_REGISTER {
-    stream_ahead(slice, sizeof *slice);
     const Real own = gather(values, slice->site + lane0);
+    const Real3 origin = gather3(position, slice->site + lane0);
+    const Real3 axis_u = AT3(slice->axis_u), axis_v = AT3(slice->axis_v);
     Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0};
-    for (const SliceEntry *row = slice->entry; row < slice->entry + slice->num_rows; row++) {
-      stream_ahead(row, sizeof *row);
-      const Real u = AT(row->u), v = AT(row->v);
+    for (int j = 0; j < slice->num_rows; j++) {
+      const Real3 d = real3_sub(gather3(position, slice->index[j] + lane0), origin);
+      const Real u = real3_dot(d, axis_u), v = real3_dot(d, axis_v);
       const Real f =
-          (gather(values, row->index + lane0) - own) / (u * u + v * v + AT(slice->epsilon));
+          (gather(values, slice->index[j] + lane0) - own) / (u * u + v * v + AT(slice->epsilon));
       const Real fu = f * u, fv = f * v;
       right[0] += fu, right[1] += fv, right[2] += fu * u, right[3] += fu * v, right[4] += fv * v;
     }
@@ -355,12 +362,11 @@ static void apply_slice(const Slice *slice, const double *values, double *rise) 
       for (int k = 0; k < QUADRATIC_TERMS; k++)
         z[i] += AT(slice->inverse[i > k ? i * (i + 1) / 2 + k : k * (k + 1) / 2 + i]) * right[k];
     }
-    const SliceEntry *corner = slice->entry + slice->num_rows;
     for (int c = 0; c < slice->num_corners; c++) {
-      stream_ahead(corner + c, sizeof *corner);
-      const Real u = AT(corner[c].u), v = AT(corner[c].v);
+      const Real3 d = real3_sub(gather3(centers, element[c] + lane0), origin);
+      const Real u = real3_dot(d, axis_u), v = real3_dot(d, axis_v);
       const Real result = u * (z[0] + u * z[2] + v * z[3]) + v * (z[1] + v * z[4]);
-      const Index *place = corner[c].index + lane0;
+      const Index *place = corner[c] + lane0;
       UNROLL
       for (int k = 0; k < WIDTH; k++)
         if (place[k] != NONE) rise[place[k]] = result[k];

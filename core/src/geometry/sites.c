@@ -21,29 +21,6 @@ Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin) {
   return (Anchor){.origin = origin, .normal = sites->graph.normal[site], .seeds = seeds_at(site)};
 }
 
-static WlsenorStatus share_areas(Call *call, Pool *pool, Sites *sites) {
-  const Graph *nodes = &sites->graph;
-  double *share;
-  ALLOCATE(pool, sites->weight, nodes->num_sites);
-  ALLOCATE(&call->scratch, share, nodes->num_elements);
-  PARALLEL_FOR(call, nodes->num_elements)
-  for (Index f = 0; f < nodes->num_elements; f++) {
-    const Facet facet = surface_facet(sites->surface, f);
-    share[f] = surface_owns_face(sites->surface, f)
-                   ? vec_norm(facet_area_vector(&facet)) / facet.count
-                   : 0;
-  }
-  PARALLEL_FOR(call, nodes->num_sites)
-  for (Index n = 0; n < nodes->num_sites; n++) {
-    double sum = 0;
-    for (Index i = nodes->site_elements.start[n]; i < nodes->site_elements.start[n + 1]; i++)
-      sum += share[nodes->site_elements.item[i]];
-    sites->weight[n] = sum;
-  }
-  pool_free(&call->scratch, share);
-  return WLSENOR_OK;
-}
-
 /* The cells that have faces become sites, in the faces' order. */
 static WlsenorStatus number_cells(Call *call, Pool *pool, Sites *sites) {
   const Surface *surface = sites->surface;
@@ -197,7 +174,8 @@ WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const 
   *sites = (Sites){.surface = surface, .location = location};
   if (!sites_are_cells(sites)) {
     sites->graph = surface->nodes;
-    return share_areas(call, pool, sites);
+    sites->weight = surface->node_area;
+    return WLSENOR_OK;
   }
   TRY(number_cells(call, pool, sites));
   TRY(link_cells(call, pool, sites));

@@ -50,10 +50,9 @@ static double closest_on_edges(const Facet *facet, Vec3 point, double weight[4])
   double best = INFINITY, best_share = 0;
   int best_edge = 0;
   for (int k = 0; k < facet->count; k++) {
-    const Vec3 edge = vec_sub(facet->corner[(k + 1) % 4], facet->corner[k]);
-    const Vec3 d = vec_sub(point, facet->corner[k]);
-    const double share = range_clamp((Range){0, 1}, vec_dot(d, edge) / vec_norm2(edge));
-    const double distance2 = vec_norm2(vec_step(d, -share, edge));
+    const Vec3 a = facet->corner[k], b = facet->corner[(k + 1) % 4];
+    const double share = closest_share(a, b, point);
+    const double distance2 = vec_norm2(vec_step(vec_sub(point, a), -share, vec_sub(b, a)));
     best_edge = distance2 < best ? k : best_edge;
     best_share = distance2 < best ? share : best_share;
     best = lesser(distance2, best);

@@ -9,6 +9,8 @@ static const double DISTANCE_TIE = 1e-10, ROUNDING_TIE = 16 * DBL_EPSILON;
 static const double FACING_TIE = 0.05;
 /* The step along `inward` that separates equally near faces. */
 static const double INWARD_STEP = 1e-3;
+/* A tied place moves to the shared edge or corner if its other weights are no more than this. */
+static const double NEAR_SHARED = 0.25;
 /* Of the faces that meet in a hub, this many are compared. */
 enum { MAX_TIES = 4 * HUB_SIZE };
 /* After this many leaves, a distant search only looks for faces within its exact range. */
@@ -19,11 +21,35 @@ struct TurnedBox {
   Box box;
 };
 
+/* The first and last steps of its leaf's box that a face touches along each axis. */
+enum { SMALL_BOX_STEPS = 250, FARTHEST_STEP = 6000 };
+struct SmallBox {
+  uint8_t low[3], high[3];
+};
+_Static_assert(LEAF_SIZE <= 16, "a face's place in its leaf takes four bits");
+
+static double leaf_scale(Box box) {
+  return SMALL_BOX_STEPS / vec_largest(vec_sub(box.high, box.low));
+}
+
+/* Also fills the faces' own boxes. */
 static Box bound_faces(const void *context, Index begin, Index end) {
-  const Graph *nodes = context;
-  Box box = box_empty();
-  for (Index c = nodes->element_sites.start[begin]; c < nodes->element_sites.start[end]; c++)
-    box = box_add(box, nodes->position[nodes->element_sites.item[c]]);
+  const FaceTree *tree = context;
+  Box own[LEAF_SIZE], box = box_empty();
+  for (Index f = begin; f < end; f++) {
+    const Facet facet = surface_facet(tree->surface, f);
+    Box b = {facet.corner[0], facet.corner[0]};
+    for (int c = 1; c < 4; c++) b = box_add(b, facet.corner[c]);
+    own[f - begin] = b;
+    box = box_join(box, b);
+  }
+  const double scale = leaf_scale(box);
+  for (Index f = begin; f < end; f++) {
+    const Vec3 low = vec_scale(vec_sub(own[f - begin].low, box.low), scale);
+    const Vec3 high = vec_scale(vec_sub(own[f - begin].high, box.low), scale);
+    tree->small[f] = (SmallBox){{(uint8_t)low.x, (uint8_t)low.y, (uint8_t)low.z},
+                                {(uint8_t)high.x, (uint8_t)high.y, (uint8_t)high.z}};
+  }
   return box;
 }
 
@@ -75,7 +101,8 @@ WlsenorStatus face_tree_build(Call *call, const Surface *surface, FaceTree *tree
     const Facet facet = surface_facet(surface, f);
     keys[f] = curve_key(curve, facet_center(&facet));
   }
-  TRY(box_tree_build(call, keys, num_faces, bound_faces, &surface->nodes, &tree->boxes));
+  ALLOCATE(&call->scratch, tree->small, num_faces);
+  TRY(box_tree_build(call, keys, num_faces, bound_faces, tree, &tree->boxes));
   pool_free(&call->scratch, keys);
   if (!has_loose_boxes(tree)) return WLSENOR_OK;
   ALLOCATE(&call->scratch, tree->turned, tree->boxes.num_nodes);
@@ -92,6 +119,7 @@ typedef struct {
   double distance, tie, bound2; /* bound2 is the square of distance + tie */
   int num_ties, num_leaves;
   Index leaf;
+  Index shared[4]; /* the nodes that all the equally near faces have; NONE for the others */
 } Search;
 
 /* Negative, zero or positive as a is less than, about equal to, or more than b. */
@@ -120,6 +148,41 @@ static bool wins_tie(const Search *search, const Facet *challenger) {
   return order != 0 ? order < 0 : vec_precedes(a, b);
 }
 
+static void note_shared_nodes(Search *search, Index face, bool is_tie) {
+  const Lists *nodes = &search->tree->surface->nodes.element_sites;
+  const Index *own = nodes->item + nodes->start[face], last = own[list_length(nodes, face) - 1];
+  for (int k = 0; k < 4; k++) {
+    const Index node = search->shared[k];
+    if (!is_tie)
+      search->shared[k] = k < 3 ? own[k] : last;
+    else if (node != own[0] && node != own[1] && node != own[2] && node != last)
+      search->shared[k] = NONE;
+  }
+}
+
+/* Over a hollow edge or corner, the faces on either side are equally near at different points.
+ * What they share is the one answer that does not depend on which of them won. */
+static void move_to_shared_nodes(const Search *search, Place *place) {
+  const Graph *nodes = &search->tree->surface->nodes;
+  const Index *node = nodes->element_sites.item + nodes->element_sites.start[place->face];
+  int kept[4], count = 0;
+  double weight = 0;
+  for (int k = 0; k < list_length(&nodes->element_sites, place->face); k++) {
+    const Index *shared = search->shared;
+    if (node[k] != shared[0] && node[k] != shared[1] && node[k] != shared[2] &&
+        node[k] != shared[3])
+      weight += place->weight[k];
+    else
+      kept[count++] = k;
+  }
+  if (count == 0 || count > 2 || weight == 0 || weight > NEAR_SHARED) return;
+  *place = (Place){.face = place->face};
+  const Vec3 a = nodes->position[node[kept[0]]], b = nodes->position[node[kept[count - 1]]];
+  const double share = count == 1 ? 0 : closest_share(a, b, search->query->point);
+  place->weight[kept[count - 1]] = share;
+  place->weight[kept[0]] = 1 - share;
+}
+
 static void try_face(Search *search, Index face, Index leaf) {
   const Query *query = search->query;
   const Facet facet = surface_facet(search->tree->surface, face);
@@ -131,6 +194,7 @@ static void try_face(Search *search, Index face, Index leaf) {
   if (!(distance2 <= search->bound2) || isinf(distance2)) return;
   const double distance = sqrt(distance2);
   const bool is_tie = search->best.face != NONE && distance >= search->distance - search->tie;
+  note_shared_nodes(search, face, is_tie);
   search->num_ties = is_tie ? search->num_ties + 1 : 0;
   if (!is_tie || wins_tie(search, &facet)) {
     search->best = place;
@@ -145,19 +209,33 @@ static void try_face(Search *search, Index face, Index leaf) {
 static void search_leaf(Search *search, Index leaf) {
   const TreeNode *node = &search->tree->boxes.nodes[leaf];
   const int count = node->end - node->begin;
-  double gap2[LEAF_SIZE];
+  if (count == 0) return;
+  /* Steps are whole numbers, rounded so that no face seems farther than it is. The face's number
+   * rides in the low bits of its squared distance. */
+  const double scale = leaf_scale(node->box);
+  const Vec3 d = vec_scale(vec_sub(search->query->point, node->box.low), scale);
+  const Range reach = {0, 2 * FARTHEST_STEP};
+  const int at[3] = {(int)range_clamp(reach, d.x + FARTHEST_STEP) - FARTHEST_STEP,
+                     (int)range_clamp(reach, d.y + FARTHEST_STEP) - FARTHEST_STEP,
+                     (int)range_clamp(reach, d.z + FARTHEST_STEP) - FARTHEST_STEP};
+  int32_t key[LEAF_SIZE];
+  for (int k = 0; k < LEAF_SIZE; k++) key[k] = INT32_MAX;
   for (int k = 0; k < count; k++) {
-    const Facet facet = surface_facet(search->tree->surface, node->begin + k);
-    Box box = {facet.corner[0], facet.corner[0]};
-    for (int c = 1; c < 4; c++) box = box_add(box, facet.corner[c]);
-    gap2[k] = box_distance2(box, search->query->point);
+    const SmallBox *box = &search->tree->small[node->begin + k];
+    int sum = 0;
+    for (int axis = 0; axis < 3; axis++) {
+      const int gap =
+          index_max(index_max(box->low[axis] - at[axis], at[axis] - box->high[axis]), 1) - 1;
+      sum += gap * gap;
+    }
+    key[k] = 16 * sum + k;
   }
   for (int tried = 0; tried < count; tried++) {
-    int nearest = 0;
-    for (int k = 1; k < count; k++) nearest = gap2[k] < gap2[nearest] ? k : nearest;
-    if (!(gap2[nearest] <= search->bound2) || isinf(gap2[nearest])) return;
-    gap2[nearest] = INFINITY;
-    try_face(search, node->begin + nearest, leaf);
+    int32_t nearest = INT32_MAX;
+    for (int k = 0; k < LEAF_SIZE; k++) nearest = index_min(nearest, key[k]);
+    if (nearest >> 4 > search->bound2 * square(scale)) return;
+    key[nearest & 15] = INT32_MAX;
+    try_face(search, node->begin + (nearest & 15), leaf);
   }
 }
 
@@ -189,7 +267,7 @@ double face_tree_find(const FaceTree *tree, const Query *query, Index *leaf, Pla
   const double tie =
       DISTANCE_TIE * tree->surface->mean_edge_length + ROUNDING_TIE * vec_largest(query->point);
   Search search = {tree, query, {.face = NONE}, query->reach, tie, square(query->reach),
-                   0,    0,     *leaf};
+                   0,    0,     *leaf,          {0}};
   /* Starts low, at the first box that holds the point, and checks the rest on the way up. */
   Index n = *leaf;
   while (n > 0 && box_distance2(nodes[n].box, query->point) > 0) n = nodes[n].parent;
@@ -201,5 +279,6 @@ double face_tree_find(const FaceTree *tree, const Query *query, Index *leaf, Pla
   }
   *leaf = search.leaf;
   *place = search.best;
+  if (search.num_ties > 0) move_to_shared_nodes(&search, place);
   return place->face == NONE ? INFINITY : search.distance;
 }

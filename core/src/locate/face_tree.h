@@ -11,6 +11,12 @@ typedef struct {
   double weight[4];
 } Place;
 
+/* How far from a to b the closest point of that edge is. */
+static inline double closest_share(Vec3 a, Vec3 b, Vec3 point) {
+  const Vec3 edge = vec_sub(b, a);
+  return range_clamp((Range){0, 1}, vec_dot(vec_sub(point, a), edge) / vec_norm2(edge));
+}
+
 /* Linear weights in a triangle, bilinear in a quadrilateral. Returns the squared distance. */
 double facet_closest_point(const Facet *facet, Vec3 point, double weight[4]);
 
@@ -30,11 +36,13 @@ static inline Place place_at_center(const Graph *nodes, Index face) {
                                                        : (Place){face, {third, third, third, 0}};
 }
 
+typedef struct SmallBox SmallBox;
 typedef struct TurnedBox TurnedBox;
 
 typedef struct {
   const Surface *surface;
   BoxTree boxes;
+  SmallBox *small;   /* per face */
   TurnedBox *turned; /* per tree node, where the mesh has many slivers; else NULL */
 } FaceTree;
 

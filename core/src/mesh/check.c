@@ -33,7 +33,13 @@ static WlsenorStatus check_counts(Call *call, const WlsenorMesh *mesh) {
   return WLSENOR_OK;
 }
 
-static WlsenorStatus check_faces(Call *call, const WlsenorMesh *mesh, bool *is_used) {
+static int64_t face_of_corner(const int64_t *offsets, int64_t corner) {
+  int64_t face = 0;
+  while (offsets[face + 1] <= corner) face++;
+  return face;
+}
+
+static WlsenorStatus check_faces(Call *call, const WlsenorMesh *mesh, bool *restrict is_used) {
   const int64_t *offsets = mesh->face_offsets;
   int64_t num_triangles = 0;
   for (int64_t f = 0; f < mesh->num_faces; f++) {
@@ -50,14 +56,15 @@ static WlsenorStatus check_faces(Call *call, const WlsenorMesh *mesh, bool *is_u
                  "Face %" PRId64 " belongs to cell %" PRId64 ", but there are %" PRId64
                  " cells. Correct face_cells or num_cells.",
                  f, mesh->face_cells[f], mesh->num_cells);
-    for (int64_t c = offsets[f]; c < offsets[f + 1]; c++) {
-      const int64_t point = mesh->face_points[c];
-      REQUIRE_MESH(call, point >= 0 && point < mesh->num_points,
-                   "Face %" PRId64 " uses point index %" PRId64 ", but there are %" PRId64
-                   " points. Repair the connectivity; indices start at 0.",
-                   f, point, mesh->num_points);
-      is_used[point] = true;
-    }
+  }
+  const int64_t *points = mesh->face_points, num_points = mesh->num_points;
+  for (int64_t c = 0, end = mesh->num_faces > 0 ? offsets[mesh->num_faces] : 0; c < end; c++) {
+    const int64_t point = points[c];
+    REQUIRE_MESH(call, (uint64_t)point < (uint64_t)num_points,
+                 "Face %" PRId64 " uses point index %" PRId64 ", but there are %" PRId64
+                 " points. Repair the connectivity; indices start at 0.",
+                 face_of_corner(offsets, c), point, num_points);
+    is_used[point] = true;
   }
   REQUIRE(call, num_triangles <= WLSENOR_MAX_CORNERS / 2, WLSENOR_TOO_LARGE,
           "The mesh's polygons make %" PRId64 " triangles; the limit is %d. Remap it in parts.",

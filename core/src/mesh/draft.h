@@ -19,6 +19,7 @@ typedef struct {
   Vec3 *position;   /* per vertex */
   Index *twin;      /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
   Index num_open_edges, num_branching_edges;
+  bool is_twisted; /* some part cannot be oriented */
 } Draft;
 
 static inline int draft_face_size(const DraftFace *face) {

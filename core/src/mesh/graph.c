@@ -17,6 +17,15 @@ static Index list_neighbors(const Graph *graph, Index site, Index *last_seen, In
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
   if (list_length(elements, site) > HUB_SIZE) return 0;
   Index count = 0;
+  if (graph->is_all_triangles) {
+    /* A fan meets each neighbour once, after its own corner; an open fan has one more. */
+    const Index last = elements->start[site + 1] - 1;
+    for (Index i = elements->start[site]; i <= last; i++)
+      list[count++] = sites->item[3 * elements->item[i] + next_of_three(graph->site_corner[i])];
+    list[count] = sites->item[3 * elements->item[last] +
+                              next_of_three(next_of_three(graph->site_corner[last]))];
+    return count + (list[count] != list[0]);
+  }
   last_seen[site] = site + 1;
   for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
     const Index begin = sites->start[elements->item[i]], end = sites->start[elements->item[i] + 1];
@@ -37,7 +46,10 @@ static WlsenorStatus link_span(void *context, Span span) {
   const Lists *elements = &graph->site_elements;
   size_t capacity = 1;
   for (Index i = elements->start[span.begin]; i < elements->start[span.end]; i++)
-    capacity += (size_t)index_min(list_length(&graph->element_sites, elements->item[i]), HUB_SIZE);
+    capacity +=
+        graph->is_all_triangles
+            ? 2
+            : (size_t)index_min(list_length(&graph->element_sites, elements->item[i]), HUB_SIZE);
   Arena *arena = &linking->arenas[span.thread];
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;
@@ -77,6 +89,6 @@ WlsenorStatus graph_link_neighbors(Call *call, Pool *pool, Graph *graph) {
     memcpy(neighbors->item + begin, linking.chunk_items[chunk],
            (size_t)(end - begin) * sizeof(Index));
   }
-  pool_release(&call->scratch, mark);
+  if (pool != &call->scratch) pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

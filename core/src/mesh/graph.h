@@ -34,8 +34,14 @@ typedef struct {
   uint8_t *site_corner; /* beside those entries: which of the element's corners; not for hubs */
   Lists neighbors;      /* the sites that share an element with a site; empty for a hub */
   bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
-  bool has_hub_elements, is_of_nodes;
+  bool has_hub_elements;
+  bool is_all_triangles; /* never so for cells */
 } Graph;
+
+/* 1, 2, 0 for 0, 1, 2, without a branch. */
+static inline Index next_of_three(Index k) {
+  return (1 << k) & 3;
+}
 
 static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
   return graph->corner_tuple ? graph->corner_tuple[corner]

@@ -88,10 +88,16 @@ static WlsenorStatus import_span(void *context, Span span) {
   Index total = 0;
   for (Index f = span.begin; f < span.end; f++) {
     const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
+    const Index cell = mesh->face_cells ? (Index)mesh->face_cells[f] : f;
+    if (count == 3) {
+      const int64_t *p = mesh->face_points + mesh->face_offsets[f];
+      out[total++] = (DraftFace){{(Index)p[0], (Index)p[1], (Index)p[2], NONE}, cell};
+      continue;
+    }
     for (Index k = 0; k < count; k++)
       point[k] = (Index)mesh->face_points[mesh->face_offsets[f] + k];
     for (Index pieces = import_polygon(import, point, count, out + total); pieces > 0; pieces--)
-      out[total++].cell = mesh->face_cells ? (Index)mesh->face_cells[f] : f;
+      out[total++].cell = cell;
   }
   import->chunk_count[span.chunk] = total;
   return WLSENOR_OK;
@@ -143,7 +149,10 @@ WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
   DraftFace *sorted;
   ALLOCATE(&call->scratch, sorted, count);
   PARALLEL_FOR(call, count)
-  for (Index f = 0; f < count; f++) sorted[f] = draft->faces[order[f].index];
+  for (Index f = 0; f < count; f++) {
+    __builtin_prefetch(draft->faces + order[index_min(f + LOOK_AHEAD, count - 1)].index);
+    sorted[f] = draft->faces[order[f].index];
+  }
   pool_free(&call->scratch, order);
   pool_free(&call->scratch, draft->faces);
   draft->faces = sorted;

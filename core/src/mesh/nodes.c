@@ -1,4 +1,6 @@
 /* From matched half-edges to the graph of nodes: creases, fans, normals and the rim. */
+#include <stdatomic.h>
+
 #include "base/order.h"
 #include "mesh/draft.h"
 
@@ -7,7 +9,7 @@ static const double RIM_CORNER = 75 * PI / 180;
 /* Keeps an edge at exactly the feature angle from going either way with rounding. */
 static const double ANGLE_TIE = 1e-9;
 
-enum { FACES_PER_CHUNK = 4096 };
+enum { FACES_PER_CHUNK = 4096, WALKED = -2 };
 
 /* Sums over the faces that are not ghosts. */
 typedef struct {
@@ -18,9 +20,14 @@ typedef struct {
 enum { NUM_SUMS = sizeof(Measures) / sizeof(double) - 1 };
 
 typedef struct {
+  Vec3 vector;
+  double size;
+} FaceArea;
+
+typedef struct {
   const Draft *draft;
   Surface *surface;
-  Vec3 *area_vector; /* per face */
+  FaceArea *area;
   Measures *chunk_measures;
 } Measuring;
 
@@ -32,10 +39,11 @@ static WlsenorStatus measure_span(void *context, Span span) {
     const Vec3 *x = job->draft->position;
     const Facet facet = {v[3] == NONE ? 3 : 4,
                          {x[v[0]], x[v[1]], x[v[2]], x[v[v[3] == NONE ? 0 : 3]]}};
-    const Vec3 vector = job->area_vector[f] = facet_area_vector(&facet);
+    const Vec3 vector = facet_area_vector(&facet);
+    const double area = vec_norm(vector);
+    job->area[f] = (FaceArea){vector, area};
     if (!surface_owns_face(job->surface, f)) continue;
     const Vec3 center = facet_center(&facet);
-    const double area = vec_norm(vector);
     for (int k = 0; k < facet.count; k++) {
       const double edge = sqrt(vec_distance2(facet.corner[k], facet.corner[(k + 1) % 4]));
       sum.perimeter += edge;
@@ -53,9 +61,9 @@ static WlsenorStatus measure_span(void *context, Span span) {
 }
 
 static WlsenorStatus measure_faces(Call *call, const Draft *draft, Surface *surface,
-                                   Vec3 *area_vector) {
+                                   FaceArea *area) {
   const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
-  Measuring job = {draft, surface, area_vector, NULL};
+  Measuring job = {draft, surface, area, NULL};
   ALLOCATE(&call->scratch, job.chunk_measures, chunks);
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, measure_span, &job));
   Measures sum = {0};
@@ -78,79 +86,92 @@ static Index corner_of(const Graph *nodes, Index edge) {
   return nodes->element_sites.start[edge / 4] + edge % 4;
 }
 
-/* Fills `across`, and leaves twins only where a stencil may pass. Faces that still disagree, as
- * at the twist of a Moebius strip, are cut apart. */
-static void find_creases(Call *call, Draft *draft, const Vec3 *area_vector, double feature_angle,
-                         Surface *surface) {
-  Graph *nodes = &surface->nodes;
-  const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE, signed2 = cosine * fabs(cosine);
+/* Fills `across`. Per half-edge, `turn` gets the next one round its start, or NONE where the fan
+ * ends. Faces that disagree, as at the twist of a Moebius strip, are cut apart. */
+static Index find_creases(Call *call, const Draft *draft, const FaceArea *area,
+                          double feature_angle, Graph *nodes, Index *turn) {
+  const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE;
+  const Index *start = nodes->element_sites.start, *twins = draft->twin;
+  const Index *vertex = draft->is_twisted ? draft->vertex : NULL;
+  Index *all_across = nodes->across;
+  atomic_int count = 0;
   PARALLEL_FOR(call, draft->num_faces)
   for (Index f = 0; f < draft->num_faces; f++) {
-    const Vec3 own = area_vector[f];
-    for (Index e = 4 * f; e < 4 * f + draft_face_size(&draft->faces[f]); e++) {
-      const Index twin = draft->twin[e];
+    const Index first = start[f], size = start[f + 1] - first;
+    const FaceArea own = area[f];
+    turn[4 * f + 3] = WALKED;
+    for (Index k = 0; k < size; k++) {
+      const Index twin = twins[4 * f + k];
       Index across = twin;
       if (twin >= 0) {
-        const Vec3 other = area_vector[twin / 4];
-        const double dot = vec_dot(own, other);
-        const bool is_sharp = dot * fabs(dot) < signed2 * (vec_norm2(own) * vec_norm2(other));
-        const bool disagrees = draft->vertex[twin] == draft->vertex[e];
-        across = is_sharp || disagrees ? crease_to(twin / 4) : twin / 4;
-        if (across < 0) draft->twin[e] = across;
+        across = twin >> 2;
+        if (vec_dot(own.vector, area[across].vector) < cosine * (own.size * area[across].size) ||
+            (vertex && vertex[twin] == vertex[4 * f + k])) {
+          across = crease_to(across);
+          count++;
+        }
       }
-      nodes->across[corner_of(nodes, e)] = across;
+      all_across[first + k] = across;
+      turn[4 * f + (k + 1 < size ? k + 1 : 0)] = across < 0 ? NONE : twin;
     }
   }
-  Index count = 0;
-  for (Index c = 0; c < nodes->element_sites.start[draft->num_faces]; c++)
-    count += nodes->across[c] < EDGE_BRANCHING;
-  surface->num_creases = count / 2;
+  return count / 2;
 }
 
-static Index previous_edge(const Draft *draft, Index edge) {
-  if (edge % 4 > 0) return edge - 1;
-  return draft->vertex[edge + 3] == NONE ? edge + 2 : edge + 3;
+/* The first half-edge of the fan that holds this one, if the fan is open; else this one. */
+static Index find_fan_start(const Draft *draft, const Graph *nodes, Index seed) {
+  Index edge = seed;
+  while (nodes->across[corner_of(nodes, edge)] >= 0) {
+    edge = draft_next(draft, draft->twin[edge]);
+    if (edge == seed) break;
+  }
+  return edge;
 }
 
-/* Makes a node of each fan of faces round a vertex, with its faces in order. */
-static void walk_fans(const Draft *draft, Index *fan_start, Index *first_edge, Graph *nodes) {
-  Index *corner_node = nodes->element_sites.item, *faces = nodes->site_elements.item;
+/* Makes a node of each fan of faces round a vertex, with its faces in order, and leaves its
+ * number in `turn`, counted down from WALKED. */
+static void walk_fans(const Draft *draft, bool may_be_open, Index *restrict turn,
+                      Index *restrict fan_start, Index *restrict first_edge, Graph *nodes) {
+  Index *restrict faces = nodes->site_elements.item;
+  uint8_t *restrict corners = nodes->site_corner;
+  const Index num_edges = 4 * draft->num_faces;
   Index count = 0, listed = 0;
-  for (Index seed = 0; seed < 4 * draft->num_faces; seed++) {
-    if (draft->vertex[seed] == NONE || corner_node[corner_of(nodes, seed)] != NONE) continue;
+  for (Index seed = 0; seed < num_edges; seed++) {
+    if (turn[seed] <= WALKED) continue;
+    Index edge = may_be_open ? find_fan_start(draft, nodes, seed) : seed;
     fan_start[count] = listed;
-    first_edge[count] = seed;
-    Index edge = seed;
-    do {
-      corner_node[corner_of(nodes, edge)] = count;
-      nodes->site_corner[listed] = (uint8_t)(edge % 4);
-      faces[listed++] = edge / 4;
-      edge = draft->twin[previous_edge(draft, edge)];
-    } while (edge >= 0 && edge != seed);
-    if (edge < 0) {
-      /* The fan is open: go back to its other end, and list it from there. */
-      edge = seed;
-      while (draft->twin[edge] >= 0) edge = draft_next(draft, draft->twin[edge]);
-      for (listed = fan_start[count]; edge >= 0; edge = draft->twin[previous_edge(draft, edge)]) {
-        corner_node[corner_of(nodes, edge)] = count;
-        nodes->site_corner[listed] = (uint8_t)(edge % 4);
-        faces[listed++] = edge / 4;
-      }
+    first_edge[count++] = edge;
+    while (edge >= 0 && turn[edge] > WALKED) {
+      const Index next = turn[edge];
+      turn[edge] = WALKED - count;
+      corners[listed] = (uint8_t)(edge & 3);
+      faces[listed++] = edge >> 2;
+      edge = next;
     }
-    count++;
   }
   fan_start[count] = listed;
   nodes->num_sites = count;
 }
 
+static void number_corners(Call *call, const Index *turn, Graph *nodes) {
+  const Index *start = nodes->element_sites.start;
+  Index *node = nodes->element_sites.item;
+  PARALLEL_FOR(call, nodes->num_elements)
+  for (Index f = 0; f < nodes->num_elements; f++) {
+    const Index first = start[f], last = start[f + 1] - 1;
+    for (int k = 0; k < 3; k++) node[first + k] = WALKED - 1 - turn[4 * f + k];
+    node[last] = WALKED - 1 - turn[4 * f + last - first];
+  }
+}
+
 static WlsenorStatus place_nodes(Call *call, const Draft *draft, const Index *fan_start,
-                                 const Index *first_edge, const Vec3 *area_vector,
-                                 Surface *surface) {
+                                 const Index *first_edge, const FaceArea *area, Surface *surface) {
   Graph *nodes = &surface->nodes;
   ALLOCATE(&surface->pool, nodes->site_elements.start, nodes->num_sites + 1);
   ALLOCATE(&surface->pool, nodes->site_tuple, nodes->num_sites);
   ALLOCATE(&surface->pool, nodes->position, nodes->num_sites);
   ALLOCATE(&surface->pool, nodes->normal, nodes->num_sites);
+  ALLOCATE(&surface->pool, surface->node_area, nodes->num_sites);
   const Index *faces = nodes->site_elements.item;
   nodes->site_elements.start[0] = 0;
   PARALLEL_FOR(call, nodes->num_sites)
@@ -159,9 +180,15 @@ static WlsenorStatus place_nodes(Call *call, const Draft *draft, const Index *fa
     nodes->site_tuple[n] = draft_point(draft, first_edge[n]);
     nodes->position[n] = draft->position[draft->vertex[first_edge[n]]];
     Vec3 sum = {0, 0, 0};
-    for (Index i = fan_start[n]; i < fan_start[n + 1]; i++)
-      sum = vec_add(sum, area_vector[faces[i]]);
-    nodes->normal[n] = vec_unit(vec_norm2(sum) > 0 ? sum : area_vector[faces[fan_start[n]]]);
+    double share = 0;
+    for (Index i = fan_start[n]; i < fan_start[n + 1]; i++) {
+      const Index f = faces[i];
+      sum = vec_add(sum, area[f].vector);
+      if (surface_owns_face(surface, f))
+        share += area[f].size * (list_length(&nodes->element_sites, f) == 3 ? 1.0 / 3 : 0.25);
+    }
+    surface->node_area[n] = share;
+    nodes->normal[n] = vec_unit(vec_norm2(sum) > 0 ? sum : area[faces[fan_start[n]]].vector);
   }
   if (!draft->welded_to) return WLSENOR_OK;
 
@@ -210,7 +237,7 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
   Graph *nodes = &surface->nodes;
   Pool *pool = &surface->pool;
   const Index num_faces = nodes->num_elements = draft->num_faces;
-  nodes->is_of_nodes = true;
+
   ALLOCATE(pool, nodes->element_sites.start, num_faces + 1);
   ALLOCATE(pool, surface->face_cell, num_faces);
   PARALLEL_FOR(call, num_faces)
@@ -224,23 +251,25 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
       call, num_corners <= WLSENOR_MAX_CORNERS, WLSENOR_TOO_LARGE,
       "The mesh has %d corners once its polygons are split; the limit is %d. Remap it in parts.",
       num_corners, WLSENOR_MAX_CORNERS);
+  nodes->is_all_triangles = num_corners == 3 * num_faces;
   ALLOCATE(pool, nodes->element_sites.item, num_corners);
   ALLOCATE(pool, nodes->across, num_corners);
   ALLOCATE(pool, nodes->site_elements.item, num_corners);
   ALLOCATE(pool, nodes->site_corner, num_corners);
 
   const Block *mark = call->scratch.last;
-  Vec3 *area_vector;
-  Index *fan_start, *first_edge;
-  ALLOCATE(&call->scratch, area_vector, num_faces);
+  FaceArea *area;
+  Index *turn, *fan_start, *first_edge;
+  ALLOCATE(&call->scratch, area, num_faces);
+  ALLOCATE(&call->scratch, turn, 4 * num_faces);
   ALLOCATE(&call->scratch, fan_start, num_corners + 1);
   ALLOCATE(&call->scratch, first_edge, num_corners);
-  TRY(measure_faces(call, draft, surface, area_vector));
-  find_creases(call, draft, area_vector, feature_angle, surface);
-  PARALLEL_FOR(call, num_corners)
-  for (Index c = 0; c < num_corners; c++) nodes->element_sites.item[c] = NONE;
-  walk_fans(draft, fan_start, first_edge, nodes);
-  TRY(place_nodes(call, draft, fan_start, first_edge, area_vector, surface));
+  TRY(measure_faces(call, draft, surface, area));
+  surface->num_creases = find_creases(call, draft, area, feature_angle, nodes, turn);
+  const Index num_cuts = surface->num_creases + draft->num_open_edges + draft->num_branching_edges;
+  walk_fans(draft, num_cuts > 0, turn, fan_start, first_edge, nodes);
+  number_corners(call, turn, nodes);
+  TRY(place_nodes(call, draft, fan_start, first_edge, area, surface));
   surface->num_open_edges = draft->num_open_edges;
   if (draft->num_open_edges > 0) TRY(measure_rim(call, draft, surface));
   pool_release(&call->scratch, mark);

@@ -5,26 +5,38 @@
  * itself. Returns the link from the face to its root. */
 static inline Index find_root(Index *link, Index face) {
   Index root = link[face];
-  while (link[root / 2] / 2 != root / 2) {
+  while (link[root >> 1] >> 1 != root >> 1) {
     /* Each face on the way skips one step from now on. */
-    Index *step = &link[root / 2];
-    *step = link[*step / 2] ^ (*step & 1);
+    Index *step = &link[root >> 1];
+    *step = link[*step >> 1] ^ (*step & 1);
     root = *step ^ (root & 1);
   }
   return link[face] = root;
 }
 
-static void join_faces(const Draft *draft, Index *link) {
-  for (Index f = 0; f < draft->num_faces; f++) {
-    Index own = link[f] = 2 * f;
-    for (Index e = 4 * f; e < 4 * f + 4; e++) {
-      const Index twin = draft->twin[e];
-      if (twin < 0 || twin >= 4 * f) continue;
-      const Index other = find_root(link, twin / 4) ^ (draft->vertex[twin] == draft->vertex[e]);
-      if (own / 2 == other / 2) continue;
-      const Index low = index_min(own, other), high = index_max(own, other);
-      link[high / 2] = low ^ (high & 1);
-      own = low;
+static void join_faces(Draft *draft, Index *restrict link) {
+  const Index *twins = draft->twin, *vertex = draft->vertex, num_faces = draft->num_faces;
+  for (Index f = 0; f < num_faces; f++) {
+    /* What each earlier neighbour says this face's link is; mostly they all say the same. */
+    Index said[4], low = 2 * f, high = 0;
+    for (Index k = 0; k < 4; k++) {
+      const Index edge = 4 * f + k;
+      const bool is_earlier = (uint32_t)twins[edge] < (uint32_t)(4 * f);
+      const Index twin = is_earlier ? twins[edge] : 0;
+      said[k] = (link[twin >> 2] ^ (vertex[twin] == vertex[edge])) | -(Index)!is_earlier;
+      low = index_min(low, said[k] & INT32_MAX);
+      high = index_max(high, said[k]);
+    }
+    link[f] = low;
+    if (high <= low) continue;
+    for (Index k = 0; k < 4; k++) {
+      if (said[k] < 0) continue;
+      const Index own = find_root(link, f), twin = twins[4 * f + k];
+      const Index other = find_root(link, twin >> 2) ^ (vertex[twin] == vertex[4 * f + k]);
+      if (own >> 1 == other >> 1)
+        draft->is_twisted |= own != other;
+      else
+        link[index_max(own, other) >> 1] = index_min(own, other) ^ (index_max(own, other) & 1);
     }
   }
 }
@@ -53,6 +65,7 @@ WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *nu
   const Block *mark = call->scratch.last;
   Index *link, disagreements = 0;
   ALLOCATE(&call->scratch, link, draft->num_faces);
+  link[0] = 0;
   join_faces(draft, link);
   for (Index f = 0; f < draft->num_faces; f++) {
     link[f] = link[link[f] / 2] ^ (link[f] & 1);

@@ -24,6 +24,7 @@ struct WlsenorSurface {
   /* The faces are triangles and convex quadrilaterals, in the order of their centres on the
    * Morton curve through the bounds. A point on a crease has one node for each side. */
   Graph nodes;
+  double *node_area; /* its share of its flat faces that are not ghosts */
   Index *face_cell;
   Index *face_part; /* parts are joined by edges; NULL where there is only one */
   float *rim_turn;  /* per node: the angle by which an open boundary turns there, 0 at its

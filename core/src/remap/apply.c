@@ -99,14 +99,15 @@ static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const Wlseno
   const Graph *graph = &remap->sites.graph;
   Values *values = &transfer->values;
   transfer->width = (size_t)field->num_components;
+  transfer->field = field;
   transfer->result = out->values;
   TRY(values_gather(call, field, graph, values));
   TRY(fitters_create(call, graph, values->state, &transfer->fitters));
   transfer->flags = values->state;
   if (remap->options.method == WLSENOR_METHOD_WLS_ENO || out->indicators) {
     TRY(call_phase(call, "Detecting", 0.6));
-    TRY(detect(call, &remap->detector, values, &transfer->detect_options, transfer->fitters,
-               &transfer->detection));
+    TRY(detector_run(call, &remap->detector, values, &transfer->detect_options, transfer->fitters,
+                     &transfer->detection));
     transfer->flags = transfer->detection.flags;
   }
   TRY(call_phase(call, "Remapping", 0.9));
@@ -126,9 +127,9 @@ static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const Wlseno
   }
   for (size_t c = 0; out->integrals && !remap->options.conserve && c < transfer->width; c++) {
     out->integrals[2 * c] =
-        integrate(call, remap->sites.weight, values->component[c], 1, graph->num_sites);
-    out->integrals[2 * c + 1] = integrate(call, transfer->weight, transfer->result + c,
-                                          transfer->width, remap->num_targets);
+        integrate_values(call, remap->sites.weight, values->component[c], 1, graph->num_sites);
+    out->integrals[2 * c + 1] = integrate_values(call, transfer->weight, transfer->result + c,
+                                                 transfer->width, remap->num_targets);
   }
   out->is_conserved = is_conserved;
   out->suspect_value = values->suspect;
@@ -172,7 +173,7 @@ static WlsenorStatus transfer_east_north(Call *call, Transfer *transfer, Wlsenor
   for (size_t c = 0; out->integrals && c < 2; c++) {
     out->integrals[2 * c] = integrals[c];
     out->integrals[2 * c + 1] =
-        integrate(call, transfer->weight, out->values + c, 2, remap->num_targets);
+        integrate_values(call, transfer->weight, out->values + c, 2, remap->num_targets);
   }
   out->is_conserved = whole.is_conserved;
   if (out->indicators) out->indicators->num_marks = indicators.num_marks;

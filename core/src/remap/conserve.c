@@ -21,8 +21,8 @@ typedef struct {
   Range *probe_near, *probe_cell;
 } Room;
 
-double integrate(Call *call, const double *weight, const double *value, size_t stride,
-                 Index count) {
+double integrate_values(Call *call, const double *weight, const double *value, size_t stride,
+                        Index count) {
   /* Short runs are summed plainly, for speed. */
   enum { RUN = 8 };
   Sum sum = {0, 0};
@@ -93,8 +93,8 @@ typedef struct {
 
 static double deficit(Call *call, const Transfer *transfer, int component, Budget budget) {
   const double missing =
-      budget.goal - integrate(call, transfer->weight, transfer->result + component, transfer->width,
-                              transfer->remap->num_targets);
+      budget.goal - integrate_values(call, transfer->weight, transfer->result + component,
+                                     transfer->width, transfer->remap->num_targets);
   return fabs(missing) > budget.tolerance ? missing : 0;
 }
 
@@ -197,8 +197,8 @@ WlsenorStatus transfer_conserve(Call *call, Transfer *transfer, double *integral
   *is_conserved = left == 0;
   for (size_t c = 0; integrals && c < transfer->width; c++) {
     integrals[2 * c] = budgets[c].goal;
-    integrals[2 * c + 1] = integrate(call, transfer->weight, transfer->result + c, transfer->width,
-                                     transfer->remap->num_targets);
+    integrals[2 * c + 1] = integrate_values(call, transfer->weight, transfer->result + c,
+                                            transfer->width, transfer->remap->num_targets);
   }
   return WLSENOR_OK;
 }

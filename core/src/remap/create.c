@@ -122,7 +122,10 @@ static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
   count = 0;
   for (Index site = 0; site < graph->num_sites; site++)
     if (is_wanted[site]) queue[count++] = site;
-  for (Index ring = 0, i = 0; ring < DETECTOR_FIT_RINGS && count < graph->num_sites; ring++) {
+  /* A target on a site has no row, but is marked from the rings that one would have had. */
+  const int rings =
+      DETECTOR_FIT_RINGS + (fit_count_half_rings(remap->options.degree, false) + 1) / 2;
+  for (Index ring = 0, i = 0; ring < rings && count < graph->num_sites; ring++) {
     for (const Index end = count; i < end; i++) {
       const Index *start = graph->neighbors.start + queue[i];
       for (const Index *site = graph->neighbors.item + start[0];

@@ -95,7 +95,7 @@ static inline void apply_row(const Chunk *chunk, int i, int count, const Index *
   }
 }
 
-static uint8_t union_of_flags(const Transfer *transfer, int count, const Index *slot) {
+uint8_t transfer_union_of_flags(const Transfer *transfer, int count, const Index *slot) {
   uint8_t flags = 0;
   for (int j = 0; j < count; j++)
     flags |= transfer->flags[slot_site(&transfer->remap->sites.graph, slot[j])];
@@ -134,7 +134,7 @@ static WlsenorStatus apply_operator(Chunk *chunk, int count) {
     if (!chunk->has_value[i]) {
       for (size_t c = 0; c < transfer->width; c++) value_of(chunk, i)[c] = NAN;
     } else if (row.count == 0) {
-      if (transfer->flags) flags = union_of_flags(transfer, seeds->count, seeds->slot);
+      if (transfer->flags) flags = transfer_union_of_flags(transfer, seeds->count, seeds->slot);
       apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight);
     } else {
       const Index *site = row_slots(row);
@@ -243,6 +243,20 @@ static void remove_ringing(Chunk *chunk, int count) {
   }
 }
 
+static void copy_own_values(const Chunk *chunk, int count) {
+  const Transfer *transfer = chunk->transfer;
+  for (int i = 0; i < count; i++) {
+    const Probe *probe = &transfer->remap->probes[chunk->first + i];
+    double *value = value_of(chunk, i);
+    bool is_missing = !probe->is_mapped;
+    for (size_t c = 0; c < transfer->width; c++) {
+      value[c] = field_value(transfer->field, probe->id, (int)c);
+      is_missing |= field_is_missing(transfer->field, value[c]);
+    }
+    for (size_t c = 0; c < transfer->width && is_missing; c++) value[c] = NAN;
+  }
+}
+
 typedef struct {
   Transfer *transfer;
   Chunk *chunks; /* per thread */
@@ -257,10 +271,12 @@ static WlsenorStatus evaluate_span(void *context, Span span) {
   chunk->fitter = &transfer->fitters[span.thread];
   chunk->first = span.begin;
   TRY(apply_operator(chunk, count));
+  if (transfer->remap->is_identity) copy_own_values(chunk, count);
   for (size_t i = span.begin * transfer->width;
        transfer->unlimited && i < span.end * transfer->width; i++)
     transfer->unlimited[i] = transfer->probe_value[i];
 
+  if (transfer->remap->is_identity) return WLSENOR_OK;
   const bool is_eno = transfer->remap->options.method == WLSENOR_METHOD_WLS_ENO;
   for (chunk->component = 0; chunk->component < (int)transfer->width; chunk->component++) {
     if (is_eno && values_spread(&transfer->values, chunk->component) > 0) {

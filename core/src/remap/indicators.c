@@ -31,19 +31,35 @@ typedef struct {
   uint8_t *marker, *kind;
 } Job;
 
+/* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
+ * have holes wherever the meshes share a point. */
+static bool needs_stencil(const Remap *remap, Index i) {
+  return remap->probes[i].is_at_site && remap->options.method <= WLSENOR_METHOD_WLS &&
+         (!remap_has_pieces(remap) ||
+          list_length(&remap->pieces.of_target, remap->probes[i].id) == 1);
+}
+
+static int flags_of_stencil(const Transfer *transfer, Fitter *fitter, const Seeds *seeds) {
+  Stencil *stencil = &fitter->stencil;
+  walk_rings(&fitter->walker, seeds, fit_count_half_rings(transfer->remap->options.degree, false),
+             stencil);
+  return transfer_union_of_flags(transfer, stencil->count, stencil->slot);
+}
+
 /* A target of several pieces reports the strongest of each indicator. */
-static void report_probe(const Job *job, Index i) {
+static void report_probe(const Job *job, Index i, Fitter *fitter) {
   const Transfer *transfer = job->transfer;
   const Remap *remap = transfer->remap;
   const size_t target = (size_t)remap->probes[i].id, width = transfer->width;
   Seeds own_seeds, *seeds = &own_seeds;
   if (isnan(transfer->result[target * width]) || !transfer_seeds(transfer, i, seeds)) return;
-  int flags = 0;
+  int flags = 0, near = transfer->probe_flags[i];
+  if (needs_stencil(remap, i)) near |= flags_of_stencil(transfer, fitter, seeds);
   for (int k = 0; k < seeds->count; k++) {
     seeds->slot[k] = slot_site(&remap->sites.graph, seeds->slot[k]);
     flags |= transfer->flags[seeds->slot[k]];
   }
-  job->marker[target] |= ((transfer->probe_flags[i] | flags) & SITE_MARKED) != 0;
+  job->marker[target] |= ((near | flags) & SITE_MARKED) != 0;
   job->kind[target] = (uint8_t)index_max(job->kind[target], kind_of_flags(flags));
   for (size_t c = 0, at = target * width; c < width; c++, at++) {
     const Indicators *own = &transfer->detection.component[c];
@@ -61,11 +77,12 @@ static WlsenorStatus report_span(void *context, Span span) {
   const Job *job = context;
   const Remap *remap = job->transfer->remap;
   const Lists *pieces = &remap->pieces.of_target;
+  Fitter *fitter = &job->transfer->fitters[span.thread];
   if (remap_has_pieces(remap)) {
     for (Index i = pieces->start[span.begin]; i < pieces->start[span.end]; i++)
-      report_probe(job, pieces->item[i]);
+      report_probe(job, pieces->item[i], fitter);
   } else {
-    for (Index i = span.begin; i < span.end; i++) report_probe(job, i);
+    for (Index i = span.begin; i < span.end; i++) report_probe(job, i, fitter);
   }
   return WLSENOR_OK;
 }

@@ -37,6 +37,7 @@ WlsenorStatus wlsenor_remap_get_info(const WlsenorRemap *remap, WlsenorRemapInfo
 static Index nearest_tuple(const Remap *remap, const Probe *probe) {
   const Sites *sites = &remap->sites;
   const Index face = probe->place.face;
+  if (remap->is_identity) return probe->id;
   if (sites_are_cells(sites)) return sites->surface->face_cell[face];
   return graph_corner_tuple(&sites->graph, sites->graph.element_sites.start[face] +
                                                nearest_corner(sites->surface, probe));
@@ -85,7 +86,7 @@ static void add_probe(const Remap *remap, Index i, double share, Merger *merger)
   for (int j = 0; j < row.count; j++)
     add_entry(merger, probe->id, graph->site_tuple[row_slots(row)[j]], share * row.weight[j]);
   if (row.count > 0 || !probe->is_mapped) return;
-  if (sites_are_cells(&remap->sites)) {
+  if (sites_are_cells(&remap->sites) || remap->is_identity) {
     add_entry(merger, probe->id, nearest_tuple(remap, probe), share);
     return;
   }

@@ -14,32 +14,19 @@ static const double SAME_AREA = 0.1;
 
 static bool are_identical(const Surface *a, const Surface *b) {
   const Graph *x = &a->nodes, *y = &b->nodes;
-  if (a->num_points != b->num_points || x->num_sites != y->num_sites ||
-      x->num_elements != y->num_elements)
+  if (a->num_points != b->num_points || a->num_cells != b->num_cells ||
+      x->num_sites != y->num_sites || x->num_elements != y->num_elements)
     return false;
   for (Index p = 0; p < a->num_points; p++)
     if (!vec_equal(a->points[p], b->points[p])) return false;
-  return memcmp(x->site_tuple, y->site_tuple, (size_t)x->num_sites * sizeof(Index)) == 0;
+  return memcmp(x->site_tuple, y->site_tuple, (size_t)x->num_sites * sizeof(Index)) == 0 &&
+         memcmp(a->face_cell, b->face_cell, (size_t)x->num_elements * sizeof(Index)) == 0;
 }
 
-static void move_to_corner(Probe *probe, Index face, int corner) {
-  probe->place = (Place){.face = face};
+static void move_to_corner(Probe *probe, int corner) {
+  probe->place = (Place){.face = probe->place.face};
   probe->place.weight[corner] = 1;
-  probe->is_at_site = probe->is_mapped = true;
-}
-
-/* On the source's own mesh each point is itself, even where several stand in one spot. */
-static WlsenorStatus probe_own_points(Call *call, Remap *remap) {
-  const Graph *nodes = &remap->sites.graph;
-  Index *probe_of;
-  ALLOCATE(&call->scratch, probe_of, remap->num_probes);
-  for (Index i = 0; i < remap->num_probes; i++) probe_of[remap->probes[i].id] = i;
-  for (Index f = 0; f < nodes->num_elements; f++) {
-    const Index first = nodes->element_sites.start[f];
-    for (int k = 0; k < list_length(&nodes->element_sites, f); k++)
-      move_to_corner(&remap->probes[probe_of[graph_corner_tuple(nodes, first + k)]], f, k);
-  }
-  return WLSENOR_OK;
+  probe->is_at_site = true;
 }
 
 static void share_target_areas(const Surface *target, double *area) {
@@ -60,8 +47,6 @@ static WlsenorStatus probe_points(Call *call, const Setup *setup, Remap *remap) 
   TRY(list_point_targets(call, remap->target, &targets));
   TRY(locate_targets(call, &setup->locator, targets, remap->num_probes, remap->probes));
   share_target_areas(remap->target, remap->target_area);
-  if (!sites_are_cells(&remap->sites) && are_identical(remap->sites.surface, remap->target))
-    return probe_own_points(call, remap);
   return WLSENOR_OK;
 }
 
@@ -204,12 +189,12 @@ static WlsenorStatus probe_pieces(Call *call, const Setup *setup, Remap *remap) 
 /* Decides which probes take a site's value as it is. */
 static void settle_on_sites(Remap *remap) {
   const Sites *sites = &remap->sites;
-  const bool is_nearest = remap->options.method == WLSENOR_METHOD_NEAREST;
+  const bool is_nearest = remap->options.method == WLSENOR_METHOD_NEAREST || remap->is_identity;
   if (!is_nearest && !sites_are_cells(sites)) return;
   for (Probe *probe = remap->probes; probe < remap->probes + remap->num_probes; probe++) {
     if (!probe->is_mapped) continue;
     if (!sites_are_cells(sites)) {
-      move_to_corner(probe, probe->place.face, nearest_corner(sites->surface, probe));
+      move_to_corner(probe, nearest_corner(sites->surface, probe));
     } else if (is_nearest || !remap_has_pieces(remap)) {
       const Index site = sites->face_site[probe->place.face];
       probe->is_at_site =
@@ -243,6 +228,7 @@ WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
     for (Index i = 0; i < remap->num_probes; i++)
       remap->distance[remap->probes[i].id] = remap->probes[i].distance;
   }
+  remap->is_identity = are_identical(remap->sites.surface, remap->target);
   settle_on_sites(remap);
   if (remap_has_pieces(remap)) {
     for (Index t = 0; t < remap->num_targets; t++)

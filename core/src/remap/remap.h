@@ -24,6 +24,8 @@ struct WlsenorRemap {
   const Surface *target;
   Sites sites; /* of the source */
   Detector detector;
+  /* On the source's own mesh each tuple stays itself, even where several stand in one spot. */
+  bool is_identity;
   bool has_detector, targets_are_cells, spheres_differ;
 
   Index num_probes;

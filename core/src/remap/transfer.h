@@ -10,6 +10,7 @@ typedef struct {
   const Remap *remap;
   WlsenorApplyOptions options;
   WlsenorDetectOptions detect_options;
+  const WlsenorField *field;
   Values values;
   size_t width; /* the number of components */
   Fitter *fitters;
@@ -32,6 +33,8 @@ bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds);
 /* The range of one component over the seeds and the given number of rings round them. */
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,
                            int component);
+
+uint8_t transfer_union_of_flags(const Transfer *transfer, int count, const Index *slot);
 
 /* The rings that make up the containing cell. A cell has only one value, so its neighbours stand
  * in for its corners. */
@@ -64,6 +67,7 @@ WlsenorStatus transfer_report_indicators(Call *call, const Transfer *transfer,
                                          WlsenorIndicators *out);
 
 /* The sum of weight times value over the entries that are not NaN. */
-double integrate(Call *call, const double *weight, const double *value, size_t stride, Index count);
+double integrate_values(Call *call, const double *weight, const double *value, size_t stride,
+                        Index count);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include "mesh/graph.h"
 
-enum { MAX_STENCIL = 320, MAX_SEEDS = 4 };
+enum { MAX_STENCIL = 320, MAX_SEEDS = 4, MAX_CANDIDATES = 1 << 14 };
 
 /* What a field makes of a site. A torn site is welded from points whose values differ. */
 enum { SITE_MISSING = 1, SITE_TORN = 2, SITE_IRREGULAR = SITE_MISSING | SITE_TORN };
@@ -32,14 +32,16 @@ static inline Seeds seeds_at(Index site) {
 typedef struct {
   int count;
   int outer; /* where the last whole ring starts */
-  Index slot[MAX_STENCIL + HUB_SIZE * HUB_SIZE];
+  Index slot[MAX_STENCIL + MAX_CANDIDATES];
 } Stencil;
 
 /* One thread's means to walk a graph. */
 typedef struct {
   const Graph *graph;
-  const uint8_t *state; /* per site; NULL where no site is irregular */
-  uint16_t *stamp, clock;
+  const uint8_t *state;   /* per site; NULL where no site is irregular */
+  uint16_t *stamp, clock; /* a site is in the stencil if its stamp is the clock */
+  Index *candidate;
+  uint8_t *is_new;
 } Walker;
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);

@@ -1,0 +1,123 @@
+/* The same answer from every kernel, any number of threads, and concurrent calls. */
+#include <pthread.h>
+#include <string.h>
+
+#include "driver.h"
+
+static double rough(Point p) {
+  return wave(p) + (p.x + 0.4 * p.z > 0.3) + fabs(p.y - 0.2);
+}
+
+static double *rough_values(Mesh mesh, WlsenorLocation location) {
+  if (location == WLSENOR_POINT_VALUES) return at_points(mesh, rough);
+  double *values = NEW(double, mesh.num_faces);
+  for (int f = 0; f < mesh.num_faces; f++) values[f] = rough(face_center(mesh, f));
+  return values;
+}
+
+static void kernels_agree_with_lapack(void) {
+  const Mesh sources[] = {split(cubed_sphere(12), 0.3), jittered_grid(24), torus(14)};
+  const Mesh targets[] = {lat_lon_sphere(13), grid(17, 19), split(torus(11), 1)};
+  for (int k = 0; k < 12; k++) {
+    Settings settings = defaults();
+    settings.remap.degree = 1 + k % 6;
+    settings.remap.location = (WlsenorLocation)(k % 4 % 3);
+    settings.apply.eno_degree = 1 + k % 3;
+    settings.call.kernel = WLSENOR_KERNEL_LAPACK;
+    const double *values = rough_values(sources[k % 3], settings.remap.location);
+    const Outcome slow = remap(sources[k % 3], targets[k % 3], values, settings);
+    CHECK(slow.info.num_lapack_fits >= slow.info.num_fits && slow.num_marks > 0);
+    for (int kernel = WLSENOR_KERNEL_PORTABLE; kernel <= WLSENOR_KERNEL_AVX512; kernel++) {
+      settings.call.kernel = (WlsenorKernel)kernel;
+      if (!wlsenor_kernel_is_available(settings.call.kernel)) continue;
+      const Outcome fast = remap(sources[k % 3], targets[k % 3], values, settings);
+      CHECK_BELOW(largest_difference(fast.values, slow.values, slow.count), 1e-10);
+      CHECK(memcmp(fast.marker, slow.marker, (size_t)slow.count) == 0);
+      CHECK(fast.info.num_lapack_fits < slow.info.num_lapack_fits);
+    }
+  }
+}
+
+static Point bend(Point p) {
+  return (Point){(1 + 2e-3 * p.y) * cos(p.x), (1 + 2e-3 * p.y) * sin(p.x), 0};
+}
+
+/* Thin cells along a curve make nearly dependent columns in any frame. */
+static void doubtful_stencils_go_to_lapack(void) {
+  const Mesh source = mapped(grid(30, 30), bend), target = mapped(grid(23, 19), bend);
+  const Outcome out = remap(source, target, at_points(source, wave), defaults());
+  CHECK(out.info.num_lapack_fits > 0);
+  CHECK_BELOW(largest_error(out, target, wave), 1e-5);
+  const Mesh sphere = cubed_sphere(13);
+  CHECK(remap(sphere, cubed_sphere(10), at_points(sphere, f1), defaults()).info.num_lapack_fits ==
+        0);
+}
+
+static void results_are_bit_identical_for_any_thread_count(void) {
+  const Mesh source = split(cubed_sphere(30), 0.5), target = lat_lon_sphere(37);
+  for (int k = 0; k < 4; k++) {
+    Settings settings = defaults();
+    settings.remap.location = (WlsenorLocation)(k % 3);
+    settings.remap.conserve = 1;
+    double *values = rough_values(source, settings.remap.location);
+    for (int p = 0; k == 3 && p < source.num_points; p += 41) values[p] = NAN;
+    settings.call.num_threads = 1;
+    const Outcome one = remap(source, target, values, settings);
+    settings.call.num_threads = 2 + k;
+    const Outcome many = remap(source, target, values, settings);
+    CHECK(largest_difference(one.values, many.values, one.count) == 0);
+    CHECK(largest_difference(one.alpha, many.alpha, one.count) == 0);
+    CHECK(largest_difference(one.beta, many.beta, one.count) == 0);
+    CHECK(largest_difference(one.integrals, many.integrals, 2) == 0);
+    CHECK(memcmp(one.kind, many.kind, (size_t)one.count) == 0);
+  }
+}
+
+typedef struct {
+  const WlsenorRemap *remap;
+  WlsenorField field;
+  WlsenorResult result;
+} Application;
+
+static void *apply_repeatedly(void *context) {
+  Application *own = context;
+  for (int k = 0; k < 5; k++)
+    wlsenor_remap_apply(own->remap, &own->field, NULL, NULL, &own->result);
+  return NULL;
+}
+
+static void threads_can_share_one_remap(void) {
+  const Mesh source = cubed_sphere(16), target = lat_lon_sphere(20);
+  const WlsenorMesh from = describe(source), to = describe(target);
+  const Function functions[] = {f1, f3, rough};
+  WlsenorSurface *a, *b;
+  WlsenorRemap *shared;
+  wlsenor_surface_create(&from, NULL, NULL, &a);
+  wlsenor_surface_create(&to, NULL, NULL, &b);
+  CHECK(wlsenor_remap_create(a, b, NULL, NULL, &shared) == WLSENOR_OK);
+  Application own[3];
+  pthread_t threads[3];
+  for (int t = 0; t < 3; t++) {
+    own[t] = (Application){shared, WLSENOR_FIELD_INIT, WLSENOR_RESULT_INIT};
+    own[t].field.values = at_points(source, functions[t]);
+    own[t].field.num_tuples = source.num_points;
+    own[t].result.values = NEW(double, target.num_points);
+    CHECK(pthread_create(&threads[t], NULL, apply_repeatedly, &own[t]) == 0);
+  }
+  for (int t = 0; t < 3; t++) {
+    pthread_join(threads[t], NULL);
+    const Outcome alone = remap(source, target, own[t].field.values, defaults());
+    CHECK(largest_difference(own[t].result.values, alone.values, alone.count) == 0);
+  }
+  wlsenor_remap_destroy(shared);
+  wlsenor_surface_destroy(a);
+  wlsenor_surface_destroy(b);
+}
+
+int main(void) {
+  RUN(kernels_agree_with_lapack);
+  RUN(doubtful_stencils_go_to_lapack);
+  RUN(results_are_bit_identical_for_any_thread_count);
+  RUN(threads_can_share_one_remap);
+  return report_tests();
+}
