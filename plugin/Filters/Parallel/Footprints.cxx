@@ -60,8 +60,8 @@ Boxes SourceFootprints(const WlsenorMesh &mesh, double maximumDistance, Team &te
   return boxes;
 }
 
-Boxes TargetFootprints(const WlsenorMesh &original, const TargetNeeds &needs) {
-  WlsenorMesh mesh = original;
+Boxes TargetFootprints(const WlsenorMesh &given, const TargetNeeds &needs) {
+  WlsenorMesh mesh = given;
   const std::vector<double> moved =
       needs.Sphere ? OnSphere(mesh, *needs.Sphere) : std::vector<double>();
   if (needs.Sphere) mesh.points = moved.data();

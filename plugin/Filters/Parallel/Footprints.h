@@ -21,7 +21,7 @@ struct TargetNeeds {
 };
 
 /// For each of those points and faces, a box that meets the footprint of the cell it may map to.
-Boxes TargetFootprints(const WlsenorMesh &mesh, const TargetNeeds &needs);
+Boxes TargetFootprints(const WlsenorMesh &given, const TargetNeeds &needs);
 
 } // namespace wlseno
 
