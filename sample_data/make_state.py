@@ -44,7 +44,7 @@ def main() -> None:
     state = ElementTree.parse(STATE)
     drop_defaults(state)
     for link in state.iter("CameraLink"):
-        link.set("exceptionBlacklist", "1")  # ParaView 5.13 warns without it
+        link.set("exceptionBehavior", "0")  # the default; ParaView 5.13 warns without it
     ElementTree.indent(state, " ")
     state.write(STATE)
 

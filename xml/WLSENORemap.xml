@@ -32,7 +32,7 @@
 
 <!ENTITY indicator-help '
 NAME_alpha is the signed overshoot of a quadratic fit over linear interpolation in a cell, in the
-units of the field. NAME_beta measures how strongly alpha changes sign around a node; it has no
+units of the field. NAME_beta is how much alpha varies around a node, against its mean; it has no
 units, and is large at a discontinuity. NAME_kind is 0 where the field is smooth, 1 at a kink and 2
 at a jump. The field data array NAME_marks counts the markers.'>
 
