@@ -32,6 +32,7 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(WLSENOR_SANITIZE OR WLSENOR_FUZZ)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -g -O1 -fno-omit-frame-pointer)
+  add_compile_definitions(WLSENOR_SANITIZED)
   add_link_options(${sanitizers})
 endif()
 

@@ -15,8 +15,14 @@
 #include <immintrin.h>
 #endif
 
+/* With the sanitizers' checks in every copy, the unrolled kernels would take minutes to compile. */
+#ifdef WLSENOR_SANITIZED
+#define INLINE static __attribute__((unused))
+#define UNROLL
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 32")
+#endif
 
 typedef double Real __attribute__((vector_size(WIDTH * 8), may_alias, aligned(8)));
 typedef int64_t Mask __attribute__((vector_size(WIDTH * 8)));
