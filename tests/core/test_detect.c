@@ -34,6 +34,19 @@ static void marks_follow_the_curves_and_know_their_kinds(void) {
   }
 }
 
+static double step_in_y(Point p) {
+  return wave(p) + (p.y > 0.513);
+}
+
+static void jumps_are_found_across_cells_of_any_shape(void) {
+  for (int columns = 8; columns < 300; columns += columns / 4) {
+    const Mesh mesh = grid(columns, 30);
+    const Outcome out = detect(mesh, at_points(mesh, step_in_y), defaults());
+    for (int p = 15 * (columns + 1); p < 17 * (columns + 1); p++)
+      CHECK(out.kind[p] == WLSENOR_JUMP);
+  }
+}
+
 static void raising_a_threshold_marks_less(void) {
   const Mesh mesh = cubed_sphere(26);
   const double *values = at_points(mesh, f3);
@@ -156,6 +169,7 @@ static void bounds_hold_exactly(void) {
 int main(void) {
   RUN(alpha_is_the_gap_between_quadratic_and_linear);
   RUN(marks_follow_the_curves_and_know_their_kinds);
+  RUN(jumps_are_found_across_cells_of_any_shape);
   RUN(raising_a_threshold_marks_less);
   RUN(rounding_and_noise_are_not_marked);
   RUN(a_crease_is_no_discontinuity);

@@ -218,6 +218,7 @@ static void a_seam_is_welded_but_keeps_its_jump(void) {
   const Outcome smooth = remap(source, target, at_points(source, wave), defaults());
   CHECK(smooth.source.num_welded_points == 25 && smooth.source.num_parts == 1);
   CHECK_BELOW(largest_error(smooth, target, wave), 1e-6);
+  CHECK(detect(source, at_points(source, torn), defaults()).num_marks == 50);
   CHECK_BELOW(
       largest_error(remap(source, target, at_points(source, torn), defaults()), target, torn),
       1e-6);

@@ -69,7 +69,8 @@ static void report_sites(const Graph *graph, const Values *values, const Detecti
   for (Index corner = 0; corner < graph->element_sites.start[graph->num_elements]; corner++) {
     const Index site = graph->element_sites.item[corner];
     const size_t tuple = (size_t)graph_corner_tuple(graph, corner);
-    flags[tuple] |= detection->flags[site];
+    /* A tear needs no limiting, but it is a jump all the same. */
+    flags[tuple] |= detection->flags[site] & SITE_TORN ? SITE_JUMP : detection->flags[site];
     for (size_t c = 0; out->beta && c < width; c++)
       out->beta[tuple * width + c] =
           fmax(out->beta[tuple * width + c], detection->component[c].beta[site]);

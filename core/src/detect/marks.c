@@ -92,13 +92,13 @@ static void measure_sites(const Marking *marking, Fitter *fitter, const Index *s
   misfit_measure(fitter, count, marking->value, marking->spread, misfit);
 }
 
-/* The largest size of a quantity at a site's neighbours. */
-static double largest_nearby(const Graph *graph, const double *quantity, Index site) {
+/* The range of a quantity at a site's neighbours, widened to hold 0. */
+static Range range_nearby(const Graph *graph, const double *quantity, Index site) {
   const Lists *neighbors = &graph->neighbors;
-  double largest = 0;
+  Range range = {0, 0};
   for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
-    largest = greater(fabs(quantity[neighbors->item[i]]), largest);
-  return largest;
+    range = range_add(range, quantity[neighbors->item[i]]);
+  return range;
 }
 
 /* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
@@ -119,7 +119,7 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
   }
   if (count == 0) return true;
   const double calm = scatter[calmest[count - 1]];
-  const double own = greater(scatter[site], largest_nearby(fitter->walker.graph, scatter, site));
+  const double own = greater(scatter[site], range_nearby(fitter->walker.graph, scatter, site).high);
   if (own > CLEAR_CONTRAST * calm) return true;
   if (own < NO_CONTRAST * calm) return false;
   Residuals misfit;
@@ -129,10 +129,13 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
   return false;
 }
 
-/* Alpha spreads two or three rings from a discontinuity, but falls off steeply. */
+/* Alpha spreads two or three rings from a discontinuity, but falls off steeply. In the middle of a
+ * jump it is small too, between a crest of each sign. */
 static bool is_near_crest(const Marking *marking, Index site) {
   const double *peak = marking->indicators.peak;
-  return fabs(peak[site]) >= OF_CREST * largest_nearby(marking->detector->alpha.graph, peak, site);
+  const Range nearby = range_nearby(marking->detector->alpha.graph, peak, site);
+  return greater(fabs(peak[site]), lesser(nearby.high, -nearby.low)) >=
+         OF_CREST * greater(nearby.high, -nearby.low);
 }
 
 /* beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper prints alpha for

@@ -268,6 +268,23 @@ INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const i
   }
 }
 
+/* Fades the weights out with distance. That is measured against the stencil's own second moments,
+ * so that even slightly stretched cells leave five lines of sites in every direction. */
+INLINE void keep_near_sites(Batch *batch, int lane0) {
+  Real m = {0}, su = {0}, sv = {0}, uu = {0}, uv = {0}, vv = {0};
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real w = AT(batch->weight[j]), u = AT(batch->u[j]), v = AT(batch->v[j]);
+    m += w, su += w * u, sv += w * v, uu += w * u * u, uv += w * u * v, vv += w * v * v;
+  }
+  uu -= su * su / m, uv -= su * sv / m, vv -= sv * sv / m;
+  const Real to_unit = m / (2 * (uu * vv - uv * uv) * square(NEAR_SPACINGS) * AT(batch->spacing2));
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real u = AT(batch->u[j]), v = AT(batch->v[j]);
+    const Real t2 = (vv * u * u - 2 * uv * u * v + uu * v * v) * to_unit;
+    AT(batch->weight[j]) *= real_max(1 - t2, broadcast(0));
+  }
+}
+
 static void find_residuals(Batch *batch, const double *values, double scale, bool has_relief,
                            Residuals *residuals) {
   FOR_EACH_REGISTER {
@@ -287,9 +304,7 @@ static void find_residuals(Batch *batch, const double *values, double scale, boo
       residual[4] = real_sqrt(
           real_max(residual[4] * residual[4] - explained_by_relief(batch, lane0), broadcast(0)));
     AT(residuals->quartic) = residual[4];
-    const Real to_unit = 1 / (square(NEAR_SPACINGS) * AT(batch->spacing2));
-    for (int j = 0; j < batch->num_rows; j++)
-      AT(batch->weight[j]) *= real_max(1 - radius2(batch, lane0, j) * to_unit, broadcast(0));
+    keep_near_sites(batch, lane0);
     residuals_by_degree(batch, lane0, residual, 2);
     AT(residuals->near) = residual[2];
   }
