@@ -43,8 +43,6 @@ def main() -> None:
     simple.SaveState(STATE)
     state = ElementTree.parse(STATE)
     drop_defaults(state)
-    for link in state.iter("CameraLink"):
-        link.set("exceptionBehavior", "0")  # the default; ParaView 5.13 warns without it
     ElementTree.indent(state, " ")
     state.write(STATE)
 

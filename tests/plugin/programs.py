@@ -1,6 +1,7 @@
 """Running other programs."""
 
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,6 +17,7 @@ EXAMPLES = ROOT / "docs" / "examples"
 WATCHDOG = ("timeout", "--kill-after=5", "240")  # also ends what a hung command has started
 MPIEXEC = ("mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
            "--mca", "mpi_yield_when_idle", "1")
+OLD_CAMERA_LINK = "attribute exceptionBlacklist"  # 5.13 says this of each that 5.11 saved
 DISPLAY = ("xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -noreset")
 
 
@@ -42,8 +44,8 @@ def run(*command, cwd=None, **variables):
 def run_quietly(*command, **options):
     """Like run, for ParaView's programs, which go on after an error."""
     output = run(*command, **options)
-    for complaint in ("ERR|", "WARN|", "Traceback"):
-        assert complaint not in output, output
+    for line in output.splitlines():
+        assert OLD_CAMERA_LINK in line or not re.search(r"ERR\||WARN\||Traceback", line), output
     return output
 
 
