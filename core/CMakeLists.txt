@@ -36,35 +36,40 @@ if(WLSENOR_SANITIZE OR WLSENOR_FUZZ)
   add_link_options(${sanitizers})
 endif()
 
+set(instruction_sets portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND instruction_sets avx2 avx512)
+  set(flags_avx2 -mavx2 -mfma)
+  set(flags_avx512 -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl -mavx512bw)
+endif()
+
 set(objects)
 function(wlsenor_add_objects name)
   add_library(${name} OBJECT ${ARGN})
   target_include_directories(${name} PRIVATE include src)
   target_include_directories(${name} SYSTEM PRIVATE ${LAPACKE_INCLUDE_DIR})
   target_compile_definitions(${name} PRIVATE _DEFAULT_SOURCE WLSENOR_VERSION="${PROJECT_VERSION}")
-  target_compile_options(${name} PRIVATE -Wall -Wextra -fno-math-errno
+  target_compile_options(${name} PRIVATE -Wall -Wextra -fno-math-errno -ffp-contract=off
     $<$<BOOL:${WLSENOR_WERROR}>:-Werror> $<$<BOOL:${WLSENOR_FUZZ}>:-fsanitize=fuzzer-no-link>)
   target_link_libraries(${name} PRIVATE OpenMP::OpenMP_C)
   set(objects ${objects} $<TARGET_OBJECTS:${name}> PARENT_SCOPE)
 endfunction()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+set(kernel_sources ${sources})
 list(FILTER sources EXCLUDE REGEX "/kernel\\.c$")
+list(FILTER kernel_sources INCLUDE REGEX "/kernel\\.c$")
 wlsenor_add_objects(wlsenor_objects ${sources})
 
-# One copy of the fit kernel for each instruction set; the library picks one at run time.
-set(kernels portable)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  list(APPEND kernels avx2 avx512)
-  set(flags_avx2 -mavx2 -mfma)
-  set(flags_avx512 -mavx2 -mfma -mavx512f -mavx512dq)
-  target_compile_definitions(wlsenor_objects PRIVATE WLSENOR_X86_KERNELS)
-endif()
-foreach(kernel IN LISTS kernels)
-  wlsenor_add_objects(wlsenor_${kernel} src/fit/kernel.c)
-  target_compile_definitions(wlsenor_${kernel} PRIVATE KERNEL_NAME=wlsenor_kernel_${kernel})
-  target_compile_options(wlsenor_${kernel} PRIVATE -ffp-contract=fast ${flags_${kernel}})
+# One copy of the kernels for each instruction set; the library picks one at run time.
+foreach(set IN LISTS instruction_sets)
+  wlsenor_add_objects(wlsenor_${set} ${kernel_sources})
+  target_compile_definitions(wlsenor_${set} PRIVATE WLSENOR_SET_${set})
+  target_compile_options(wlsenor_${set} PRIVATE ${flags_${set}})
 endforeach()
+# Only fits fuse their multiply-adds, so that geometry is the same to the bit with every set.
+set_source_files_properties(src/fit/kernel.c src/detect/kernel.c PROPERTIES
+  COMPILE_OPTIONS -ffp-contract=fast)
 
 add_library(wlsenor SHARED ${objects})
 add_library(wlsenor_static STATIC ${objects})

@@ -18,7 +18,7 @@ static const double ROUND_SECONDS = 0.02;
 
 static Batch batch;
 static Qr qr;
-static const Kernel *kernel;
+static const FitKernel *kernel;
 static const uint64_t *buffer;
 static size_t buffer_bytes;
 static volatile double sink = 0.5;
@@ -127,7 +127,7 @@ int main(int argc, char **argv) {
   const char *names[] = {"portable", "avx2", "avx512"};
   for (int k = 0; k < 3; k++) {
     if (!wlsenor_kernel_is_available(WLSENOR_KERNEL_PORTABLE + k)) continue;
-    kernel = kernel_select(WLSENOR_KERNEL_PORTABLE + k);
+    kernel = fit_kernel_select(WLSENOR_KERNEL_PORTABLE + k);
     time_solve(names[k], solve_batched);
   }
 #ifdef __x86_64__

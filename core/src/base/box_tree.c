@@ -1,42 +1,50 @@
 #include "base/box_tree.h"
 
-/* The first item after the highest bit in which the keys differ turns to 1. */
-static Index find_split(const uint64_t *keys, Index begin, Index end) {
-  const uint64_t difference = keys[begin] ^ keys[end - 1];
-  if (difference == 0) return begin + (end - begin) / 2;
-  const uint64_t bit = 1ULL << (63 - __builtin_clzll(difference));
-  Index low = begin;
-  for (Index length = end - begin; length > 1; length -= length / 2)
-    low += keys[low + length / 2] & bit ? 0 : length / 2;
-  return low + 1;
-}
+#include <string.h>
 
-/* Appends the subtree of these items.  */
-static void subdivide(const uint64_t *keys, Index begin, Index end, Index parent, BoxTree *tree) {
+/* Appends the subtree of these items, which divide at their largest step. */
+static void subdivide(const uint8_t *steps, Index begin, Index end, Index parent, int side,
+                      BoxTree *tree) {
   const Index self = tree->num_nodes++;
-  Index right = NONE;
-  if (end - begin > LEAF_SIZE) {
-    const Index split = find_split(keys, begin, end);
-    subdivide(keys, begin, split, self, tree);
-    right = tree->num_nodes;
-    subdivide(keys, split, end, self, tree);
+  TreeNode *node = &tree->nodes[self];
+  *node = (TreeNode){.begin = begin, .end = end, .right = NONE, .parent = parent, .side = side};
+  if (end - begin <= LEAF_SIZE) {
+    node->leaf = tree->num_leaves++;
+    return;
   }
-  tree->nodes[self] = (TreeNode){.begin = begin, .end = end, .right = right, .parent = parent};
+  uint8_t largest = 0;
+  for (Index i = begin + 1; i < end; i++) largest = steps[i] > largest ? steps[i] : largest;
+  const uint8_t *at = memchr(steps + begin + 1, largest, (size_t)(end - begin - 1));
+  const Index split = largest > 0 ? (Index)(at - steps) : begin + (end - begin) / 2;
+  const int axis = (3 * CURVE_BITS - largest) % 3;
+  subdivide(steps, begin, split, self, axis, tree);
+  node->right = tree->num_nodes;
+  subdivide(steps, split, end, self, 3 + axis, tree);
 }
 
-WlsenorStatus box_tree_build(Call *call, const uint64_t *keys, Index count, BoundItems bound,
-                             const void *context, BoxTree *tree) {
+WlsenorStatus box_tree_divide(Call *call, const uint8_t *steps, Index count, BoxTree *tree) {
   *tree = (BoxTree){0};
   /* Room for the worst case costs nothing until it is touched. */
   ALLOCATE(&call->scratch, tree->nodes, 2 * (size_t)count + 1);
-  subdivide(keys, 0, count, NONE, tree);
-  TreeNode *nodes = tree->nodes;
-  PARALLEL_FOR(call, count)
-  for (Index n = 0; n < tree->num_nodes; n++)
-    if (nodes[n].right == NONE) nodes[n].box = bound(context, nodes[n].begin, nodes[n].end);
-  for (Index n = tree->num_nodes - 1; n >= 0; n--) {
-    if (nodes[n].right != NONE)
-      nodes[n].box = box_join(nodes[n + 1].box, nodes[nodes[n].right].box);
-  }
+  subdivide(steps, 0, count, NONE, 0, tree);
   return WLSENOR_OK;
+}
+
+static double coordinate(Vec3 point, int axis) {
+  const double all[3] = {point.x, point.y, point.z};
+  return all[axis];
+}
+
+void box_tree_bound(Call *call, BoundLeaf bound, const void *context, BoxTree *tree) {
+  TreeNode *nodes = tree->nodes;
+  PARALLEL_FOR(call, tree->num_nodes)
+  for (Index n = 0; n < tree->num_nodes; n++)
+    if (nodes[n].right == NONE) nodes[n].box = bound(context, &nodes[n]);
+  for (Index n = tree->num_nodes - 1; n >= 0; n--) {
+    if (nodes[n].right == NONE) continue;
+    TreeNode *left = &nodes[n + 1], *right = &nodes[nodes[n].right];
+    nodes[n].box = box_join(left->box, right->box);
+    left->fence = coordinate(right->box.low, left->side);
+    right->fence = -coordinate(left->box.high, left->side);
+  }
 }

@@ -6,7 +6,7 @@
 
 /* Halving by key takes at most 63 levels, and halving equal keys by count 31 more. */
 enum { TREE_MAX_DEPTH = 96 };
-enum { LEAF_SIZE = 12 };
+enum { LEAF_SIZE = 16 };
 
 /* The left child follows its parent. */
 typedef struct {
@@ -14,18 +14,24 @@ typedef struct {
   Index begin, end; /* items */
   Index right;      /* NONE in a leaf */
   Index parent;
+  Index leaf; /* a leaf's place among the leaves */
+  /* No point of the sibling is below the fence in this of x, y, z, -x, -y and -z. */
+  int side;
+  double fence;
 } TreeNode;
 
 typedef struct {
   TreeNode *nodes;
-  Index num_nodes;
+  Index num_nodes, num_leaves;
 } BoxTree;
 
-/* The box round the items of a leaf. */
-typedef Box (*BoundItems)(const void *context, Index begin, Index end);
+/* Divides the items, given each one's curve_step from the one before. In scratch memory. */
+WlsenorStatus box_tree_divide(Call *call, const uint8_t *steps, Index count, BoxTree *tree);
 
-/* keys ascend. The tree is in scratch memory. */
-WlsenorStatus box_tree_build(Call *call, const uint64_t *keys, Index count, BoundItems bound,
-                             const void *context, BoxTree *tree);
+/* The box round the items of a leaf. */
+typedef Box (*BoundLeaf)(const void *context, const TreeNode *leaf);
+
+/* Fills the boxes and fences. */
+void box_tree_bound(Call *call, BoundLeaf bound, const void *context, BoxTree *tree);
 
 #endif

@@ -100,7 +100,9 @@ WlsenorStatus call_make_arenas(Call *call, Pool *owner, Arena **arenas);
 
 /* For short loops that cannot fail. */
 #define PRAGMA_(text) _Pragma(#text)
-#define PARALLEL_FOR(call, count) \
-  PRAGMA_(omp parallel for schedule(static) num_threads((call)->num_threads) if ((count) > 4096))
+#define PARALLEL_FOR(call, count) PARALLEL_REDUCE(call, count, )
+/* With reduction clauses, whose results must not depend on the order. */
+#define PARALLEL_REDUCE(call, count, ...) \
+  PRAGMA_(omp parallel for schedule(static) num_threads((call)->num_threads) if ((count) > 4096) __VA_ARGS__)
 
 #endif

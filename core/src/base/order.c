@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { KEY_BITS = 3 * CURVE_BITS, TOP_BITS = 12, DIGIT_BITS = 6, SHORT_LIST = 24 };
+enum { KEY_BITS = 3 * CURVE_BITS, TOP_BITS = 9, NUM_BUCKETS = 1 << TOP_BITS };
+enum { MOST_DIGIT_BITS = 10, SHORT_LIST = 24 };
 
 static bool precedes(Keyed a, Keyed b) {
   return a.key != b.key ? a.key < b.key : a.index < b.index;
@@ -27,46 +28,88 @@ void sort_few_keyed(Keyed *items, Index count) {
   }
 }
 
-/* One pass of a radix sort. Leaves in end[d] where the items with digit d end. */
-static void distribute(const Keyed *from, Keyed *to, Index count, int shift, int bits, Index *end) {
-  const uint64_t mask = (1U << bits) - 1;
-  memset(end, 0, sizeof *end << bits);
-  for (Index i = 0; i < count; i++) end[from[i].key >> shift & mask]++;
-  Index total = 0;
-  for (uint64_t d = 0; d <= mask; d++) {
-    const Index length = end[d];
-    end[d] = total;
-    total += length;
-  }
-  for (Index i = 0; i < count; i++) to[end[from[i].key >> shift & mask]++] = from[i];
+static inline Index digit_of(Keyed item, int shift, int bits) {
+  return (Index)(item.key >> shift) & ((1 << bits) - 1);
 }
 
-/* Sorts items whose keys agree above the given bit. */
+/* Sorts items whose keys agree above the given bit. Two passes of a radix sort leave few runs of
+ * items that still agree, and those are sorted in turn. */
 static void sort_below(Keyed *items, Keyed *spare, Index count, int bit) {
-  if (count <= SHORT_LIST || bit < DIGIT_BITS) {
+  if (count <= SHORT_LIST || bit < 2) {
     sort_few_keyed(items, count);
     return;
   }
-  Index end[1 << DIGIT_BITS];
-  distribute(items, spare, count, bit - DIGIT_BITS, DIGIT_BITS, end);
-  memcpy(items, spare, (size_t)count * sizeof *items);
-  for (Index d = 0, begin = 0; d < 1 << DIGIT_BITS; begin = end[d++])
-    if (end[d] - begin > 1)
-      sort_below(items + begin, spare + begin, end[d] - begin, bit - DIGIT_BITS);
+  const int bits = index_min(index_min(31 - __builtin_clz(count), MOST_DIGIT_BITS), bit / 2);
+  const int low = bit - 2 * bits, high = bit - bits;
+  Index next_low[(1 << MOST_DIGIT_BITS) + 1], next_high[(1 << MOST_DIGIT_BITS) + 1];
+  memset(next_low, 0, (sizeof(Index) << bits) + sizeof(Index));
+  memset(next_high, 0, (sizeof(Index) << bits) + sizeof(Index));
+  for (Index i = 0; i < count; i++) {
+    next_low[digit_of(items[i], low, bits) + 1]++;
+    next_high[digit_of(items[i], high, bits) + 1]++;
+  }
+  lengths_to_starts(next_low, 1 << bits);
+  lengths_to_starts(next_high, 1 << bits);
+  for (Index i = 0; i < count; i++) spare[next_low[digit_of(items[i], low, bits)]++] = items[i];
+  for (Index i = 0; i < count; i++) items[next_high[digit_of(spare[i], high, bits)]++] = spare[i];
+  for (Index begin = 0, end = 1; end < count; begin = end++) {
+    while (end < count && (items[end].key ^ items[begin].key) >> low == 0) end++;
+    if (end - begin > 1) sort_below(items + begin, spare + begin, end - begin, low);
+  }
 }
 
-WlsenorStatus sort_keyed(Call *call, Keyed *items, Index count) {
-  Keyed *spare;
-  ALLOCATE(&call->scratch, spare, count);
-  Index end[1 << TOP_BITS];
-  distribute(items, spare, count, KEY_BITS - TOP_BITS, TOP_BITS, end);
-  PARALLEL_FOR(call, count)
-  for (Index d = 0; d < 1 << TOP_BITS; d++) {
-    const Index begin = d > 0 ? end[d - 1] : 0;
-    sort_below(spare + begin, items + begin, end[d] - begin, KEY_BITS - TOP_BITS);
-    memcpy(items + begin, spare + begin, (size_t)(end[d] - begin) * sizeof *items);
+/* The first pass, by the highest digit. Each share of the items has its own places in a bucket. */
+typedef struct {
+  const Keyed *from;
+  Keyed *to;
+  Index (*next)[NUM_BUCKETS]; /* per share */
+  Index start[NUM_BUCKETS + 1];
+} Buckets;
+
+static WlsenorStatus count_span(void *context, Span span) {
+  const Buckets *job = context;
+  Index *restrict count = job->next[span.chunk];
+  for (const Keyed *item = job->from + span.begin; item < job->from + span.end; item++)
+    if (item->index != NONE) count[digit_of(*item, KEY_BITS - TOP_BITS, TOP_BITS)]++;
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus distribute_span(void *context, Span span) {
+  const Buckets *job = context;
+  Index *restrict next = job->next[span.chunk];
+  Keyed *restrict to = job->to;
+  for (const Keyed *item = job->from + span.begin; item < job->from + span.end; item++)
+    if (item->index != NONE) to[next[digit_of(*item, KEY_BITS - TOP_BITS, TOP_BITS)]++] = *item;
+  return WLSENOR_OK;
+}
+
+WlsenorStatus sort_keyed(Call *call, Keyed **items, Index *count) {
+  const Index share = index_max(count_chunks(*count, call->num_threads), 16 * NUM_BUCKETS);
+  const Index shares = count_chunks(*count, share);
+  Keyed *spare = *items;
+  Buckets job = {.from = *items};
+  ALLOCATE(&call->scratch, job.to, *count);
+  ALLOCATE_ZEROED(&call->scratch, job.next, shares);
+  TRY(call_parallel(call, *count, share, count_span, &job));
+  Index total = 0;
+  for (Index bucket = 0; bucket < NUM_BUCKETS; bucket++) {
+    for (Index s = 0; s < shares; s++) {
+      const Index length = job.next[s][bucket];
+      job.next[s][bucket] = total;
+      total += length;
+    }
+    job.start[bucket + 1] = total;
   }
+  TRY(call_parallel(call, *count, share, distribute_span, &job));
+  PARALLEL_FOR(call, total)
+  for (Index bucket = 0; bucket < NUM_BUCKETS; bucket++) {
+    const Index begin = job.start[bucket];
+    sort_below(job.to + begin, spare + begin, job.start[bucket + 1] - begin, KEY_BITS - TOP_BITS);
+  }
+  pool_free(&call->scratch, job.next);
   pool_free(&call->scratch, spare);
+  *items = job.to;
+  *count = total;
   return WLSENOR_OK;
 }
 
@@ -80,7 +123,7 @@ WlsenorStatus sort_points(Call *call, const Vec3 *points, Index count, Keyed **s
   PARALLEL_FOR(call, count)
   for (Index i = 0; i < count; i++) items[i] = (Keyed){curve_key(curve, points[i]), i};
   *sorted = items;
-  return sort_keyed(call, items, count);
+  return sort_keyed(call, sorted, &count);
 }
 
 void lengths_to_starts(Index *start, Index count) {

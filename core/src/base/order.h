@@ -22,14 +22,21 @@ static inline Curve curve_through(Box box) {
   return (Curve){box.low, extent > DBL_MIN * (1 << CURVE_BITS) ? (1 << CURVE_BITS) / extent : 0};
 }
 
-/* Puts two zeros between the bits of a coordinate. NaN counts as 0. */
+/* Puts two zeros between the bits of a 64-bit integer, or of each in a vector. */
+#define SPREAD_BITS(bits)                                 \
+  do {                                                    \
+    (bits) = ((bits) | (bits) << 32) & 0x1f00000000ffff;  \
+    (bits) = ((bits) | (bits) << 16) & 0x1f0000ff0000ff;  \
+    (bits) = ((bits) | (bits) << 8) & 0x100f00f00f00f00f; \
+    (bits) = ((bits) | (bits) << 4) & 0x10c30c30c30c30c3; \
+    (bits) = ((bits) | (bits) << 2) & 0x1249249249249249; \
+  } while (0)
+
+/* NaN counts as 0. */
 static inline uint64_t curve_spread(double coordinate) {
   uint64_t bits = (uint64_t)(int64_t)range_clamp((Range){0, (1 << CURVE_BITS) - 1}, coordinate);
-  bits = (bits | bits << 32) & 0x1f00000000ffffULL;
-  bits = (bits | bits << 16) & 0x1f0000ff0000ffULL;
-  bits = (bits | bits << 8) & 0x100f00f00f00f00fULL;
-  bits = (bits | bits << 4) & 0x10c30c30c30c30c3ULL;
-  return (bits | bits << 2) & 0x1249249249249249ULL;
+  SPREAD_BITS(bits);
+  return bits;
 }
 
 static inline uint64_t curve_key(Curve curve, Vec3 point) {
@@ -37,9 +44,15 @@ static inline uint64_t curve_key(Curve curve, Vec3 point) {
   return curve_spread(p.x) << 2 | curve_spread(p.y) << 1 | curve_spread(p.z);
 }
 
-/* Sorts by key, then by index. */
-WlsenorStatus sort_keyed(Call *call, Keyed *items, Index count);
-/* The same for a short list, in place. */
+/* How two keys differ: 1 more than the highest bit in which they do, or 0 if they are equal. */
+static inline uint8_t curve_step(uint64_t a, uint64_t b) {
+  return (uint8_t)(63 - __builtin_clzll((a ^ b) << 1 | 1));
+}
+
+/* Sorts by key, then by index, and drops the items whose index is NONE. The array is scratch
+ * memory, and is replaced by a new one. */
+WlsenorStatus sort_keyed(Call *call, Keyed **items, Index *count);
+/* Sorts a short list in place. */
 void sort_few_keyed(Keyed *items, Index count);
 
 /* The points' places on a curve through them, sorted. In scratch memory. */

@@ -1,69 +1,133 @@
 #include "base/pool.h"
 
-#include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20, FIRST_SLAB = 32 << 10 };
-enum { LARGEST_SLAB = 8 << 20, SPARE_BYTES = 32 };
+/* Faults on small pages would take a third of the set-up time. So all but small blocks are cut
+ * from regions of huge pages, in which freed space serves again. */
+enum { CACHE_LINE = 64, SPARE_BYTES = 64, HUGE_PAGE = 2 << 20, LARGEST_SHARED_REGION = 16 << 20 };
+enum { FIRST_SLAB = 32 << 10, LARGEST_SLAB = 2 << 20 };
+#ifdef WLSENOR_SANITIZED
+static const size_t LARGE_BLOCK = SIZE_MAX; /* so that ASan guards each block */
+#else
+static const size_t LARGE_BLOCK = 64 << 10;
+#endif
 
 /* Stands directly before the memory that it describes. */
 struct Block {
-  Block *previous;
-  void *base;
+  _Alignas(CACHE_LINE) Block *previous; /* in its pool */
+  Block *below, *above;                 /* in its region */
+  void *base;                           /* from malloc; NULL for a block in a region */
   size_t bytes;
 };
+
+/* All but `first`, which is empty, lies in that block's spare bytes. */
+struct Region {
+  Block first;
+  Region *next;
+  char *end;
+};
+
+_Static_assert(sizeof(Region) == sizeof(Block) + SPARE_BYTES,
+               "a region starts with an empty block");
 
 static char *align_up(char *address, size_t alignment) {
   return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
-/* Faults on small pages would take a third of the set-up time, so large arrays get whole huge
- * pages. Zeroed ones do not: many are touched only here and there. */
+/* The first place after this block at which another may stand. */
+static char *end_of(Block *block) {
+  return align_up((char *)(block + 1) + block->bytes + SPARE_BYTES, CACHE_LINE);
+}
+
+static Block *allocate_aligned(size_t bytes, size_t alignment) {
+  char *base = malloc(bytes + alignment);
+  if (!base) return NULL;
+  Block *block = (Block *)align_up(base, alignment);
+#ifdef MADV_HUGEPAGE
+  if (alignment == HUGE_PAGE) (void)madvise(block, bytes, MADV_HUGEPAGE);
+#endif
+  *block = (Block){.base = base};
+  return block;
+}
+
+static Block *cut_from(Region *region, size_t needed) {
+  for (Block *below = &region->first; below; below = below->above) {
+    char *place = end_of(below);
+    if ((below->above ? (char *)below->above : region->end) - place < (ptrdiff_t)needed) continue;
+    Block *block = (Block *)place;
+    *block = (Block){.below = below, .above = below->above};
+    if (block->above) block->above->below = block;
+    return below->above = block;
+  }
+  return NULL;
+}
+
+/* A new region is as large as the pool, up to a limit, so that small pools stay small. */
+static Block *cut_from_regions(Pool *pool, size_t needed) {
+  Region **link = &pool->regions;
+  for (; *link; link = &(*link)->next) {
+    Block *block = cut_from(*link, needed);
+    if (block) return block;
+  }
+  size_t size = pool_size(pool);
+  if (size > LARGEST_SHARED_REGION) size = LARGEST_SHARED_REGION;
+  if (size < sizeof(Region) + needed) size = sizeof(Region) + needed;
+  size = (size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+  Region *region = *link = (Region *)allocate_aligned(size, HUGE_PAGE);
+  if (!region) return NULL;
+  region->next = NULL;
+  region->end = (char *)region + size;
+  return cut_from(region, needed);
+}
+
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed) {
   if (count > SIZE_MAX / 4 / size) return NULL;
-  const size_t bytes = count * size;
-  const bool is_huge = !zeroed && bytes >= HUGE_PAGE - HUGE_PAGE / 4;
-  const size_t alignment = is_huge ? HUGE_PAGE : CACHE_LINE;
-  const size_t advised = is_huge ? (bytes + HUGE_PAGE - HUGE_PAGE / 4) / HUGE_PAGE * HUGE_PAGE : 0;
-  const size_t total =
-      sizeof(Block) + alignment + (advised > bytes ? advised : bytes) + SPARE_BYTES;
-  char *base = zeroed ? calloc(total, 1) : malloc(total);
-  if (!base) return NULL;
-  char *memory = align_up(base + sizeof(Block), alignment);
-#ifdef MADV_HUGEPAGE
-  if (is_huge) (void)madvise(memory, advised, MADV_HUGEPAGE);
-#endif
-  Block *block = (Block *)memory - 1;
-  block->base = base;
-  block->bytes = bytes;
-  block->previous = atomic_exchange(&pool->last, block);
-  return memory;
+  const size_t bytes = count * size, needed = sizeof(Block) + bytes + SPARE_BYTES;
+  Block *block;
+#pragma omp critical(wlsenor_pool)
+  {
+    block =
+        bytes < LARGE_BLOCK ? allocate_aligned(needed, CACHE_LINE) : cut_from_regions(pool, needed);
+    if (block) {
+      block->bytes = bytes;
+      block->previous = pool->last;
+      pool->last = block;
+    }
+  }
+  if (!block) return NULL;
+  return zeroed ? memset(block + 1, 0, bytes) : block + 1;
+}
+
+static void free_block(Block *block) {
+  if (block->below) block->below->above = block->above;
+  if (block->above) block->above->below = block->below;
+  free(block->base);
 }
 
 void pool_release(Pool *pool, const Block *mark) {
-  Block *block = pool->last;
-  while (block != mark) {
-    Block *previous = block->previous;
-    free(block->base);
-    block = previous;
+  while (pool->last != mark) {
+    Block *block = pool->last;
+    pool->last = block->previous;
+    free_block(block);
   }
-  pool->last = block;
+  while (!mark && pool->regions) {
+    Region *region = pool->regions;
+    pool->regions = region->next;
+    free(region->first.base);
+  }
 }
 
 void pool_free(Pool *pool, const void *memory) {
   if (!memory) return;
-  const Block *block = (const Block *)memory - 1;
-  Block *later = pool->last;
-  if (later == block) {
-    pool->last = block->previous;
-  } else {
-    while (later->previous != block) later = later->previous;
-    later->previous = block->previous;
-  }
-  free(block->base);
+  Block **link = &pool->last;
+  while (*link + 1 != memory) link = &(*link)->previous;
+  Block *block = *link;
+  *link = block->previous;
+  free_block(block);
 }
 
 size_t pool_size(const Pool *pool) {

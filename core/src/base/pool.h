@@ -5,13 +5,15 @@
 #include "base/types.h"
 
 typedef struct Block Block;
+typedef struct Region Region;
 
 /* Zero-initialise. Threads may allocate from one pool at the same time. */
 typedef struct {
-  Block *_Atomic last;
+  Block *last;
+  Region *regions;
 } Pool;
 
-/* Aligned to a cache line, and followed by 32 spare bytes, so that a Vec3 or a short list can be
+/* Aligned to a cache line, and followed by 64 spare bytes, so that a Vec3 or a short list can be
  * read with one wide load. NULL when memory runs out. */
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed);
 /* Frees what was allocated since `pool->last` was `mark`; everything for NULL. */

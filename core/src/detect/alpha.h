@@ -6,6 +6,7 @@
 #ifndef WLSENOR_DETECT_ALPHA_H
 #define WLSENOR_DETECT_ALPHA_H
 
+#include "detect/kernel.h"
 #include "detect/values.h"
 #include "fit/fit.h"
 
@@ -15,16 +16,19 @@ typedef struct {
   Index *sites;    /* ascending */
   Slice **slices;  /* one for every LANES of them */
   float *spacing;  /* per site: that of its stencil, over the surface's size; 0 without a fit */
-  Vec3 *centers;   /* per element */
+  /* The rises of a slice are written side by side, a row of lanes for each corner. Row 0 is NaN,
+   * for the corners without a fit. */
+  Index *first_rise;  /* per slice, and one more: its first row */
+  Index *corner_rise; /* per corner: the place of its rise */
 } AlphaOperator;
 
 /* is_wanted is per site; NULL means all. */
 WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,
                           const bool *is_wanted, AlphaOperator *alpha);
 
-/* Per element: NaN where a value is missing, and 0 where no site has a fit. `rise` is work space
- * for each corner. The fitters heed the field's state. */
+/* Per element: NaN where a value is missing, and 0 where no site has a fit. The fitters heed the
+ * field's state. */
 WlsenorStatus alpha_apply(Call *call, const AlphaOperator *alpha, const Values *values,
-                          int component, Fitter *fitters, double *rise, double *result);
+                          int component, Fitter *fitters, double *result);
 
 #endif

@@ -27,6 +27,7 @@ WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *caller
 }
 
 typedef struct {
+  const DetectKernel *kernel;
   const Graph *graph;
   const double *value;
   Indicators indicators;
@@ -35,33 +36,27 @@ typedef struct {
 } Averaging;
 
 /* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin) */
+static inline void store_betas(const Averaging *job, const AlphaSums *sums, Index first,
+                               int count) {
+  const double *value = job->value + first, safeguard = job->safeguard;
+  double *beta = job->indicators.beta + first, *peak = job->indicators.peak + first;
+  double *scatter = job->scatter + first;
+#pragma omp simd
+  for (int lane = 0; lane < count; lane++) {
+    const double nan_if_missing = 0 * value[lane];
+    beta[lane] = sums->deviation[lane] / (fabs(sums->sum[lane]) + safeguard) + nan_if_missing;
+    peak[lane] = sums->peak[lane];
+    scatter[lane] = sums->deviation[lane] / sums->count[lane];
+  }
+}
+
 static WlsenorStatus beta_span(void *context, Span span) {
   const Averaging *job = context;
-  const Lists *elements = &job->graph->site_elements;
-  const double *alpha = job->indicators.alpha;
-  for (Index site = span.begin; site < span.end; site++) {
-    const Index *first = elements->item + elements->start[site];
-    const Index *last = elements->item + elements->start[site + 1];
-    double sum = 0, deviation = 0;
-    Range range = {0, 0};
-    Index count = (Index)(last - first);
-    for (const Index *e = first; e < last; e++) {
-      sum += alpha[*e];
-      range = range_add(range, alpha[*e]);
-    }
-    if (isnan(sum)) {
-      sum = 0;
-      for (const Index *e = first; e < last; e++) {
-        count -= isnan(alpha[*e]) != 0;
-        sum += isnan(alpha[*e]) ? 0 : alpha[*e];
-      }
-    }
-    const double share = 1.0 / index_max(count, 1), mean = sum * share;
-    for (const Index *e = first; e < last; e++) deviation += greater(fabs(alpha[*e] - mean), 0);
-    job->indicators.peak[site] = range.high >= -range.low ? range.high : range.low;
-    job->indicators.beta[site] =
-        isnan(job->value[site]) ? NAN : deviation / (fabs(sum) + job->safeguard);
-    job->scatter[site] = deviation * share;
+  for (Index first = span.begin; first < span.end; first += LANES) {
+    const int count = index_min(LANES, span.end - first);
+    AlphaSums sums;
+    job->kernel->sum_alphas(&job->graph->site_elements, job->indicators.alpha, first, count, &sums);
+    store_betas(job, &sums, first, count);
   }
   return WLSENOR_OK;
 }
@@ -71,26 +66,30 @@ WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *v
                            Detection *detection) {
   const Graph *graph = detector->alpha.graph;
   Pool *scratch = &call->scratch;
-  double *work; /* alpha's rises, then the scatter */
   ALLOCATE(scratch, detection->component, values->num_components);
   ALLOCATE_ZEROED(scratch, detection->flags, graph->num_sites);
-  ALLOCATE(scratch, work, graph->element_sites.start[graph->num_elements]);
   if (values->state) memcpy(detection->flags, values->state, (size_t)graph->num_sites);
   for (int c = 0; c < values->num_components; c++) {
     Indicators *own = &detection->component[c];
     ALLOCATE(scratch, own->alpha, graph->num_elements);
+    TRY(alpha_apply(call, &detector->alpha, values, c, fitters, own->alpha));
     ALLOCATE(scratch, own->beta, graph->num_sites);
     ALLOCATE(scratch, own->peak, graph->num_sites);
-    TRY(alpha_apply(call, &detector->alpha, values, c, fitters, work, own->alpha));
+    double *scatter;
+    ALLOCATE(scratch, scatter, graph->num_sites);
     const double spread = values_spread(values, c), *value = values->component[c];
-    Averaging job = {graph, value, *own, work,
+    Averaging job = {detect_kernel_select(call->settings.kernel),
+                     graph,
+                     value,
+                     *own,
+                     scatter,
                      EPSILON_BETA * spread * square(detector->mean_spacing) + DBL_MIN};
     if (spread == 0) job.safeguard = INFINITY;
     TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, beta_span, &job));
     Marking marking = {detector, options, value,   spread,          values->rounding,
-                       *own,     work,    fitters, detection->flags};
+                       *own,     scatter, fitters, detection->flags};
     if (spread > 0) TRY(mark_sites(call, &marking));
+    pool_free(scratch, scatter);
   }
-  pool_free(scratch, work);
   return WLSENOR_OK;
 }

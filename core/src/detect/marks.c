@@ -40,14 +40,13 @@ enum { SITES_PER_CHUNK = 2048 };
 void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
   walk_enough_rings(&fitter->walker, &anchor->seeds, MISFIT_HALF_RINGS, MISFIT_SITES,
                     &fitter->stencil);
-  batch_load(&fitter->batch, lane, fitter->walker.graph, &fitter->stencil, anchor->origin,
-             anchor->normal);
+  batch_load(&fitter->batch, lane, &fitter->stencil, anchor->origin, anchor->normal);
 }
 
 void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
                     Residuals *misfit) {
   Batch *batch = &fitter->batch;
-  batch_close(batch, count);
+  batch_close(batch, fitter->walker.graph, count);
   fitter->kernel->project(batch, fitter->walker.graph);
   fitter->kernel->find_residuals(batch, value, 1 / spread, fitter->walker.graph->has_relief,
                                  misfit);

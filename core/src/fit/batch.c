@@ -3,57 +3,23 @@
 /* Stretch beyond this is a stencil on one line, and is left for the fit to reject. */
 static const double LARGEST_STRETCH = 1e7;
 
-extern const Kernel wlsenor_kernel_portable;
-#ifdef WLSENOR_X86_KERNELS
-extern const Kernel wlsenor_kernel_avx2, wlsenor_kernel_avx512;
-#endif
-
-int wlsenor_kernel_is_available(WlsenorKernel kernel) {
-#ifdef WLSENOR_X86_KERNELS
-  const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-  if (kernel == WLSENOR_KERNEL_AVX2) return has_avx2;
-  if (kernel == WLSENOR_KERNEL_AVX512)
-    return has_avx2 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq");
-#endif
-  return kernel == WLSENOR_KERNEL_AUTO || kernel == WLSENOR_KERNEL_LAPACK ||
-         kernel == WLSENOR_KERNEL_PORTABLE;
-}
-
-const Kernel *kernel_select(WlsenorKernel choice) {
-#ifdef WLSENOR_X86_KERNELS
-  const bool is_auto = choice == WLSENOR_KERNEL_AUTO;
-  if ((is_auto || choice == WLSENOR_KERNEL_AVX512) &&
-      wlsenor_kernel_is_available(WLSENOR_KERNEL_AVX512))
-    return &wlsenor_kernel_avx512;
-  if ((is_auto || choice == WLSENOR_KERNEL_AVX2) &&
-      wlsenor_kernel_is_available(WLSENOR_KERNEL_AVX2))
-    return &wlsenor_kernel_avx2;
-#endif
-  (void)choice;
-  return &wlsenor_kernel_portable;
-}
-
 static void set_vector(Lanes *lanes, int lane, Vec3 vector) {
   lanes[0][lane] = vector.x;
   lanes[1][lane] = vector.y;
   lanes[2][lane] = vector.z;
 }
 
-void batch_load(Batch *batch, int lane, const Graph *graph, const Stencil *stencil, Vec3 origin,
-                Vec3 normal) {
+void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal) {
   const int count = stencil->count;
   batch->num_rows = lane == 0 ? count : index_max(batch->num_rows, count);
   batch->count[lane] = count;
   set_vector(batch->origin, lane, origin);
   set_vector(batch->normal, lane, normal);
-  for (int j = 0; j < count; j++) {
-    const Index slot = stencil->slot[j];
-    batch->slot[j][lane] = slot;
-    batch->site[j][lane] = slot_site(graph, slot);
-  }
+#pragma GCC unroll 4
+  for (int j = 0; j < count; j++) batch->slot[j][lane] = stencil->slot[j];
 }
 
-void batch_close(Batch *batch, int num_loaded) {
+void batch_close(Batch *batch, const Graph *graph, int num_loaded) {
   for (int lane = 0; lane < LANES; lane++) {
     const int from = lane < num_loaded ? lane : 0;
     if (lane != from) {
@@ -63,11 +29,13 @@ void batch_close(Batch *batch, int num_loaded) {
         batch->normal[k][lane] = batch->normal[k][0];
       }
     }
-    for (int j = (int)batch->count[lane]; j < batch->num_rows; j++) {
+    for (int j = (int)batch->count[lane]; j < batch->num_rows; j++)
       batch->slot[j][lane] = batch->slot[0][from];
-      batch->site[j][lane] = batch->site[0][from];
-    }
   }
+  const Index *restrict slot = (const Index *)batch->slot, count = batch->num_rows * LANES;
+  Index *restrict site = (Index *)batch->site, signs = 0;
+  for (Index i = 0; i < count; i++) signs |= site[i] = slot[i];
+  for (Index i = 0; i < count && signs < 0; i++) site[i] = slot_site(graph, slot[i]);
 }
 
 /* The correction sets in gradually, and is complete at twice the round limit. Turning to the

@@ -5,9 +5,10 @@
 #ifndef WLSENOR_FIT_BATCH_H
 #define WLSENOR_FIT_BATCH_H
 
+#include "base/kernels.h"
 #include "stencil/rings.h"
 
-enum { LANES = 8, MAX_TERMS = (WLSENOR_MAX_DEGREE + 1) * (WLSENOR_MAX_DEGREE + 2) / 2 };
+enum { MAX_TERMS = (WLSENOR_MAX_DEGREE + 1) * (WLSENOR_MAX_DEGREE + 2) / 2 };
 
 /* Monomials go by degree, and within one by the power of v: 1, u, v, uu, uv, vv and so on. */
 static inline int count_terms(int degree) {
@@ -25,8 +26,6 @@ static inline void evaluate_monomials(double u, double v, int degree, double *mo
   }
 }
 
-typedef double Lanes[LANES];
-
 typedef struct {
   Vec3 position;
   double weight;
@@ -39,7 +38,7 @@ typedef struct {
 } CellRules;
 
 typedef struct {
-  /* Set by batch_load. */
+  /* Set by batch_load and batch_close. */
   _Alignas(64) Lanes count;
   Lanes origin[3], normal[3];
   Index site[MAX_STENCIL][LANES], slot[MAX_STENCIL][LANES];
@@ -65,10 +64,9 @@ typedef struct {
 } Batch;
 
 /* Puts a stencil in a lane. Lanes are loaded in order, from 0. */
-void batch_load(Batch *batch, int lane, const Graph *graph, const Stencil *stencil, Vec3 origin,
-                Vec3 normal);
+void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal);
 /* Pads the rows of the loaded lanes, and leaves the others empty. */
-void batch_close(Batch *batch, int num_loaded);
+void batch_close(Batch *batch, const Graph *graph, int num_loaded);
 
 typedef struct {
   WlsenorWeights kind;
@@ -85,21 +83,6 @@ typedef struct {
   double inverse_size2; /* of the surface */
   double c0, c1;
 } EnoWeights;
-
-/* The quadratic fits at eight sites, factorised for any field. Each passes through its own site's
- * value, which leaves five terms. Local coordinates are cheaper to project again than to read. */
-enum { QUADRATIC_TERMS = 5, QUADRATIC_PAIRS = 15 };
-typedef Index IndexLanes[LANES];
-typedef struct {
-  Lanes axis_u[3], axis_v[3];
-  Lanes inverse[QUADRATIC_PAIRS]; /* the lower triangle of the inverse Gram matrix */
-  Lanes epsilon;                  /* of the weights */
-  IndexLanes site;
-  int num_rows, num_corners;
-  /* The neighbours, with the site itself in place of those without weight; then the site's
-   * elements; then its corners in them, or NONE. */
-  _Alignas(32) IndexLanes index[];
-} Slice;
 
 /* Where a polynomial cannot follow the surface itself, as over a shallow crease or on a bumpy scan,
  * even a linear function of x, y and z is rough in the tangent plane. So the part of the height
@@ -128,19 +111,15 @@ typedef struct {
   /* After project. The values are multiplied by `scale`. */
   void (*find_residuals)(Batch *batch, const double *values, double scale, bool has_relief,
                          Residuals *residuals);
-  /* After project. The slice has its sizes, and gets its neighbours. Sets worst_pivot. */
-  void (*make_slice)(Batch *batch, Slice *slice);
-  /* Per corner: how much the site's fit rises from the site to the element's centre. */
-  void (*apply_slice)(const Slice *slice, const Vec3 *position, const Vec3 *centers,
-                      const double *values, double *rise);
-} Kernel;
-
-/* LAPACK replaces only the solve, so it is paired with the portable kernel. */
-const Kernel *kernel_select(WlsenorKernel choice);
+} FitKernel;
+DECLARE_KERNELS(FitKernel, fit_kernel)
 
 /* For project: the map that brings a stretched stencil, with these second moments about its mean,
  * to a round shape. */
 void find_unstretching(double uu, double uv, double vv, double map[2][2]);
+
+/* The paper's safeguard in weights that fall with distance, as a share of the squared spacing. */
+#define EPSILON_DISTANCE 0.01
 
 /* A stencil up to this much longer than wide is measured as it lies, as in the paper. That
  * includes every stencil of a cubed sphere. */

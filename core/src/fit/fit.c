@@ -33,7 +33,7 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
                              Fitter **fitters) {
   ALLOCATE(&call->scratch, *fitters, call->num_threads);
   for (Fitter *fitter = *fitters; fitter < *fitters + call->num_threads; fitter++) {
-    fitter->kernel = kernel_select(call->settings.kernel);
+    fitter->kernel = fit_kernel_select(call->settings.kernel);
     fitter->only_lapack = call->settings.kernel == WLSENOR_KERNEL_LAPACK;
     fitter->num_fits = fitter->num_lapack_fits = 0;
     TRY(walker_init(call, graph, state, &fitter->walker));
@@ -103,10 +103,10 @@ static void load_and_weigh(Fitter *fitter, const Trial *trial) {
     if (lane == 0 || !share_sites(&anchor->seeds, &anchor[-1].seeds))
       walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings + 2 * trial->growth, wanted,
                         &fitter->stencil);
-    batch_load(&fitter->batch, lane, graph, &fitter->stencil, anchor->origin, anchor->normal);
+    batch_load(&fitter->batch, lane, &fitter->stencil, anchor->origin, anchor->normal);
     if (rule->eno) linear[lane] = seeds_interpolate(&anchor->seeds, rule->eno->value);
   }
-  batch_close(&fitter->batch, trial->count);
+  batch_close(&fitter->batch, graph, trial->count);
   fitter->kernel->project(&fitter->batch, graph);
   if (rule->eno) {
     fitter->kernel->weigh_eno(&fitter->batch, rule->eno, linear);
@@ -195,13 +195,16 @@ static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int f
     *worst = isfinite(sum) ? greater(*worst, sum) : INFINITY;
   if (*worst > trial->limit) return WLSENOR_OK;
   FitRow *row = &fitter->row;
-  int count = 0;
-  for (int j = 0; j < (int)batch->count[lane]; j++) {
+  row->slot[0] = batch->slot[0][lane];
+  row->weight[0] = batch->row[0][lane];
+  size_t count = 1;
+#pragma GCC unroll 4
+  for (int j = 1, end = (int)batch->count[lane]; j < end; j++) {
     row->slot[count] = batch->slot[j][lane];
     row->weight[count] = batch->row[j][lane];
-    count += batch->weight[j][lane] > 0 || j == 0;
+    count += batch->weight[j][lane] > 0;
   }
-  row->count = count;
+  row->count = (int)count;
   row->degree = trial->degree;
   row->is_fit = true;
   row->sum = sum;

@@ -47,7 +47,7 @@ typedef struct {
   Stencil stencil;
   FitRow row;
   Walker walker;
-  const Kernel *kernel;
+  const FitKernel *kernel;
   bool only_lapack;
   int64_t num_fits, num_lapack_fits;
 } Fitter;

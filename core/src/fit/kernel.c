@@ -1,18 +1,14 @@
-/* The batched fits: normal equations in SIMD lanes. Compiled once for each instruction set.
- *
- * The ratio of each pivot to its diagonal entry is what column equilibration would leave, so the
- * scaling itself is not needed, and the smallest ratio tells which fits LAPACK must redo. */
-#include <string.h>
-
+/* The batched fits. */
 #include "fit/kernel_weights.h"
-
-/* A term whose pivot ratio is below this depends on the earlier ones, and is left out. */
-static const double DEPENDENT_TERM = 1e-10;
 
 /* The near residual's weight falls to 0 this many spacings from the origin. */
 static const double NEAR_SPACINGS = 2.3;
 
 enum { MAX_POWER = 2 * WLSENOR_MAX_DEGREE };
+static const int POWER_U[MAX_TERMS] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 4, 3, 2, 1,
+                                       0, 5, 4, 3, 2, 1, 0, 6, 5, 4, 3, 2, 1, 0};
+static const int POWER_V[MAX_TERMS] = {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 0, 1, 2, 3,
+                                       4, 0, 1, 2, 3, 4, 5, 0, 1, 2, 3, 4, 5, 6};
 
 /* Calls an inlined function with its last argument, the degree, as a constant. */
 #define WITH_CONSTANT_DEGREE(function, degree, ...) \
@@ -83,10 +79,12 @@ INLINE void gram_of_points(Batch *batch, int lane0, const int degree) {
       if (b < top - a) moment[a + 1][b] = odd[b];
     }
   }
-  for (int d = 0, i = 0; d <= degree; d++)
-    for (int b = 0; b <= d; b++, i++)
-      for (int e = 0, k = 0; e <= d; e++)
-        for (int c = 0; c <= e; c++, k++) AT(batch->factor[i][k]) = moment[d - b + e - c][b + c];
+  UNROLL
+  for (int i = 0; i < count_terms(degree); i++) {
+    UNROLL
+    for (int k = 0; k <= i; k++)
+      AT(batch->factor[i][k]) = moment[POWER_U[i] + POWER_U[k]][POWER_V[i] + POWER_V[k]];
+  }
 }
 
 /* Row j of the Vandermonde matrix for cell averages. */
@@ -130,52 +128,17 @@ INLINE void gram_of_averages(Batch *batch, int lane0, const CellRules *rules, co
   }
 }
 
-/* L D L' of the terms from `first` up to `terms`. */
-INLINE void decompose(Batch *batch, int lane0, int first, int terms) {
-  Real diagonal[MAX_TERMS], column[MAX_TERMS], worst = broadcast(1);
-  for (int k = first; k < terms; k++) diagonal[k] = AT(batch->factor[k][k]);
-  for (int k = first; k < terms; k++) {
-    const Real pivot = AT(batch->factor[k][k]);
-    const Mask is_independent = (pivot > DEPENDENT_TERM * diagonal[k]) & (pivot > 0);
-    const Real inverse = or_zero(is_independent, 1 / pivot);
-    worst = real_min(worst, or_zero(is_independent, pivot / diagonal[k]));
-    AT(batch->factor[k][k]) = inverse;
-    for (int i = k + 1; i < terms; i++) {
-      column[i] = AT(batch->factor[i][k]);
-      const Real l = AT(batch->factor[i][k]) = column[i] * inverse;
-      for (int j = k + 1; j <= i; j++) AT(batch->factor[i][j]) -= l * column[j];
-    }
-  }
-  AT(batch->worst_pivot) = worst;
-}
-
-INLINE void solve_lower(const Batch *batch, int lane0, int first, int terms, Real *x) {
-  UNROLL
-  for (int k = first; k < terms; k++) {
-    UNROLL
-    for (int i = k + 1; i < terms; i++) x[i] -= AT(batch->factor[i][k]) * x[k];
-  }
-}
-
-INLINE void solve(const Batch *batch, int lane0, int first, int terms, Real *x) {
-  solve_lower(batch, lane0, first, terms, x);
-  UNROLL
-  for (int k = first; k < terms; k++) x[k] *= AT(batch->factor[k][k]);
-  UNROLL
-  for (int k = terms - 1; k > first; k--) {
-    UNROLL
-    for (int i = first; i < k; i++) x[i] -= AT(batch->factor[k][i]) * x[k];
-  }
+INLINE void factor_of_degree(Batch *batch, int lane0, const CellRules *rules, const int degree) {
+  if (rules)
+    gram_of_averages(batch, lane0, rules, degree);
+  else
+    gram_of_points(batch, lane0, degree);
+  decompose(batch, lane0, count_terms(degree));
 }
 
 static void factor(Batch *batch, int degree, const CellRules *rules) {
   FOR_EACH_REGISTER {
-    if (rules) {
-      WITH_CONSTANT_DEGREE(gram_of_averages, degree, batch, lane0, rules)
-    } else {
-      WITH_CONSTANT_DEGREE(gram_of_points, degree, batch, lane0)
-    }
-    decompose(batch, lane0, 0, count_terms(degree));
+    WITH_CONSTANT_DEGREE(factor_of_degree, degree, batch, lane0, rules)
   }
 }
 
@@ -197,7 +160,7 @@ INLINE void make_row_of_degree(Batch *batch, int lane0, bool of_averages, const 
   const int terms = count_terms(degree);
   Real z[MAX_TERMS], total = {0};
   for (int k = 0; k < terms; k++) z[k] = AT(batch->functional[k]);
-  solve(batch, lane0, 0, terms, z);
+  solve(batch, lane0, terms, z);
   for (int j = 0; j < batch->num_rows; j++) {
     Real entry = {0};
     if (of_averages) {
@@ -222,7 +185,7 @@ INLINE void find_relief_of_degree(Batch *batch, int lane0, const int degree) {
   for (int j = 0; j < batch->num_rows; j++)
     add_monomials(AT(batch->weight[j]) * AT(batch->height[j]), AT(batch->u[j]), AT(batch->v[j]), y,
                   degree);
-  solve(batch, lane0, 0, count_terms(degree), y);
+  solve(batch, lane0, count_terms(degree), y);
   for (int j = 0; j < batch->num_rows; j++)
     AT(batch->relief[j]) =
         AT(batch->height[j]) - evaluate(y, AT(batch->u[j]), AT(batch->v[j]), degree);
@@ -253,15 +216,14 @@ INLINE Real explained_by_relief(Batch *batch, int lane0) {
  * orthogonal, each term removes its own share of the squared residual, so one factorisation serves
  * all the degrees. */
 INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const int degree) {
-  gram_of_points(batch, lane0, degree);
-  decompose(batch, lane0, 0, count_terms(degree));
+  factor_of_degree(batch, lane0, NULL, degree);
   Real y[MAX_TERMS] = {0}, rest = {0};
   for (int j = 0; j < batch->num_rows; j++) {
     const Real weighted = AT(batch->weight[j]) * AT(batch->row[j]);
     add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, degree);
     rest += weighted * AT(batch->row[j]);
   }
-  solve_lower(batch, lane0, 0, count_terms(degree), y);
+  solve_lower(batch, lane0, count_terms(degree), y);
   for (int d = 0, k = 0; d <= degree; d++) {
     for (; k < count_terms(d); k++) rest -= y[k] * y[k] * AT(batch->factor[k][k]);
     residual[d] = real_sqrt(real_max(rest * AT(batch->factor[0][0]), broadcast(0)));
@@ -310,84 +272,5 @@ static void find_residuals(Batch *batch, const double *values, double scale, boo
   }
 }
 
-INLINE void quadratic_terms(Real u, Real v, Real *term) {
-  term[0] = u, term[1] = v, term[2] = u * u, term[3] = u * v, term[4] = v * v;
-}
-
-/* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2,
- * with the normal safeguard as a plain cut, so that they need not be stored. */
-static void make_slice(Batch *batch, Slice *slice) {
-  memcpy(slice->axis_u, batch->axis_u, sizeof slice->axis_u);
-  memcpy(slice->axis_v, batch->axis_v, sizeof slice->axis_v);
-  memcpy(slice->site, batch->site[0], sizeof slice->site);
-  for (int j = 1; j < batch->num_rows; j++) {
-    IndexLanes row;
-    for (int lane = 0; lane < LANES; lane++) {
-      const Index neighbor = batch->site[j][lane], own = batch->site[0][lane];
-      row[lane] = batch->weight[j][lane] > 0 ? neighbor : own;
-    }
-    memcpy(slice->index[j - 1], row, sizeof row);
-  }
-  FOR_EACH_REGISTER {
-    Real gram[QUADRATIC_PAIRS] = {0}, term[QUADRATIC_TERMS];
-    const Real epsilon = AT(slice->epsilon) = EPSILON_DISTANCE * AT(batch->spacing2);
-    for (int j = 1; j < batch->num_rows; j++) {
-      const Real weight = 1 / (radius2(batch, lane0, j) + epsilon);
-      quadratic_terms(AT(batch->u[j]), AT(batch->v[j]), term);
-      UNROLL
-      for (int i = 0; i < QUADRATIC_TERMS; i++) {
-        UNROLL
-        for (int k = 0; k <= i; k++) gram[i * (i + 1) / 2 + k] += weight * term[i] * term[k];
-      }
-    }
-    for (int i = 0; i < QUADRATIC_TERMS; i++)
-      for (int k = 0; k <= i; k++) AT(batch->factor[i + 1][k + 1]) = gram[i * (i + 1) / 2 + k];
-    decompose(batch, lane0, 1, QUADRATIC_TERMS + 1);
-    UNROLL
-    for (int i = 0; i < QUADRATIC_TERMS; i++) {
-      Real x[QUADRATIC_TERMS + 1] = {0};
-      x[i + 1] = broadcast(1);
-      solve(batch, lane0, 1, QUADRATIC_TERMS + 1, x);
-      for (int k = 0; k <= i; k++) AT(slice->inverse[i * (i + 1) / 2 + k]) = x[k + 1];
-    }
-  }
-}
-
-static void apply_slice(const Slice *slice, const Vec3 *position, const Vec3 *centers,
-                        const double *values, double *rise) {
-  const IndexLanes *element = slice->index + slice->num_rows,
-                   *corner = element + slice->num_corners;
-  stream_ahead(slice, (size_t)((const char *)(corner + slice->num_corners) - (const char *)slice));
-  FOR_EACH_REGISTER {
-    const Real own = gather(values, slice->site + lane0);
-    const Real3 origin = gather3(position, slice->site + lane0);
-    const Real3 axis_u = AT3(slice->axis_u), axis_v = AT3(slice->axis_v);
-    Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0};
-    for (int j = 0; j < slice->num_rows; j++) {
-      const Real3 d = real3_sub(gather3(position, slice->index[j] + lane0), origin);
-      const Real u = real3_dot(d, axis_u), v = real3_dot(d, axis_v);
-      const Real f =
-          (gather(values, slice->index[j] + lane0) - own) / (u * u + v * v + AT(slice->epsilon));
-      const Real fu = f * u, fv = f * v;
-      right[0] += fu, right[1] += fv, right[2] += fu * u, right[3] += fu * v, right[4] += fv * v;
-    }
-    UNROLL
-    for (int i = 0; i < QUADRATIC_TERMS; i++) {
-      UNROLL
-      for (int k = 0; k < QUADRATIC_TERMS; k++)
-        z[i] += AT(slice->inverse[i > k ? i * (i + 1) / 2 + k : k * (k + 1) / 2 + i]) * right[k];
-    }
-    for (int c = 0; c < slice->num_corners; c++) {
-      const Real3 d = real3_sub(gather3(centers, element[c] + lane0), origin);
-      const Real u = real3_dot(d, axis_u), v = real3_dot(d, axis_v);
-      const Real result = u * (z[0] + u * z[2] + v * z[3]) + v * (z[1] + v * z[4]);
-      const Index *place = corner[c] + lane0;
-      UNROLL
-      for (int k = 0; k < WIDTH; k++)
-        if (place[k] != NONE) rise[place[k]] = result[k];
-    }
-  }
-}
-
-const Kernel KERNEL_NAME = {project,     weigh_radially, weigh_eno,  factor,     make_row,
-                            find_relief, find_residuals, make_slice, apply_slice};
+const FitKernel KERNEL_NAME(fit_kernel) = {project,  weigh_radially, weigh_eno,     factor,
+                                           make_row, find_relief,    find_residuals};

@@ -2,10 +2,10 @@
 #ifndef WLSENOR_FIT_KERNEL_WEIGHTS_H
 #define WLSENOR_FIT_KERNEL_WEIGHTS_H
 
-#include "fit/simd.h"
+#include "fit/kernel_solve.h"
 
-/* The paper's safeguards against division by zero, as shares of the squared spacing. */
-static const double EPSILON_DISTANCE = 0.01, EPSILON_ENO = 1e-3;
+/* The paper's safeguard in the ENO weights, as a share of the squared spacing. */
+static const double EPSILON_ENO = 1e-3;
 /* A site on the cut-off circle is out, whichever way rounding falls. */
 static const double INSIDE_CUT_OFF = 1 - 1e-6;
 
@@ -87,10 +87,6 @@ static void project(Batch *batch, const Graph *graph) {
       AT(batch->v[j]) = c * u + d * v;
     }
   }
-}
-
-INLINE Real radius2(const Batch *batch, int lane0, int j) {
-  return AT(batch->u[j]) * AT(batch->u[j]) + AT(batch->v[j]) * AT(batch->v[j]);
 }
 
 /* Keeps a sorted list of the nearest, and updates only the places that can still reach `rank`.

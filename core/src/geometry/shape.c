@@ -12,8 +12,8 @@ enum { NEWTON_STEPS = 3, ANCHORS_PER_CHUNK = 256 };
 
 Anchor anchor_at_place(const Graph *nodes, const Place *place, Vec3 origin) {
   Anchor anchor = {.origin = origin};
-  find_seeds_at_place(nodes, place, &anchor.seeds);
-  anchor.normal = vec_unit(place_interpolate(nodes, place, nodes->normal));
+  find_seeds_at_place(place, &anchor.seeds);
+  anchor.normal = vec_unit(place_interpolate(place, nodes->normal));
   return anchor;
 }
 

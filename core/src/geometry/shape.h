@@ -52,12 +52,11 @@ void shape_make_rule(const Shape *shape, Index face, const Triangle *triangle, i
 void shape_add_moments(const Shape *shape, Index face, const Triangle *triangle, int degree,
                        Vec3 origin, Vec3 normal, double *moments);
 
-static inline void find_seeds_at_place(const Graph *nodes, const Place *place, Seeds *seeds) {
-  const Index *node = nodes->element_sites.item + nodes->element_sites.start[place->face];
+static inline void find_seeds_at_place(const Place *place, Seeds *seeds) {
   int count = 0;
   for (int k = 0; k < 4; k++) {
     if (place->weight[k] == 0) continue;
-    seeds->slot[count] = node[k];
+    seeds->slot[count] = place->node[k];
     seeds->weight[count++] = place->weight[k];
   }
   seeds->count = count;

@@ -33,7 +33,7 @@ static inline void sites_find_seeds(const Sites *sites, const Place *place, Seed
   if (sites_are_cells(sites))
     *seeds = seeds_at(sites->face_site[place->face]);
   else
-    find_seeds_at_place(&sites->graph, place, seeds);
+    find_seeds_at_place(place, seeds);
 }
 
 /* The anchor of a fit to the sites round a place. */

@@ -3,11 +3,13 @@
 #define WLSENOR_LOCATE_FACE_TREE_H
 
 #include "base/box_tree.h"
+#include "base/kernels.h"
 #include "mesh/surface.h"
 
 /* A point on a face. On an edge or a corner, the other corners' weights are exactly 0. */
 typedef struct {
-  Index face; /* NONE: nowhere */
+  Index face;    /* NONE: nowhere */
+  Index node[4]; /* the face's, so that they need not be looked up */
   double weight[4];
 } Place;
 
@@ -20,29 +22,52 @@ static inline double closest_share(Vec3 a, Vec3 b, Vec3 point) {
 /* Linear weights in a triangle, bilinear in a quadrilateral. Returns the squared distance. */
 double facet_closest_point(const Facet *facet, Vec3 point, double weight[4]);
 
+/* A place on the face, whose weights are all still 0. A triangle repeats its first node. */
+static inline Place place_on_face(const Graph *nodes, Index face) {
+  const Index *node = nodes->element_sites.item + nodes->element_sites.start[face];
+  const bool is_quad = list_length(&nodes->element_sites, face) == 4;
+  return (Place){face, {node[0], node[1], node[2], node[is_quad ? 3 : 0]}, {0, 0, 0, 0}};
+}
+
+static inline int place_count_nodes(const Place *place) {
+  return place->node[3] == place->node[0] ? 3 : 4;
+}
+
+static inline Facet place_facet(const Graph *nodes, const Place *place) {
+  const Vec3 *x = nodes->position;
+  const Index *node = place->node;
+  return (Facet){place_count_nodes(place), {x[node[0]], x[node[1]], x[node[2]], x[node[3]]}};
+}
+
+static inline void place_move_to_node(Place *place, int corner) {
+  for (int k = 0; k < 4; k++) place->weight[k] = k == corner;
+}
+
 /* Interpolates vectors that are given per node. */
-static inline Vec3 place_interpolate(const Graph *nodes, const Place *place, const Vec3 *vectors) {
-  const Index *node = nodes->element_sites.item + nodes->element_sites.start[place->face];
-  const Vec3 first = vectors[node[0]];
+static inline Vec3 place_interpolate(const Place *place, const Vec3 *vectors) {
+  const Vec3 first = vectors[place->node[0]];
   Vec3 sum = {0, 0, 0};
-  for (int k = 1; k < list_length(&nodes->element_sites, place->face); k++)
-    sum = vec_step(sum, place->weight[k], vec_sub(vectors[node[k]], first));
+  for (int k = 1; k < place_count_nodes(place); k++)
+    sum = vec_step(sum, place->weight[k], vec_sub(vectors[place->node[k]], first));
   return vec_add(first, sum);
 }
 
 static inline Place place_at_center(const Graph *nodes, Index face) {
-  const double third = 1.0 / 3;
-  return list_length(&nodes->element_sites, face) == 4 ? (Place){face, {0.25, 0.25, 0.25, 0.25}}
-                                                       : (Place){face, {third, third, third, 0}};
+  Place place = place_on_face(nodes, face);
+  const int count = place_count_nodes(&place);
+  for (int k = 0; k < count; k++) place.weight[k] = 1.0 / count;
+  return place;
 }
 
-typedef struct SmallBox SmallBox;
+typedef struct LocateKernel LocateKernel;
+typedef struct SmallBoxes SmallBoxes;
 typedef struct TurnedBox TurnedBox;
 
 typedef struct {
   const Surface *surface;
+  const LocateKernel *kernel;
   BoxTree boxes;
-  SmallBox *small;   /* per face */
+  SmallBoxes *small; /* per leaf */
   TurnedBox *turned; /* per tree node, where the mesh has many slivers; else NULL */
 } FaceTree;
 
@@ -61,8 +86,18 @@ typedef struct {
   double exact_within;
 } Query;
 
+struct LocateKernel {
+  /* Also fills the leaf's small boxes. */
+  Box (*bound_leaf)(const FaceTree *tree, const TreeNode *leaf);
+  double (*find)(const FaceTree *tree, const Query *query, Index *leaf, Place *place);
+};
+DECLARE_KERNELS(LocateKernel, locate_kernel)
+
 /* Returns the distance, or infinity if no face qualifies. `leaf` carries the tree node from one
  * search to the next, which makes nearby searches quick; start it at 0. */
-double face_tree_find(const FaceTree *tree, const Query *query, Index *leaf, Place *place);
+static inline double face_tree_find(const FaceTree *tree, const Query *query, Index *leaf,
+                                    Place *place) {
+  return tree->kernel->find(tree, query, leaf, place);
+}
 
 #endif

@@ -53,8 +53,8 @@ static Query make_query(const Job *job, const Target *target) {
 static bool overhangs(const Surface *source, const Place *place, Vec3 position, double turn) {
   const Graph *nodes = &source->nodes;
   const Facet facet = surface_facet(source, place->face);
-  const Vec3 normal = vec_unit(place_interpolate(nodes, place, nodes->normal));
-  const Vec3 gap = vec_sub(position, place_interpolate(nodes, place, nodes->position));
+  const Vec3 normal = vec_unit(place_interpolate(place, nodes->normal));
+  const Vec3 gap = vec_sub(position, place_interpolate(place, nodes->position));
   const double height = vec_dot(gap, normal);
   const double bend = surface_face_bend(source, place->face, vec_unit(facet_area_vector(&facet)));
   const double allowed = sqrt(facet_longest_edge2(&facet)) * turn / 4 +
@@ -162,10 +162,10 @@ static Vec3 round_to_single(Vec3 a) {
 
 /* Moves the place onto a corner that coincides with the target, as the caller gave that corner. */
 static void snap_to_corner(const Surface *source, Probe *probe) {
-  double *weight = probe->place.weight;
+  const double *weight = probe->place.weight;
+  if (greater(greater(weight[0], weight[1]), greater(weight[2], weight[3])) < 0.99) return;
   int k = 0;
   for (int j = 1; j < 4; j++) k = weight[j] > weight[k] ? j : k;
-  if (weight[k] < 0.99) return;
   const Index corner = source->nodes.element_sites.start[probe->place.face] + k;
   const Vec3 node = source->points[graph_corner_tuple(&source->nodes, corner)], x = probe->position;
   const Facet facet = surface_facet(source, probe->place.face);
@@ -173,7 +173,7 @@ static void snap_to_corner(const Surface *source, Probe *probe) {
   const double tolerance = (is_copy ? COINCIDENT_ROUNDED : COINCIDENT) * facet_width(&facet) +
                            4 * DBL_EPSILON * vec_largest(x);
   if (vec_distance2(node, x) > square(tolerance)) return;
-  for (int j = 0; j < 4; j++) weight[j] = j == k;
+  place_move_to_node(&probe->place, k);
   probe->is_at_site = true;
 }
 

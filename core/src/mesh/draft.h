@@ -14,10 +14,15 @@ typedef struct {
   const Vec3 *points;
   Index num_points, num_faces, num_vertices;
   DraftFace *faces;
+  uint8_t *step;    /* per face: curve_step from the one before */
   Index *welded_to; /* per point: the point that stands for it; NULL until one is welded */
   Index *vertex;    /* per half-edge: its start, in a numbering that follows the faces */
   Vec3 *position;   /* per vertex */
   Index *twin;      /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
+  Lists edges_from; /* per vertex: the half-edges that start there */
+  /* A vertex is regular if its faces agree and close one fan, and its half-edges are then listed
+   * in turn. Per vertex: the lowest of a regular one and its neighbours; NONE for any other. */
+  Index *lowest;
   Index num_open_edges, num_branching_edges;
   bool is_twisted; /* some part cannot be oriented */
 } Draft;
@@ -27,8 +32,13 @@ static inline int draft_face_size(const DraftFace *face) {
 }
 
 static inline Index draft_next(const Draft *draft, Index edge) {
-  const bool is_last = edge % 4 == 3 || draft->vertex[edge + 1] == NONE;
-  return is_last ? edge & ~3 : edge + 1;
+  static const int8_t STEP[2][4] = {{1, 1, 1, -3}, {1, 1, -2, -3}};
+  return edge + STEP[draft->vertex[edge | 3] == NONE][edge & 3];
+}
+
+static inline Index draft_previous(const Draft *draft, Index edge) {
+  static const int8_t STEP[2][4] = {{3, -1, -1, -1}, {2, -1, -1, -1}};
+  return edge + STEP[draft->vertex[edge | 3] == NONE][edge & 3];
 }
 
 static inline Index draft_point(const Draft *draft, Index edge) {
@@ -62,7 +72,7 @@ void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Ve
 /* Removes the dropped faces and those without area, and sorts the rest along the Morton curve. */
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
 
-/* Fills vertex, position, twin and the counts of edges. */
+/* Numbers the vertices, and fills all that is kept per vertex or half-edge. */
 WlsenorStatus draft_match_edges(Call *call, Draft *draft);
 
 /* Each of these says how many things it changed; after any, the edges must be matched again. */
@@ -70,6 +80,15 @@ WlsenorStatus draft_weld(Call *call, double merge_tolerance, Draft *draft, Index
 WlsenorStatus draft_drop_repeated_faces(Call *call, Draft *draft, Index *num_dropped);
 /* Makes neighbours agree, keeping the orientation of most of each part, and numbers the parts. */
 WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped);
+
+/* The normal times the area, and the area. */
+typedef struct {
+  Vec3 vector;
+  double size;
+} FaceArea;
+
+/* Fills the surface's sizes and `area`, once its faces have their cells. */
+WlsenorStatus draft_measure(Call *call, const Draft *draft, Surface *surface, FaceArea *area);
 
 /* Finds the creases, splits the vertices along them, and fills the surface's graph of nodes. */
 WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, Surface *surface);

@@ -1,4 +1,5 @@
 /* Half-edges: matching twins, and the faces that repeat others. */
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,108 +8,166 @@
 
 /* Above this many edges at one vertex, sorting beats comparing all pairs. */
 enum { FEW_EDGES = 32 };
+enum { VERTICES_PER_CHUNK = 4096, HASH_MASK = 4095 };
 
-/* Numbers the vertices as the faces first use them, so that neighbours are close in memory. */
-static WlsenorStatus number_vertices(Call *call, Draft *draft) {
-  Index *number, *point;
+/* Numbers the vertices as the faces first use them, so that neighbours are close in memory. Counts
+ * the corners of vertex v in valence[v + 1]. */
+static WlsenorStatus number_vertices(Call *call, Draft *draft, Index *restrict valence) {
+  Index *restrict number, *restrict point, *restrict vertex = draft->vertex, count = 0;
   ALLOCATE_ZEROED(&call->scratch, number, draft->num_points);
   ALLOCATE(&call->scratch, point, draft->num_points + 1);
-  Index count = 0;
-  for (Index f = 0; f < draft->num_faces; f++) {
-    const DraftFace *face = &draft->faces[f];
-    draft->vertex[4 * f + 3] = NONE;
-    for (int k = 0; k < draft_face_size(face); k++) {
-      const Index own = point[count] = draft_welded(draft, face->point[k]), known = number[own];
+  const Index *welded_to = draft->welded_to;
+  const DraftFace *end = draft->faces + draft->num_faces;
+  for (const DraftFace *face = draft->faces; face < end; face++, vertex += 4) {
+    vertex[3] = NONE;
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++) {
+      if (k == 3 && face->point[k] == NONE) break;
+      const Index own = point[count] = welded_to ? welded_to[face->point[k]] : face->point[k];
+      const Index known = number[own];
       count += known == 0;
-      number[own] = known == 0 ? count : known;
-      draft->vertex[4 * f + k] = number[own] - 1;
+      const Index ordinal = number[own] = known == 0 ? count : known;
+      vertex[k] = ordinal - 1;
+      valence[ordinal]++;
     }
   }
   draft->num_vertices = count;
   PARALLEL_FOR(call, count)
-  for (Index v = 0; v < count; v++) draft->position[v] = draft->points[point[v]];
+  for (Index v = 0; v < count; v++) {
+    __builtin_prefetch(draft->points + point[index_min(v + LOOK_AHEAD, count - 1)]);
+    draft->position[v] = draft->points[point[v]];
+  }
   pool_free(&call->scratch, point);
   pool_free(&call->scratch, number);
   return WLSENOR_OK;
 }
 
-/* A half-edge, filed under its lower vertex. */
-typedef struct {
-  Index upper, edge;
-} Filed;
-
-static inline void file_edge(Index a, Index b, Index edge, Index *cursor, Filed *filed) {
-  filed[cursor[index_min(a, b)]++] = (Filed){index_max(a, b), edge};
+/* On entry, start[v + 2] is the valence of vertex v. Returns the largest. */
+static Index list_edges(Draft *draft) {
+  Index *restrict cursor = draft->edges_from.start + 1, *restrict item = draft->edges_from.item;
+  const Index *vertex = draft->vertex, num_edges = 4 * draft->num_faces;
+  Index largest = 0;
+  for (Index v = 0; v < draft->num_vertices; v++) largest = index_max(largest, cursor[v + 1]);
+  lengths_to_starts(cursor, draft->num_vertices);
+  for (Index e = 0; e < num_edges; e += 4) {
+    for (Index k = e; k < e + 3; k++) item[cursor[vertex[k]]++] = k;
+    if (vertex[e + 3] != NONE)
+      item[cursor[vertex[e + 3]]++] = e + 3;
+    else
+      draft->twin[e + 3] = e + 3;
+  }
+  return largest;
 }
+
+/* Matches the half-edges from a regular vertex, and returns its entry for `lowest`. For any other,
+ * and now and then where two hashes collide, changes nothing and returns NONE. */
+static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_hash) {
+  Index *edges = draft->edges_from.item + draft->edges_from.start[v];
+  const Index *vertex = draft->vertex, count = list_length(&draft->edges_from, v);
+  if (count > HUB_SIZE) return NONE;
+  struct {
+    Index out, in, to, from; /* a corner's two half-edges, and their far ends */
+  } corner[HUB_SIZE];
+  Index lowest = v;
+  for (Index i = 0; i < count; i++) {
+    const Index out = edges[i], in = draft_previous(draft, out),
+                to = vertex[draft_next(draft, out)];
+    corner[i].out = out, corner[i].in = in, corner[i].to = to, corner[i].from = vertex[in];
+    by_hash[to & HASH_MASK] = (uint8_t)i;
+    lowest = index_min(lowest, to);
+  }
+  Index turn[HUB_SIZE + 1], length = 0, i = turn[0] = 0;
+  do {
+    const Index next = by_hash[corner[i].from & HASH_MASK];
+    if (next >= count || corner[next].to != corner[i].from) return NONE;
+    turn[++length] = i = next;
+  } while (i != 0 && length < count);
+  if (i != 0 || length < count) return NONE;
+  for (Index k = 0; k < count; k++) {
+    edges[k] = corner[turn[k]].out;
+    draft->twin[corner[turn[k + 1]].out] = corner[turn[k]].in;
+  }
+  return lowest;
+}
+
+/* A half-edge to or from a vertex, filed under its other end. */
+typedef struct {
+  Index other, edge;
+} Filed;
 
 static int compare_filed(const void *a, const void *b) {
   const Filed *x = a, *y = b;
-  return (x->upper > y->upper) - (x->upper < y->upper);
+  return (x->other > y->other) - (x->other < y->other);
 }
 
-/* Pairs the half-edges of one vertex that end at the same upper vertex. */
-static void pair_up(Filed *filed, Index count, Index *twin) {
-  if (count > FEW_EDGES) {
-    qsort(filed, (size_t)count, sizeof *filed, compare_filed);
-    for (Index i = 0, end = 0; i < count; i = end) {
-      while (end < count && filed[end].upper == filed[i].upper) end++;
-      const Index alone = end - i == 1 ? EDGE_OPEN : EDGE_BRANCHING;
-      for (Index j = i; j < end; j++)
-        twin[filed[j].edge] = end - i == 2 ? filed[2 * i + 1 - j].edge : alone;
-    }
-    return;
+/* Matches the half-edges from any vertex. `filed` has room for twice their number. */
+static void pair_up(const Draft *draft, Index v, Filed *filed) {
+  const Lists *edges = &draft->edges_from;
+  Index count = 0;
+  for (Index i = edges->start[v]; i < edges->start[v + 1]; i++) {
+    const Index out = edges->item[i], in = draft_previous(draft, out);
+    filed[count++] = (Filed){draft->vertex[draft_next(draft, out)], out};
+    filed[count++] = (Filed){draft->vertex[in], in};
   }
+  const bool is_sorted = count > FEW_EDGES;
+  if (is_sorted) qsort(filed, (size_t)count, sizeof *filed, compare_filed);
   for (Index i = 0; i < count; i++) {
+    if (draft->vertex[filed[i].edge] != v) continue;
+    const Index end = is_sorted ? index_min(i + 3, count) : count;
     Index matches = 0, others = filed[i].edge;
-    for (Index j = 0; j < count; j++) {
-      const Index is_match = filed[j].upper == filed[i].upper;
+    for (Index j = is_sorted ? index_max(i - 2, 0) : 0; j < end; j++) {
+      const Index is_match = filed[j].other == filed[i].other;
       matches += is_match;
       others ^= filed[j].edge & -is_match;
     }
-    twin[filed[i].edge] = matches == 2 ? others : (matches == 1 ? EDGE_OPEN : EDGE_BRANCHING);
+    draft->twin[filed[i].edge] =
+        matches == 2 ? others : (matches == 1 ? EDGE_OPEN : EDGE_BRANCHING);
   }
 }
 
-WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
-  const Index num_edges = 4 * draft->num_faces;
-  if (!draft->vertex) {
-    ALLOCATE(&call->scratch, draft->vertex, num_edges);
-    ALLOCATE(&call->scratch, draft->twin, num_edges);
-    ALLOCATE(&call->scratch, draft->position, draft->num_points);
-  }
-  TRY(number_vertices(call, draft));
-  const Block *mark = call->scratch.last;
-  const Index *vertex = draft->vertex;
-  Index *start;
-  ALLOCATE_ZEROED(&call->scratch, start, draft->num_vertices + 2);
-  for (const Index *v = vertex; v < vertex + num_edges; v += 4) {
-    start[index_min(v[0], v[1]) + 2]++;
-    start[index_min(v[1], v[2]) + 2]++;
-    start[index_min(v[2], v[v[3] == NONE ? 0 : 3]) + 2]++;
-    if (v[3] != NONE) start[index_min(v[3], v[0]) + 2]++;
-  }
-  lengths_to_starts(start + 1, draft->num_vertices);
-  Filed *filed;
-  ALLOCATE(&call->scratch, filed, start[draft->num_vertices + 1]);
-  for (Index e = 0; e < num_edges; e += 4) {
-    const Index *v = vertex + e;
-    file_edge(v[0], v[1], e, start + 1, filed);
-    file_edge(v[1], v[2], e + 1, start + 1, filed);
-    file_edge(v[2], v[v[3] == NONE ? 0 : 3], e + 2, start + 1, filed);
-    if (v[3] != NONE) file_edge(v[3], v[0], e + 3, start + 1, filed);
-    draft->twin[e + 3] = e + 3; /* stays so in a triangle */
-  }
-  PARALLEL_FOR(call, num_edges)
-  for (Index v = 0; v < draft->num_vertices; v++)
-    pair_up(filed + start[v], start[v + 1] - start[v], draft->twin);
+typedef struct {
+  const Draft *draft;
+  Filed *filed; /* per thread: `room` entries */
+  size_t room;
+  atomic_int num_open, num_branching;
+} Matching;
+
+static WlsenorStatus match_span(void *context, Span span) {
+  Matching *job = context;
+  const Draft draft = *job->draft;
+  uint8_t by_hash[HASH_MASK + 1] = {0};
   Index open = 0, branching = 0;
-  for (Index e = 0; e < num_edges; e++) {
-    open += draft->twin[e] == EDGE_OPEN;
-    branching += draft->twin[e] == EDGE_BRANCHING;
+  for (Index v = span.begin; v < span.end; v++) {
+    if ((draft.lowest[v] = close_fan(&draft, v, by_hash)) != NONE) continue;
+    pair_up(job->draft, v, job->filed + (size_t)span.thread * job->room);
+    for (Index i = draft.edges_from.start[v]; i < draft.edges_from.start[v + 1]; i++) {
+      open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;
+      branching += draft.twin[draft.edges_from.item[i]] == EDGE_BRANCHING;
+    }
   }
-  draft->num_open_edges = open;
-  draft->num_branching_edges = branching;
-  pool_release(&call->scratch, mark);
+  job->num_open += open;
+  job->num_branching += branching;
+  return WLSENOR_OK;
+}
+
+WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
+  if (!draft->vertex) {
+    ALLOCATE(&call->scratch, draft->vertex, 4 * draft->num_faces);
+    ALLOCATE(&call->scratch, draft->twin, 4 * draft->num_faces);
+    ALLOCATE(&call->scratch, draft->edges_from.item, 4 * draft->num_faces);
+    ALLOCATE(&call->scratch, draft->edges_from.start, draft->num_points + 2);
+    ALLOCATE(&call->scratch, draft->position, draft->num_points);
+    ALLOCATE(&call->scratch, draft->lowest, draft->num_points);
+  }
+  memset(draft->edges_from.start, 0, ((size_t)draft->num_points + 2) * sizeof(Index));
+  TRY(number_vertices(call, draft, draft->edges_from.start + 1));
+  /* The spare entries keep the threads' cache lines apart. */
+  Matching job = {draft, NULL, 2 * (size_t)list_edges(draft) + FEW_EDGES, 0, 0};
+  ALLOCATE(&call->scratch, job.filed, job.room * (size_t)call->num_threads);
+  TRY(call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, match_span, &job));
+  draft->num_open_edges = job.num_open;
+  draft->num_branching_edges = job.num_branching;
+  pool_free(&call->scratch, job.filed);
   return WLSENOR_OK;
 }
 

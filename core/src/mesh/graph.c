@@ -13,26 +13,28 @@ typedef struct {
   Index **chunk_items;
 } Linking;
 
-static Index list_neighbors(const Graph *graph, Index site, Index *last_seen, Index *list) {
+/* Lists them element by element, each from the corner after the site's own. */
+static inline Index list_neighbors(const Graph *graph, Index site, Index *restrict last_seen,
+                                   Index *restrict list) {
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
-  if (list_length(elements, site) > HUB_SIZE) return 0;
+  const Index begin = elements->start[site], end = elements->start[site + 1];
+  if (end - begin > HUB_SIZE) return 0;
   Index count = 0;
-  if (graph->is_all_triangles) {
+  if (graph->element_size == 3) {
     /* A fan meets each neighbour once, after its own corner; an open fan has one more. */
-    const Index last = elements->start[site + 1] - 1;
-    for (Index i = elements->start[site]; i <= last; i++)
+    for (Index i = begin; i < end; i++)
       list[count++] = sites->item[3 * elements->item[i] + next_of_three(graph->site_corner[i])];
-    list[count] = sites->item[3 * elements->item[last] +
-                              next_of_three(next_of_three(graph->site_corner[last]))];
+    list[count] = sites->item[3 * elements->item[end - 1] +
+                              next_of_three(next_of_three(graph->site_corner[end - 1]))];
     return count + (list[count] != list[0]);
   }
   last_seen[site] = site + 1;
-  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
-    const Index begin = sites->start[elements->item[i]], end = sites->start[elements->item[i] + 1];
-    if (end - begin > HUB_SIZE) continue;
-    for (Index c = begin; c < end; c++) {
-      const Index other = sites->item[c];
-      list[count] = other;
+  for (Index i = begin; i < end; i++) {
+    const Index *corner = sites->item + sites->start[elements->item[i]];
+    const Index size = list_length(sites, elements->item[i]), own = graph->site_corner[i];
+    if (size > HUB_SIZE) continue;
+    for (Index k = own + 1; k < own + size; k++) {
+      const Index other = list[count] = corner[k < size ? k : k - size];
       count += last_seen[other] != site + 1;
       last_seen[other] = site + 1;
     }
@@ -42,14 +44,10 @@ static Index list_neighbors(const Graph *graph, Index site, Index *last_seen, In
 
 static WlsenorStatus link_span(void *context, Span span) {
   const Linking *linking = context;
-  Graph *graph = linking->graph;
-  const Lists *elements = &graph->site_elements;
-  size_t capacity = 1;
-  for (Index i = elements->start[span.begin]; i < elements->start[span.end]; i++)
-    capacity +=
-        graph->is_all_triangles
-            ? 2
-            : (size_t)index_min(list_length(&graph->element_sites, elements->item[i]), HUB_SIZE);
+  const Graph copy = *linking->graph, *graph = &copy;
+  const Index *start = graph->site_elements.start;
+  const size_t capacity = 1 + (size_t)(start[span.end] - start[span.begin]) *
+                                  (graph->element_size > 0 ? graph->element_size : HUB_SIZE);
   Arena *arena = &linking->arenas[span.thread];
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;

@@ -35,7 +35,7 @@ typedef struct {
   Lists neighbors;      /* the sites that share an element with a site; empty for a hub */
   bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
   bool has_hub_elements;
-  bool is_all_triangles; /* never so for cells */
+  int element_size; /* 3 or 4 where the elements are faces, all of that size; else 0 */
 } Graph;
 
 /* 1, 2, 0 for 0, 1, 2, without a branch. */

@@ -1,28 +1,12 @@
-/* From the caller's polygons to sorted triangles and convex quadrilaterals. */
+/* From the caller's polygons to triangles and convex quadrilaterals. */
 #include "base/order.h"
 #include "mesh/draft.h"
 
-/* A face has no area where its width is below this share of its length ... */
-static const double THINNEST_FACE = 1e-12;
-/* ... or below this share, and also within the rounding of its coordinates. */
-static const double THIN_FACE = 1e-4;
-/* Edges shorter than this would underflow in the moments. */
-static const double SHORTEST_EDGE = 1e-40;
 /* A quadrilateral is split where a corner spans less than this share of its area, because the
  * bilinear map is singular at a straight corner. */
 static const double FLATTEST_CORNER = 1e-3;
 
 enum { FACES_PER_CHUNK = 4096 };
-
-static inline bool facet_has_area(const Facet *facet) {
-  const double length2 = facet_longest_edge2(facet), area2 = vec_norm2(facet_area_vector(facet));
-  if (length2 < square(SHORTEST_EDGE)) return false;
-  if (area2 > square(THIN_FACE * length2)) return true;
-  bool is_single = true;
-  for (int k = 0; k < facet->count; k++) is_single = is_single && vec_is_float32(facet->corner[k]);
-  const double rounding = vec_largest(facet->corner[0]) * (is_single ? FLT_EPSILON : DBL_EPSILON);
-  return facet_width(facet) > greater(rounding, THINNEST_FACE * sqrt(length2));
-}
 
 static bool is_convex(const Facet *quad) {
   const Vec3 area = facet_area_vector(quad), *p = quad->corner;
@@ -124,37 +108,5 @@ WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tol
     const Index used = import.chunk_start[chunk] + import.chunk_count[chunk];
     for (Index f = used; f < import.chunk_start[chunk + 1]; f++) draft->faces[f].point[0] = NONE;
   }
-  return WLSENOR_OK;
-}
-
-WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
-  const Curve curve = curve_through(bounds);
-  Keyed *order;
-  ALLOCATE(&call->scratch, order, draft->num_faces);
-  PARALLEL_FOR(call, draft->num_faces)
-  for (Index f = 0; f < draft->num_faces; f++) {
-    const DraftFace *later = &draft->faces[index_min(f + LOOK_AHEAD, draft->num_faces - 1)];
-    for (int k = 0; k < 3 && later->point[0] != NONE; k++)
-      __builtin_prefetch(draft->points + later->point[k]);
-    order[f].index = NONE;
-    if (draft->faces[f].point[0] == NONE) continue;
-    const Facet facet = draft_facet(draft, &draft->faces[f]);
-    if (facet_has_area(&facet)) order[f] = (Keyed){curve_key(curve, facet_center(&facet)), f};
-  }
-  Index count = 0;
-  for (Index f = 0; f < draft->num_faces; f++)
-    if (order[f].index != NONE) order[count++] = order[f];
-  draft->num_faces = count;
-  TRY(sort_keyed(call, order, count));
-  DraftFace *sorted;
-  ALLOCATE(&call->scratch, sorted, count);
-  PARALLEL_FOR(call, count)
-  for (Index f = 0; f < count; f++) {
-    __builtin_prefetch(draft->faces + order[index_min(f + LOOK_AHEAD, count - 1)].index);
-    sorted[f] = draft->faces[order[f].index];
-  }
-  pool_free(&call->scratch, order);
-  pool_free(&call->scratch, draft->faces);
-  draft->faces = sorted;
   return WLSENOR_OK;
 }

@@ -1,5 +1,5 @@
 /* From matched half-edges to the graph of nodes: creases, fans, normals and the rim. */
-#include <stdatomic.h>
+#include <string.h>
 
 #include "base/order.h"
 #include "mesh/draft.h"
@@ -9,190 +9,146 @@ static const double RIM_CORNER = 75 * PI / 180;
 /* Keeps an edge at exactly the feature angle from going either way with rounding. */
 static const double ANGLE_TIE = 1e-9;
 
-enum { FACES_PER_CHUNK = 4096, WALKED = -2 };
+enum { VERTICES_PER_CHUNK = 4096 };
 
-/* Sums over the faces that are not ghosts. */
-typedef struct {
-  double area, perimeter, num_edges, num_open_edges, volume;
-  Vec3 moment, area_vector;
-  double longest_edge; /* no sum, so it comes last */
-} Measures;
-enum { NUM_SUMS = sizeof(Measures) / sizeof(double) - 1 };
-
-typedef struct {
-  Vec3 vector;
-  double size;
-} FaceArea;
-
-typedef struct {
-  const Draft *draft;
-  Surface *surface;
-  FaceArea *area;
-  Measures *chunk_measures;
-} Measuring;
-
-static WlsenorStatus measure_span(void *context, Span span) {
-  const Measuring *job = context;
-  Measures sum = {0};
-  for (Index f = span.begin; f < span.end; f++) {
-    const Index *v = job->draft->vertex + 4 * (ptrdiff_t)f;
-    const Vec3 *x = job->draft->position;
-    const Facet facet = {v[3] == NONE ? 3 : 4,
-                         {x[v[0]], x[v[1]], x[v[2]], x[v[v[3] == NONE ? 0 : 3]]}};
-    const Vec3 vector = facet_area_vector(&facet);
-    const double area = vec_norm(vector);
-    job->area[f] = (FaceArea){vector, area};
-    if (!surface_owns_face(job->surface, f)) continue;
-    const Vec3 center = facet_center(&facet);
-    for (int k = 0; k < facet.count; k++) {
-      const double edge = sqrt(vec_distance2(facet.corner[k], facet.corner[(k + 1) % 4]));
-      sum.perimeter += edge;
-      sum.num_open_edges += job->draft->twin[4 * f + k] == EDGE_OPEN;
-      sum.longest_edge = greater(sum.longest_edge, edge);
-    }
-    sum.area += area;
-    sum.num_edges += facet.count;
-    sum.volume += vec_dot(center, vector);
-    sum.moment = vec_step(sum.moment, area, center);
-    sum.area_vector = vec_add(sum.area_vector, vector);
-  }
-  job->chunk_measures[span.chunk] = sum;
-  return WLSENOR_OK;
+static inline Index corner_of(const Graph *nodes, Index edge) {
+  return nodes->element_sites.start[edge >> 2] + (edge & 3);
 }
 
-static WlsenorStatus measure_faces(Call *call, const Draft *draft, Surface *surface,
-                                   FaceArea *area) {
-  const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
-  Measuring job = {draft, surface, area, NULL};
-  ALLOCATE(&call->scratch, job.chunk_measures, chunks);
-  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, measure_span, &job));
-  Measures sum = {0};
-  for (const Measures *m = job.chunk_measures; m < job.chunk_measures + chunks; m++) {
-    for (int k = 0; k < NUM_SUMS; k++) ((double *)&sum)[k] += ((const double *)m)[k];
-    sum.longest_edge = greater(sum.longest_edge, m->longest_edge);
-  }
-  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&sum, NUM_SUMS);
-  surface->longest_edge = call_max(call, sum.longest_edge);
-  surface->has_faces = sum.num_edges > 0;
-  if (!surface->has_faces) return WLSENOR_OK;
-  surface->is_closed = sum.num_open_edges == 0;
-  surface->area = sum.area;
-  surface->mean_edge_length = sum.perimeter / sum.num_edges;
-  surface->volume = (sum.volume - vec_dot(sum.moment, sum.area_vector) / sum.area) / 3;
-  return WLSENOR_OK;
-}
-
-static Index corner_of(const Graph *nodes, Index edge) {
-  return nodes->element_sites.start[edge / 4] + edge % 4;
-}
-
-/* Fills `across`. Per half-edge, `turn` gets the next one round its start, or NONE where the fan
- * ends. Faces that disagree, as at the twist of a Moebius strip, are cut apart. */
-static Index find_creases(Call *call, const Draft *draft, const FaceArea *area,
-                          double feature_angle, Graph *nodes, Index *turn) {
+/* Fills `across`, and takes the ends of creases from the regular vertices. Faces that disagree, as
+ * at the twist of a Moebius strip, are cut apart. Returns the number of creases. */
+static Index find_creases(Call *call, Draft *draft, const FaceArea *area, double feature_angle,
+                          Graph *nodes) {
   const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE;
-  const Index *start = nodes->element_sites.start, *twins = draft->twin;
-  const Index *vertex = draft->is_twisted ? draft->vertex : NULL;
-  Index *all_across = nodes->across;
-  atomic_int count = 0;
-  PARALLEL_FOR(call, draft->num_faces)
+  const Index *start = nodes->element_sites.start, *twins = draft->twin, *vertex = draft->vertex;
+  const bool is_twisted = draft->is_twisted;
+  Index *all_across = nodes->across, count = 0;
+  PARALLEL_REDUCE(call, draft->num_faces, reduction(+ : count))
   for (Index f = 0; f < draft->num_faces; f++) {
-    const Index first = start[f], size = start[f + 1] - first;
+    const Index *twin = twins + 4 * (ptrdiff_t)f, size = start[f + 1] - start[f];
+    Index *across = all_across + start[f];
     const FaceArea own = area[f];
-    turn[4 * f + 3] = WALKED;
-    for (Index k = 0; k < size; k++) {
-      const Index twin = twins[4 * f + k];
-      Index across = twin;
-      if (twin >= 0) {
-        across = twin >> 2;
-        if (vec_dot(own.vector, area[across].vector) < cosine * (own.size * area[across].size) ||
-            (vertex && vertex[twin] == vertex[4 * f + k])) {
-          across = crease_to(across);
-          count++;
-        }
+#pragma GCC unroll 4
+    for (Index k = 0; k < 4; k++) {
+      if (k == 3 && size == 3) break;
+      const Index edge = twin[k];
+      if (edge < 0) {
+        across[k] = edge;
+        continue;
       }
-      all_across[first + k] = across;
-      turn[4 * f + (k + 1 < size ? k + 1 : 0)] = across < 0 ? NONE : twin;
+      const FaceArea *other = &area[across[k] = edge >> 2];
+      if (!(vec_dot(own.vector, other->vector) < cosine * (own.size * other->size)) &&
+          !(is_twisted && vertex[edge] == vertex[4 * f + k]))
+        continue;
+      across[k] = crease_to(edge >> 2);
+      count++;
+#pragma omp atomic write
+      draft->lowest[vertex[4 * f + k]] = NONE;
     }
   }
   return count / 2;
 }
 
-/* The first half-edge of the fan that holds this one, if the fan is open; else this one. */
-static Index find_fan_start(const Draft *draft, const Graph *nodes, Index seed) {
-  Index edge = seed;
-  while (nodes->across[corner_of(nodes, edge)] >= 0) {
-    edge = draft_next(draft, draft->twin[edge]);
-    if (edge == seed) break;
-  }
-  return edge;
-}
-
-/* Makes a node of each fan of faces round a vertex, with its faces in order, and leaves its
- * number in `turn`, counted down from WALKED. */
-static void walk_fans(const Draft *draft, bool may_be_open, Index *restrict turn,
-                      Index *restrict fan_start, Index *restrict first_edge, Graph *nodes) {
-  Index *restrict faces = nodes->site_elements.item;
-  uint8_t *restrict corners = nodes->site_corner;
-  const Index num_edges = 4 * draft->num_faces;
-  Index count = 0, listed = 0;
-  for (Index seed = 0; seed < num_edges; seed++) {
-    if (turn[seed] <= WALKED) continue;
-    Index edge = may_be_open ? find_fan_start(draft, nodes, seed) : seed;
-    fan_start[count] = listed;
-    first_edge[count++] = edge;
-    while (edge >= 0 && turn[edge] > WALKED) {
-      const Index next = turn[edge];
-      turn[edge] = WALKED - count;
-      corners[listed] = (uint8_t)(edge & 3);
-      faces[listed++] = edge >> 2;
-      edge = next;
+/* Lists the half-edges of a vertex fan by fan, with the first of each later fan complemented, and
+ * returns the number of fans. Open fans go first, because they must be walked from their ends. */
+static Index sort_into_fans(const Draft *draft, const Graph *nodes, Index v, bool *is_walked) {
+  const Index begin = draft->edges_from.start[v], end = draft->edges_from.start[v + 1];
+  Index *edges = draft->edges_from.item, *sorted = nodes->site_elements.item;
+  Index listed = begin, num_fans = 0;
+  for (int pass = 0; pass < 2; pass++) {
+    for (Index i = begin; i < end && listed < end; i++) {
+      Index edge = edges[i];
+      if (is_walked[edge] || (pass == 0 && nodes->across[corner_of(nodes, edge)] >= 0)) continue;
+      const Index first = listed;
+      while (!is_walked[edge]) {
+        is_walked[sorted[listed++] = edge] = true;
+        const Index in = draft_previous(draft, edge);
+        if (nodes->across[corner_of(nodes, in)] >= 0) edge = draft->twin[in];
+      }
+      if (num_fans++ > 0) sorted[first] = ~sorted[first];
     }
   }
-  fan_start[count] = listed;
-  nodes->num_sites = count;
+  memcpy(edges + begin, sorted + begin, (size_t)(end - begin) * sizeof *edges);
+  return num_fans;
 }
 
-static void number_corners(Call *call, const Index *turn, Graph *nodes) {
-  const Index *start = nodes->element_sites.start;
-  Index *node = nodes->element_sites.item;
-  PARALLEL_FOR(call, nodes->num_elements)
-  for (Index f = 0; f < nodes->num_elements; f++) {
-    const Index first = start[f], last = start[f + 1] - 1;
-    for (int k = 0; k < 3; k++) node[first + k] = WALKED - 1 - turn[4 * f + k];
-    node[last] = WALKED - 1 - turn[4 * f + last - first];
+typedef struct {
+  const Draft *draft;
+  Surface *surface;
+  const FaceArea *area;
+  bool *is_walked;   /* per half-edge */
+  Index *first_node; /* per chunk of vertices */
+} Splitting;
+
+static WlsenorStatus count_fans_span(void *context, Span span) {
+  const Splitting *job = context;
+  Index count = 0;
+  for (Index v = span.begin; v < span.end; v++)
+    count += job->draft->lowest[v] != NONE
+                 ? 1
+                 : sort_into_fans(job->draft, &job->surface->nodes, v, job->is_walked);
+  job->first_node[span.chunk + 1] = count;
+  return WLSENOR_OK;
+}
+
+/* Makes a node of each fan. */
+static WlsenorStatus make_nodes_span(void *context, Span span) {
+  const Splitting *job = context;
+  const Draft draft = *job->draft;
+  const Surface surface = *job->surface;
+  const Graph *nodes = &surface.nodes;
+  const FaceArea *area = job->area;
+  const Index *edges = draft.edges_from.item, *start = nodes->element_sites.start;
+  const bool is_uniform = nodes->element_size > 0 && !surface.cell_is_ghost;
+  Index node = job->first_node[span.chunk];
+  for (Index v = span.begin; v < span.end; v++) {
+    for (Index i = draft.edges_from.start[v], end = draft.edges_from.start[v + 1]; i < end;
+         node++) {
+      const Index first = edges[i] < 0 ? ~edges[i] : edges[i];
+      FaceArea sum = {{0, 0, 0}, 0};
+      double share = 0;
+      for (Index edge = first; edge >= 0; edge = ++i < end ? edges[i] : NONE) {
+        const Index face = edge >> 2;
+        nodes->site_elements.item[i] = face;
+        nodes->site_corner[i] = (uint8_t)(edge & 3);
+        nodes->element_sites.item[start[face] + (edge & 3)] = node;
+        sum = (FaceArea){vec_add(sum.vector, area[face].vector), sum.size + area[face].size};
+        if (!is_uniform && surface_owns_face(&surface, face))
+          share += area[face].size / (start[face + 1] - start[face]);
+      }
+      nodes->site_elements.start[node + 1] = i;
+      nodes->site_tuple[node] = draft_point(&draft, first);
+      nodes->position[node] = draft.position[v];
+      nodes->normal[node] =
+          vec_unit(vec_norm2(sum.vector) > 0 ? sum.vector : area[first >> 2].vector);
+      surface.node_area[node] = is_uniform ? sum.size / nodes->element_size : share;
+    }
   }
+  return WLSENOR_OK;
 }
 
-static WlsenorStatus place_nodes(Call *call, const Draft *draft, const Index *fan_start,
-                                 const Index *first_edge, const FaceArea *area, Surface *surface) {
+static WlsenorStatus split_vertices(Call *call, const Draft *draft, const FaceArea *area,
+                                    Surface *surface) {
   Graph *nodes = &surface->nodes;
+  const Index chunks = count_chunks(draft->num_vertices, VERTICES_PER_CHUNK);
+  Splitting job = {draft, surface, area, NULL, NULL};
+  ALLOCATE_ZEROED(&call->scratch, job.is_walked, 4 * draft->num_faces);
+  ALLOCATE(&call->scratch, job.first_node, chunks + 1);
+  TRY(call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, count_fans_span, &job));
+  lengths_to_starts(job.first_node, chunks);
+  nodes->num_sites = job.first_node[chunks];
   ALLOCATE(&surface->pool, nodes->site_elements.start, nodes->num_sites + 1);
   ALLOCATE(&surface->pool, nodes->site_tuple, nodes->num_sites);
   ALLOCATE(&surface->pool, nodes->position, nodes->num_sites);
   ALLOCATE(&surface->pool, nodes->normal, nodes->num_sites);
   ALLOCATE(&surface->pool, surface->node_area, nodes->num_sites);
-  const Index *faces = nodes->site_elements.item;
   nodes->site_elements.start[0] = 0;
-  PARALLEL_FOR(call, nodes->num_sites)
-  for (Index n = 0; n < nodes->num_sites; n++) {
-    nodes->site_elements.start[n + 1] = fan_start[n + 1];
-    nodes->site_tuple[n] = draft_point(draft, first_edge[n]);
-    nodes->position[n] = draft->position[draft->vertex[first_edge[n]]];
-    Vec3 sum = {0, 0, 0};
-    double share = 0;
-    for (Index i = fan_start[n]; i < fan_start[n + 1]; i++) {
-      const Index f = faces[i];
-      sum = vec_add(sum, area[f].vector);
-      if (surface_owns_face(surface, f))
-        share += area[f].size * (list_length(&nodes->element_sites, f) == 3 ? 1.0 / 3 : 0.25);
-    }
-    surface->node_area[n] = share;
-    nodes->normal[n] = vec_unit(vec_norm2(sum) > 0 ? sum : area[faces[fan_start[n]]].vector);
-  }
-  if (!draft->welded_to) return WLSENOR_OK;
+  return call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, make_nodes_span, &job);
+}
 
-  /* A node takes its value from the copy that gave it its position, if its own faces use one. */
+/* A node takes its value from the copy that gave it its position, if its own faces use one. */
+static WlsenorStatus keep_welded_copies(const Draft *draft, Surface *surface) {
+  Graph *nodes = &surface->nodes;
   ALLOCATE(&surface->pool, nodes->corner_tuple, nodes->element_sites.start[draft->num_faces]);
   for (Index e = 0; e < 4 * draft->num_faces; e++) {
     if (draft->vertex[e] == NONE) continue;
@@ -240,6 +196,8 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
 
   ALLOCATE(pool, nodes->element_sites.start, num_faces + 1);
   ALLOCATE(pool, surface->face_cell, num_faces);
+  ALLOCATE(pool, surface->face_step, num_faces);
+  memcpy(surface->face_step, draft->step, (size_t)num_faces);
   PARALLEL_FOR(call, num_faces)
   for (Index f = 0; f < num_faces; f++) {
     nodes->element_sites.start[f + 1] = draft_face_size(&draft->faces[f]);
@@ -251,7 +209,8 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
       call, num_corners <= WLSENOR_MAX_CORNERS, WLSENOR_TOO_LARGE,
       "The mesh has %d corners once its polygons are split; the limit is %d. Remap it in parts.",
       num_corners, WLSENOR_MAX_CORNERS);
-  nodes->is_all_triangles = num_corners == 3 * num_faces;
+  if (num_corners == 3 * num_faces) nodes->element_size = 3;
+  if (num_corners == 4 * num_faces) nodes->element_size = 4;
   ALLOCATE(pool, nodes->element_sites.item, num_corners);
   ALLOCATE(pool, nodes->across, num_corners);
   ALLOCATE(pool, nodes->site_elements.item, num_corners);
@@ -259,17 +218,11 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
 
   const Block *mark = call->scratch.last;
   FaceArea *area;
-  Index *turn, *fan_start, *first_edge;
   ALLOCATE(&call->scratch, area, num_faces);
-  ALLOCATE(&call->scratch, turn, 4 * num_faces);
-  ALLOCATE(&call->scratch, fan_start, num_corners + 1);
-  ALLOCATE(&call->scratch, first_edge, num_corners);
-  TRY(measure_faces(call, draft, surface, area));
-  surface->num_creases = find_creases(call, draft, area, feature_angle, nodes, turn);
-  const Index num_cuts = surface->num_creases + draft->num_open_edges + draft->num_branching_edges;
-  walk_fans(draft, num_cuts > 0, turn, fan_start, first_edge, nodes);
-  number_corners(call, turn, nodes);
-  TRY(place_nodes(call, draft, fan_start, first_edge, area, surface));
+  TRY(draft_measure(call, draft, surface, area));
+  surface->num_creases = find_creases(call, draft, area, feature_angle, nodes);
+  TRY(split_vertices(call, draft, area, surface));
+  if (draft->welded_to) TRY(keep_welded_copies(draft, surface));
   surface->num_open_edges = draft->num_open_edges;
   if (draft->num_open_edges > 0) TRY(measure_rim(call, draft, surface));
   pool_release(&call->scratch, mark);

@@ -83,7 +83,6 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   TRY(repair(call, options.merge_tolerance, &draft, surface));
   TRY(call_phase(call, "Linking nodes", 1));
   TRY(draft_make_nodes(call, &draft, options.feature_angle, surface));
-  pool_release(&call->scratch, NULL);
   TRY(list_collapsed_cells(call, mesh, surface));
   TRY(graph_link_neighbors(call, &surface->pool, &surface->nodes));
   if (!surface->has_faces)

@@ -26,9 +26,10 @@ struct WlsenorSurface {
   Graph nodes;
   double *node_area; /* its share of its flat faces that are not ghosts */
   Index *face_cell;
-  Index *face_part; /* parts are joined by edges; NULL where there is only one */
-  float *rim_turn;  /* per node: the angle by which an open boundary turns there, 0 at its
-                       corners, negative off it. NULL for a closed surface. */
+  uint8_t *face_step; /* curve_step from the face before */
+  Index *face_part;   /* parts are joined by edges; NULL where there is only one */
+  float *rim_turn;    /* per node: the angle by which an open boundary turns there, 0 at its
+                         corners, negative off it. NULL for a closed surface. */
 
   uint8_t *cell_is_ghost; /* NULL where none is */
   CollapsedCell *collapsed;

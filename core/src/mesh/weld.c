@@ -15,10 +15,10 @@ typedef struct {
   Index owner; /* the spot that it is welded to */
 } Spot;
 
-static Box bound_spots(const void *context, Index begin, Index end) {
+static Box bound_spots(const void *context, const TreeNode *leaf) {
   const Spot *spots = context;
   Box box = box_empty();
-  for (Index i = begin; i < end; i++) box = box_add(box, spots[i].position);
+  for (Index i = leaf->begin; i < leaf->end; i++) box = box_add(box, spots[i].position);
   return box;
 }
 
@@ -59,9 +59,9 @@ static WlsenorStatus measure_widths(Call *call, const Draft *draft, double **wid
   return WLSENOR_OK;
 }
 
-/* Lists the spots with their keys, and welds exact copies. */
+/* Lists the spots with their steps along the curve, and welds exact copies. */
 static WlsenorStatus list_spots(Call *call, double tolerance, Draft *draft, Spot **listed,
-                                uint64_t **keys, Index *num_spots) {
+                                uint8_t **steps, Index *num_spots) {
   double *width;
   TRY(measure_widths(call, draft, &width));
   Index count = 0;
@@ -75,11 +75,11 @@ static WlsenorStatus list_spots(Call *call, double tolerance, Draft *draft, Spot
   Spot *spots;
   ALLOCATE(&call->scratch, order, count);
   ALLOCATE(&call->scratch, spots, count);
-  ALLOCATE(&call->scratch, *keys, count);
+  ALLOCATE(&call->scratch, *steps, count);
   const Curve curve = curve_through(box);
   for (Index p = 0, i = 0; p < draft->num_points; p++)
     if (width[p] > 0) order[i++] = (Keyed){curve_key(curve, draft->points[p]), p};
-  TRY(sort_keyed(call, order, count));
+  TRY(sort_keyed(call, &order, &count));
 
   Index kept = 0;
   for (Index begin = 0, end = 0; begin < count; begin = end) {
@@ -93,7 +93,7 @@ static WlsenorStatus list_spots(Call *call, double tolerance, Draft *draft, Spot
         draft->welded_to[spots[i].point] = spots[kept - 1].point;
         spots[kept - 1].reach = greater(spots[kept - 1].reach, spots[i].reach);
       } else {
-        (*keys)[kept] = order[begin].key;
+        (*steps)[kept] = curve_step(order[index_max(i - 1, 0)].key, order[i].key);
         spots[kept++] = spots[i];
       }
     }
@@ -128,10 +128,11 @@ static Index claim_spots(const BoxTree *tree, Spot *spots, Index owner) {
 
 /* Claiming, unlike joining every close pair, is linear for thousands of points at one pole, and
  * cannot chain along a row of points. */
-static WlsenorStatus weld_spots(Call *call, Spot *spots, const uint64_t *keys, Index count,
+static WlsenorStatus weld_spots(Call *call, Spot *spots, const uint8_t *steps, Index count,
                                 Index *welded_to) {
   BoxTree tree;
-  TRY(box_tree_build(call, keys, count, bound_spots, spots, &tree));
+  TRY(box_tree_divide(call, steps, count, &tree));
+  box_tree_bound(call, bound_spots, spots, &tree);
   Spot *turns;
   Index *first;
   ALLOCATE(&call->scratch, turns, count);
@@ -169,10 +170,10 @@ WlsenorStatus draft_weld(Call *call, double merge_tolerance, Draft *draft, Index
   for (Index p = 0; p < draft->num_points; p++) welded_to[p] = p;
   const Block *mark = call->scratch.last;
   Spot *spots;
-  uint64_t *keys;
+  uint8_t *steps;
   Index count;
-  TRY(list_spots(call, merge_tolerance, draft, &spots, &keys, &count));
-  TRY(weld_spots(call, spots, keys, count, welded_to));
+  TRY(list_spots(call, merge_tolerance, draft, &spots, &steps, &count));
+  TRY(weld_spots(call, spots, steps, count, welded_to));
   pool_release(&call->scratch, mark);
 
   *num_welded = 0;

@@ -23,12 +23,6 @@ static bool are_identical(const Surface *a, const Surface *b) {
          memcmp(a->face_cell, b->face_cell, (size_t)x->num_elements * sizeof(Index)) == 0;
 }
 
-static void move_to_corner(Probe *probe, int corner) {
-  probe->place = (Place){.face = probe->place.face};
-  probe->place.weight[corner] = 1;
-  probe->is_at_site = true;
-}
-
 static void share_target_areas(const Surface *target, double *area) {
   const Lists *corners = &target->nodes.element_sites;
   for (Index f = 0; f < target->nodes.num_elements; f++) {
@@ -134,7 +128,8 @@ static WlsenorStatus keep_pieces(Call *call, const Setup *setup, const Overlap *
   /* On a fitted shape, a piece only nearly matches the source cell that it came from. */
   const bool is_exact = !setup->source.patches && !setup->target.patches;
   for (Index site = 0; site < sites->graph.num_sites; site++) {
-    const Place place = {.face = sites->site_faces.item[sites->site_faces.start[site]]};
+    const Place place = place_on_face(&sites->surface->nodes,
+                                      sites->site_faces.item[sites->site_faces.start[site]]);
 
     for (Index i = of_site.start[site]; i < of_site.start[site + 1]; i++) {
       const Piece *piece = &overlap->pieces[of_site.item[i]];
@@ -194,7 +189,8 @@ static void settle_on_sites(Remap *remap) {
   for (Probe *probe = remap->probes; probe < remap->probes + remap->num_probes; probe++) {
     if (!probe->is_mapped) continue;
     if (!sites_are_cells(sites)) {
-      move_to_corner(probe, nearest_corner(sites->surface, probe));
+      place_move_to_node(&probe->place, nearest_corner(sites->surface, probe));
+      probe->is_at_site = true;
     } else if (is_nearest || !remap_has_pieces(remap)) {
       const Index site = sites->face_site[probe->place.face];
       probe->is_at_site =

@@ -2,102 +2,91 @@
 
 #include <string.h>
 
-/* Lists are copied this many entries at a time, whatever their length. */
-enum { COPY_WIDTH = 8 };
-enum { FLUSH_AT = 512 };
-_Static_assert(FLUSH_AT + HUB_SIZE * HUB_SIZE * HUB_SIZE <= MAX_CANDIDATES,
-               "one site's half ring must fit");
+_Static_assert(HUB_SIZE *HUB_SIZE *HUB_SIZE <= SPARE_SLOTS, "one site's half ring must fit");
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker) {
   *walker = (Walker){.graph = graph, .state = state};
   ALLOCATE_ZEROED(&call->scratch, walker->stamp, graph->num_sites);
-  ALLOCATE(&call->scratch, walker->candidate, MAX_CANDIDATES + COPY_WIDTH);
-  ALLOCATE(&call->scratch, walker->is_new, MAX_CANDIDATES);
   return WLSENOR_OK;
 }
 
-/* Adds the candidates that are new. Stamping and
- * packing are separate loops: together, each load would wait for the last store's address. */
-static inline int add_candidates(const Walker *walker, int num_candidates, Index *slot, int count) {
-  const Index *candidate = walker->candidate;
-  uint16_t *restrict stamp = walker->stamp;
-  const uint16_t clock = walker->clock;
-  const Index *sites = candidate;
-  if (walker->state) {
-    for (int k = 0; k < num_candidates; k++)
-      slot[count + k] = slot_site(walker->graph, candidate[k]);
-    sites = slot + count;
-  }
-  uint8_t *restrict is_new = walker->is_new;
-#pragma GCC unroll 4
-  for (int k = 0; k < num_candidates; k++) {
-    const Index site = sites[k];
-    is_new[k] = stamp[site] != clock;
-    stamp[site] = clock;
-  }
-  Index *out = slot + count;
-#pragma GCC unroll 4
-  for (int k = 0; k < num_candidates; k++) {
-    *out = candidate[k];
-    out += is_new[k];
-  }
-  return (int)(out - slot);
+/* A stencil while it grows. Being local, it stays in registers. */
+typedef struct {
+  Index *restrict slot;
+  uint16_t *restrict stamp;
+  uint16_t clock;
+  size_t count;
+} Walk;
+
+/* Adds the slot if its site is new, without a branch. */
+static inline void visit(Walk *walk, Index site, Index slot) {
+  walk->slot[walk->count] = slot;
+  walk->count += walk->stamp[site] < walk->clock;
+  walk->stamp[site] = walk->clock;
 }
 
-static inline Index *copy_list(const Lists *lists, Index i, Index *out) {
-  const Index *item = lists->item + lists->start[i], length = list_length(lists, i);
-  memcpy(out, item, COPY_WIDTH * sizeof *out);
-  for (Index k = COPY_WIDTH; k < length; k++) out[k] = item[k];
-  return out + length;
-}
-
-static inline Index *list_element(const Walker *walker, Index element, Index *out) {
-  const Lists *sites = &walker->graph->element_sites;
-  if (list_length(sites, element) > HUB_SIZE) return out;
-  if (!walker->state) return copy_list(sites, element, out);
-  for (Index c = sites->start[element]; c < sites->start[element + 1]; c++) {
-    const Index site = sites->item[c];
-    if (!(walker->state[site] & SITE_MISSING))
-      *out++ = walker->state[site] & SITE_TORN ? corner_slot(c) : site;
+static inline void visit_list(Walk *walk, const Lists *lists, Index i) {
+  const Index *item = lists->item + lists->start[i], *end = lists->item + lists->start[i + 1];
+  if (end - item >= 6) {
+    for (int k = 0; k < 6; k++) visit(walk, item[k], item[k]);
+    item += 6;
   }
-  return out;
+  for (; item < end; item++) visit(walk, *item, *item);
 }
 
-/* The slow way to list a site's neighbours, which heeds the field. */
-static Index *list_regular_ring(const Walker *walker, Index center, Index *out) {
-  const Graph *graph = walker->graph;
+static inline void visit_element(Walk *walk, const Graph *graph, const uint8_t *state,
+                                 Index element) {
+  const Lists *sites = &graph->element_sites;
+  const Index begin = sites->start[element], end = sites->start[element + 1];
+  if (end - begin > HUB_SIZE) return;
+  for (Index c = begin; c < end; c++) {
+    const Index site = sites->item[c], own = state ? state[site] : 0;
+    if (!(own & SITE_MISSING)) visit(walk, site, own & SITE_TORN ? corner_slot(c) : site);
+  }
+}
+
+/* The slow way to visit a site's neighbours, which heeds the field. */
+static inline void visit_regular_ring(Walk *walk, const Graph *graph, const uint8_t *state,
+                                      Index center) {
   const Index site = slot_site(graph, center);
   const Lists *elements = &graph->site_elements;
-  if (list_length(elements, site) > HUB_SIZE) return out;
-  const bool is_torn = center < 0 && walker->state[site] & SITE_TORN;
+  if (list_length(elements, site) > HUB_SIZE) return;
+  const bool is_torn = center < 0 && state[site] & SITE_TORN;
   for (Index i = elements->start[site]; i < elements->start[site + 1]; i++)
     if (!is_torn ||
         graph->corner_tuple[graph_corner(graph, i)] == graph->corner_tuple[corner_slot(center)])
-      out = list_element(walker, elements->item[i], out);
-  return out;
+      visit_element(walk, graph, state, elements->item[i]);
 }
 
-/* In a mesh of triangles, the half ring adds only the corner beyond each outer edge. */
-static inline Index *list_apexes(const Graph *graph, Index site, Index *restrict out) {
-  const Lists *faces = &graph->site_elements;
-  for (Index i = faces->start[site]; i < faces->start[site + 1]; i++) {
-    const Index first = 3 * faces->item[i], own = graph->site_corner[i];
-    const Index across = graph->across[first + next_of_three(own)];
-    if (across < 0) continue;
-    const Index *a = graph->element_sites.item + first;
-    const Index *b = graph->element_sites.item + 3 * (ptrdiff_t)across;
-    *out++ = a[0] ^ a[1] ^ a[2] ^ b[0] ^ b[1] ^ b[2] ^ site;
+/* Among faces of one size, a half ring adds only the corners beyond each outer edge. Those on the
+ * edge are visited again, which is quicker than telling them apart. */
+static inline void visit_outer_faces(Walk *walk, const Graph *graph, Index site,
+                                     const size_t size) {
+  const Index *faces = graph->site_elements.item, *nodes = graph->element_sites.item;
+  const Index begin = graph->site_elements.start[site], end = graph->site_elements.start[site + 1];
+  if (end - begin > HUB_SIZE) return;
+  for (Index i = begin; i < end; i++) {
+    const size_t first = size * (size_t)faces[i], own = graph->site_corner[i];
+    for (size_t step = 1; step < size - 1; step++) {
+      const Index across =
+          graph->across[first + (size == 3 ? (size_t)next_of_three((Index)own) : (own + step) % 4)];
+      if (across < 0) continue;
+      const Index *a = nodes + first, *b = nodes + size * (size_t)across;
+      if (size == 3) {
+        const Index apex = a[0] ^ a[1] ^ a[2] ^ b[0] ^ b[1] ^ b[2] ^ site;
+        visit(walk, apex, apex);
+      } else {
+        for (size_t k = 0; k < size; k++) visit(walk, b[k], b[k]);
+      }
+    }
   }
-  return out;
 }
 
-/* Lists the elements across those edges of a site's elements that do not end at the site. */
-static inline Index *list_half_ring(const Walker *walker, Index site, Index *out) {
-  const Graph *graph = walker->graph;
+/* Visits the elements across those edges of a site's elements that do not end at the site. */
+static inline void visit_half_ring(Walk *walk, const Graph *graph, const uint8_t *state,
+                                   Index site) {
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
-  const uint8_t *state = walker->state;
-  if (list_length(elements, site) > HUB_SIZE || (state && state[site] & SITE_TORN)) return out;
-  if (!state && graph->is_all_triangles) return list_apexes(graph, site, out);
+  if (list_length(elements, site) > HUB_SIZE || (state && state[site] & SITE_TORN)) return;
   for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
     const Index begin = sites->start[elements->item[i]], own = graph->site_corner[i];
     const Index size = list_length(sites, elements->item[i]);
@@ -111,29 +100,40 @@ static inline Index *list_half_ring(const Walker *walker, Index site, Index *out
         const int b = state[sites->item[k + 1 < size ? begin + k + 1 : begin]];
         if ((a | b) & SITE_TORN || a & b & SITE_MISSING) continue;
       }
-      out = list_element(walker, across, out);
+      visit_element(walk, graph, state, across);
     }
   }
-  return out;
 }
 
-/* Adds a ring, or a half ring, round the slots from begin to end. */
-static inline int add_ring(const Walker *walker, bool is_half, int begin, int end, Index *slot,
-                           int count) {
+/* Adds a ring round the slots from begin to end, and returns the new count. */
+static inline int add_ring(const Walker *walker, int begin, int end, Index *slot, int count) {
   const Graph *graph = walker->graph;
-  for (int i = begin; i < end && count <= MAX_STENCIL;) {
-    Index *out = walker->candidate;
-    for (; i < end && out - walker->candidate < FLUSH_AT; i++) {
-      if (is_half)
-        out = list_half_ring(walker, slot_site(graph, slot[i]), out);
-      else if (walker->state)
-        out = list_regular_ring(walker, slot[i], out);
-      else
-        out = copy_list(&graph->neighbors, slot_site(graph, slot[i]), out);
-    }
-    count = add_candidates(walker, (int)(out - walker->candidate), slot, count);
+  const Lists neighbors = graph->neighbors;
+  Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};
+  if (walker->state) {
+    for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++)
+      visit_regular_ring(&walk, graph, walker->state, walk.slot[i]);
+  } else {
+    for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++)
+      visit_list(&walk, &neighbors, slot_site(graph, walk.slot[i]));
   }
-  return count;
+  return (int)walk.count;
+}
+
+static inline int add_half_ring(const Walker *walker, int begin, int end, Index *slot, int count) {
+  const Graph *graph = walker->graph;
+  const int size = walker->state ? 0 : graph->element_size;
+  Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};
+  for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++) {
+    const Index site = slot_site(graph, walk.slot[i]);
+    if (size == 3)
+      visit_outer_faces(&walk, graph, site, 3);
+    else if (size == 4)
+      visit_outer_faces(&walk, graph, site, 4);
+    else
+      visit_half_ring(&walk, graph, walker->state, site);
+  }
+  return (int)walk.count;
 }
 
 void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
@@ -150,7 +150,7 @@ void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *ste
   int inner = 0, outer = 0, count = seeds->count;
   bool has_room = true;
   for (int ring = 0; ring < half_rings / 2 && has_room; ring++) {
-    const int total = add_ring(walker, false, outer, count, slot, count);
+    const int total = add_ring(walker, outer, count, slot, count);
     has_room = total <= MAX_STENCIL;
     if (!has_room) break;
     inner = outer;
@@ -158,7 +158,7 @@ void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *ste
     count = total;
   }
   if (half_rings % 2 == 1 && has_room) {
-    const int total = add_ring(walker, true, inner, outer, slot, count);
+    const int total = add_half_ring(walker, inner, outer, slot, count);
     if (total <= MAX_STENCIL) count = total;
   }
   stencil->count = count;

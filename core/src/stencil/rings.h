@@ -4,7 +4,7 @@
 
 #include "mesh/graph.h"
 
-enum { MAX_STENCIL = 320, MAX_SEEDS = 4, MAX_CANDIDATES = 1 << 14 };
+enum { MAX_STENCIL = 320, MAX_SEEDS = 4, SPARE_SLOTS = 1 << 14 };
 
 /* What a field makes of a site. A torn site is welded from points whose values differ. */
 enum { SITE_MISSING = 1, SITE_TORN = 2, SITE_IRREGULAR = SITE_MISSING | SITE_TORN };
@@ -32,7 +32,7 @@ static inline Seeds seeds_at(Index site) {
 typedef struct {
   int count;
   int outer; /* where the last whole ring starts */
-  Index slot[MAX_STENCIL + MAX_CANDIDATES];
+  Index slot[MAX_STENCIL + SPARE_SLOTS];
 } Stencil;
 
 /* One thread's means to walk a graph. */
@@ -40,8 +40,6 @@ typedef struct {
   const Graph *graph;
   const uint8_t *state;   /* per site; NULL where no site is irregular */
   uint16_t *stamp, clock; /* a site is in the stencil if its stamp is the clock */
-  Index *candidate;
-  uint8_t *is_new;
 } Walker;
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);

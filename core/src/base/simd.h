@@ -1,15 +1,19 @@
 /* One register of doubles, as wide as the instruction set that this file is compiled for. */
-#ifndef WLSENOR_FIT_SIMD_H
-#define WLSENOR_FIT_SIMD_H
+#ifndef WLSENOR_BASE_SIMD_H
+#define WLSENOR_BASE_SIMD_H
 
-#include "fit/batch.h"
+#include "base/kernels.h"
+#include "base/types.h"
 
-#if defined(__AVX512F__)
+#if defined(WLSENOR_SET_avx512)
 #define WIDTH 8
-#elif defined(__AVX2__)
+#define KERNEL_NAME(name) name##_avx512
+#elif defined(WLSENOR_SET_avx2)
 #define WIDTH 4
+#define KERNEL_NAME(name) name##_avx2
 #else
 #define WIDTH 2
+#define KERNEL_NAME(name) name##_portable
 #endif
 #if WIDTH > 2
 #include <immintrin.h>
@@ -77,15 +81,34 @@ INLINE Real real_sqrt(Real a) {
 }
 #endif
 
-/* base[index[lane]] in each lane. */
+INLINE Real load_integers(const Index *integers) {
+  typedef Index Integers __attribute__((vector_size(WIDTH * 4), may_alias, aligned(4)));
+#if WIDTH == 8
+  return _mm512_cvtepi32_pd((__m256i) * (const Integers *)integers);
+#else
+  return __builtin_convertvector(*(const Integers *)integers, Real);
+#endif
+}
+
+INLINE double least_lane(Real a) {
+#if WIDTH == 8
+  return _mm512_reduce_min_pd(a);
+#elif WIDTH == 4
+  return lesser(lesser(a[0], a[2]), lesser(a[1], a[3]));
+#else
+  return lesser(a[0], a[1]);
+#endif
+}
+
+/* base[index[lane]] in each lane. The gather instructions are slower than this. */
 INLINE Real gather(const double *base, const Index *index) {
 #if WIDTH == 8
-  return _mm512_i32gather_pd(_mm256_loadu_si256((const __m256i *)index), base, 8);
+  return (Real){base[index[0]], base[index[1]], base[index[2]], base[index[3]],
+                base[index[4]], base[index[5]], base[index[6]], base[index[7]]};
+#elif WIDTH == 4
+  return (Real){base[index[0]], base[index[1]], base[index[2]], base[index[3]]};
 #else
-  Real result;
-  UNROLL
-  for (int k = 0; k < WIDTH; k++) result[k] = base[index[k]];
-  return result;
+  return (Real){base[index[0]], base[index[1]]};
 #endif
 }
 
@@ -126,9 +149,24 @@ INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
 INLINE Real3 real3_sub(Real3 a, Real3 b) {
   return (Real3){a.x - b.x, a.y - b.y, a.z - b.z};
 }
+INLINE Real3 real3_add(Real3 a, Real3 b) {
+  return (Real3){a.x + b.x, a.y + b.y, a.z + b.z};
+}
+INLINE Real3 real3_scale(Real3 a, Real s) {
+  return (Real3){a.x * s, a.y * s, a.z * s};
+}
+INLINE Real3 real3_cross(Real3 a, Real3 b) {
+  return (Real3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+INLINE Real3 real3_choose(Mask mask, Real3 a, Real3 b) {
+  return (Real3){choose(mask, a.x, b.x), choose(mask, a.y, b.y), choose(mask, a.z, b.z)};
+}
 INLINE Real real3_dot(Real3 a, Real3 b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 #define AT3(lanes) ((Real3){AT((lanes)[0]), AT((lanes)[1]), AT((lanes)[2])})
+INLINE void store3(Lanes *lanes, int lane0, Real3 a) {
+  AT(lanes[0]) = a.x, AT(lanes[1]) = a.y, AT(lanes[2]) = a.z;
+}
 
 #endif

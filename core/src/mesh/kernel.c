@@ -1,0 +1,99 @@
+/* What surface.h has for one facet, in lanes. */
+#include "mesh/kernel.h"
+
+#include "base/simd.h"
+
+typedef struct {
+  Real3 corner[4];
+  Mask is_triangle;
+} Facets;
+
+INLINE Facets load_facets(const Vec3 *points, const FaceLanes *faces, int lane0) {
+  Facets facets;
+  Index differences = 0;
+  UNROLL
+  for (int k = 0; k < 3; k++) facets.corner[k] = gather3(points, faces->corner[k] + lane0);
+  UNROLL
+  for (int k = lane0; k < lane0 + WIDTH; k++)
+    differences |= faces->corner[3][k] ^ faces->corner[0][k];
+  const Real3 first = facets.corner[0];
+  const Real3 last = facets.corner[3] =
+      differences ? gather3(points, faces->corner[3] + lane0) : first;
+  facets.is_triangle = (first.x == last.x) & (first.y == last.y) & (first.z == last.z);
+  return facets;
+}
+
+INLINE Real3 area_vectors(const Facets *facets) {
+  const Real3 *p = facets->corner;
+  return real3_scale(real3_cross(real3_sub(p[2], p[0]), real3_sub(p[3], p[1])), broadcast(0.5));
+}
+
+INLINE Real3 centers(const Facets *facets) {
+  const Real3 *p = facets->corner, sum = real3_add(real3_add(p[0], p[2]), p[1]);
+  return real3_choose(facets->is_triangle, real3_scale(sum, broadcast(1.0 / 3)),
+                      real3_scale(real3_add(sum, p[3]), broadcast(0.25)));
+}
+
+INLINE Real edge_length2(const Facets *facets, int k) {
+  const Real3 edge = real3_sub(facets->corner[(k + 1) % 4], facets->corner[k]);
+  return real3_dot(edge, edge);
+}
+
+/* Adding 2^52 leaves the nearest integer in the low bits. */
+INLINE Mask spread(Real coordinate) {
+  const int largest = (1 << CURVE_BITS) - 1;
+  Mask bits =
+      (Mask)(real_min(real_max(coordinate, broadcast(0)), broadcast(largest)) + 0x1p52) & largest;
+  SPREAD_BITS(bits);
+  return bits;
+}
+
+static void place_faces(const Vec3 *points, const FaceLanes *faces, const Curve *curve,
+                        uint64_t key[LANES], Lanes area2, Lanes length2) {
+  FOR_EACH_REGISTER {
+    const Facets facets = load_facets(points, faces, lane0);
+    const Real3 center = centers(&facets), area = area_vectors(&facets);
+    AT(key) = (Real)(spread((center.x - curve->corner.x) * curve->scale) << 2 |
+                     spread((center.y - curve->corner.y) * curve->scale) << 1 |
+                     spread((center.z - curve->corner.z) * curve->scale));
+    AT(area2) = real3_dot(area, area);
+    AT(length2) = real_max(real_max(edge_length2(&facets, 0), edge_length2(&facets, 1)),
+                           real_max(edge_length2(&facets, 2), edge_length2(&facets, 3)));
+  }
+}
+
+static void measure_faces(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures) {
+  FOR_EACH_REGISTER {
+    const Facets facets = load_facets(points, faces, lane0);
+    const Real3 area = area_vectors(&facets);
+    Real perimeter = {0}, longest = {0};
+    UNROLL
+    for (int k = 0; k < 4; k++) {
+      const Real length = real_sqrt(edge_length2(&facets, k));
+      perimeter += length;
+      longest = real_max(longest, length);
+    }
+    store3(measures->center, lane0, centers(&facets));
+    store3(measures->area_vector, lane0, area);
+    AT(measures->area) = real_sqrt(real3_dot(area, area));
+    AT(measures->perimeter) = perimeter;
+    AT(measures->longest_edge) = longest;
+  }
+}
+
+static void bound_faces(const Vec3 *points, const FaceLanes *faces, Lanes low[3], Lanes high[3]) {
+  FOR_EACH_REGISTER {
+    const Facets facets = load_facets(points, faces, lane0);
+    Real3 a = facets.corner[0], b = a;
+    UNROLL
+    for (int k = 1; k < 4; k++) {
+      const Real3 p = facets.corner[k];
+      a = (Real3){real_min(a.x, p.x), real_min(a.y, p.y), real_min(a.z, p.z)};
+      b = (Real3){real_max(b.x, p.x), real_max(b.y, p.y), real_max(b.z, p.z)};
+    }
+    store3(low, lane0, a);
+    store3(high, lane0, b);
+  }
+}
+
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces};

@@ -1,0 +1,32 @@
+/* The geometry of faces, several at a time. */
+#ifndef WLSENOR_MESH_KERNEL_H
+#define WLSENOR_MESH_KERNEL_H
+
+#include "base/kernels.h"
+#include "base/order.h"
+
+/* The corners of a face in each lane. A triangle repeats its first as its fourth. */
+typedef struct {
+  Index corner[4][LANES];
+} FaceLanes;
+
+static inline void face_lanes_set(FaceLanes *faces, int lane, const Index *corner, int count) {
+  for (int k = 0; k < 3; k++) faces->corner[k][lane] = corner[k];
+  faces->corner[3][lane] = corner[count == 4 ? 3 : 0];
+}
+
+typedef struct {
+  Lanes center[3], area_vector[3], area, perimeter, longest_edge;
+} FaceMeasures;
+
+typedef struct {
+  /* Each centre's place on the curve, and the squares of the area and of the longest edge. */
+  void (*place_faces)(const Vec3 *points, const FaceLanes *faces, const Curve *curve,
+                      uint64_t key[LANES], Lanes area2, Lanes length2);
+  void (*measure_faces)(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures);
+  /* The lowest and the highest coordinates of each face. */
+  void (*bound_faces)(const Vec3 *points, const FaceLanes *faces, Lanes low[3], Lanes high[3]);
+} MeshKernel;
+DECLARE_KERNELS(MeshKernel, mesh_kernel)
+
+#endif
