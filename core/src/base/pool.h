@@ -32,6 +32,13 @@ typedef struct {
 /* Keeps the alignment that all earlier sizes share, up to a cache line. */
 void *arena_allocate(Arena *arena, size_t bytes);
 
+/* Asks for items that are about to be read in no fixed order, which the processor cannot foresee.
+ * Reading them one by one would wait for memory at each cache line. */
+#define PREFETCH(array, begin, end) prefetch_between((array) + (begin), (array) + (end))
+static inline void prefetch_between(const void *begin, const void *end) {
+  for (const char *at = begin; at < (const char *)end; at += 64) __builtin_prefetch(at, 0, 2);
+}
+
 /* For reading an arena's pieces in order: asks for the memory one page on, where the processor's
  * own prefetching stops. */
 static inline void stream_ahead(const void *piece, size_t bytes) {

@@ -7,7 +7,7 @@ enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
 /* A fit with a smaller pivot ratio would swing between its sites. */
 static const double LEAST_PIVOT = 3e-3;
 
-enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096 };
+enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096, SITES_AHEAD = 1024 };
 
 static bool can_fit(const Walker *walker, Index site) {
   return list_length(&walker->graph->neighbors, site) > 0 &&
@@ -83,6 +83,10 @@ static int count_lanes(const AlphaOperator *alpha, Index slice) {
   return index_min(LANES, alpha->num_sites - slice * LANES);
 }
 
+static Index site_ahead(const AlphaOperator *alpha, Index slice) {
+  return alpha->sites[index_min(slice * LANES + SITES_AHEAD, alpha->num_sites - 1)];
+}
+
 /* A site without a fit gets NaN for its matrix, and so for its rises. NULL if memory runs out. */
 static Slice *build_slice(const Job *job, Index s, int thread) {
   const AlphaOperator *alpha = job->alpha;
@@ -124,7 +128,8 @@ static WlsenorStatus build_span(void *context, Span span) {
   const Graph graph = *alpha->graph;
   const double *spacing2 = job->fitters[span.thread].batch.true_spacing2;
   for (Index s = span.begin; s < span.end; s++) {
-    if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
+    walker_expect(&job->fitters[span.thread].walker, site_ahead(alpha, s), true);
+ if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
     for (int lane = 0, count = count_lanes(alpha, s); lane < count; lane++) {
       const Index site = alpha->sites[s * LANES + lane], end = graph.site_elements.start[site + 1];
       alpha->spacing[site] = (float)(sqrt(spacing2[lane]) / job->size);
@@ -194,7 +199,10 @@ static bool needs_refit(const Slice *slice, const uint8_t *state) {
 static WlsenorStatus rise_span(void *context, Span span) {
   const Job *job = context;
   for (Index s = span.begin; s < span.end; s++) {
-    const Slice *slice = job->alpha->slices[s];
+    const Index ahead = site_ahead(job->alpha, s);
+ PREFETCH(job->alpha->graph->position, ahead, ahead + LANES);
+ PREFETCH(job->value, ahead, ahead + LANES);
+ const Slice *slice = job->alpha->slices[s];
     const bool is_refitted = job->values->state && needs_refit(slice, job->values->state);
     if (is_refitted) slice = build_slice(job, s, span.thread);
     if (!slice) return WLSENOR_OUT_OF_MEMORY;
@@ -240,6 +248,10 @@ static inline void average_rises(const Job *job, Span span, const Index size) {
 static WlsenorStatus average_span(void *context, Span span) {
   const Job *job = context;
   const int size = job->alpha->graph->element_size;
+  const Index *start = job->alpha->graph->element_sites.start;
+  const Index rises = job->alpha->first_rise[count_chunks(job->alpha->num_sites, LANES)] * LANES;
+  const Index first = job->alpha->corner_rise[start[span.begin]];
+  if (first > 0) PREFETCH(job->rise, first, first + index_min(start[span.end] - start[span.begin], rises - first));
   if (size == 3)
     average_rises(job, span, 3);
   else if (size == 4)

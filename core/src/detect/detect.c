@@ -5,7 +5,7 @@
 /* The paper's safeguard in beta's denominator. */
 static const double EPSILON_BETA = 1e-3;
 
-enum { SITES_PER_CHUNK = 4096 };
+enum { SITES_PER_CHUNK = 4096, SITES_AHEAD = 1024 };
 
 WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const bool *is_wanted,
                              Detector *detector) {
@@ -52,10 +52,13 @@ static inline void store_betas(const Averaging *job, const AlphaSums *sums, Inde
 
 static WlsenorStatus beta_span(void *context, Span span) {
   const Averaging *job = context;
-  for (Index first = span.begin; first < span.end; first += LANES) {
+  const Lists *elements = &job->graph->site_elements;
+ for (Index first = span.begin; first < span.end; first += LANES) {
+ const Index ahead = elements->item[elements->start[index_min(first + SITES_AHEAD, job->graph->num_sites - 1)]];
+ PREFETCH(job->indicators.alpha, ahead, ahead + 3 * LANES);
     const int count = index_min(LANES, span.end - first);
     AlphaSums sums;
-    job->kernel->sum_alphas(&job->graph->site_elements, job->indicators.alpha, first, count, &sums);
+    job->kernel->sum_alphas(elements, job->indicators.alpha, first, count, &sums);
     store_betas(job, &sums, first, count);
   }
   return WLSENOR_OK;

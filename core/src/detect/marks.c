@@ -217,21 +217,21 @@ static WlsenorStatus mark_span(void *context, Span span) {
   const Job *job = context;
   const Marking *marking = job->marking;
   Fitter *fitter = &marking->fitters[span.thread];
-  Index nominees[LANES];
+  Index nominees[SITES_PER_CHUNK];
   int count = 0;
   for (Index i = span.begin; i < span.end; i++) {
     const Index site = marking->detector->alpha.sites[i];
     if ((job->is_nominee && !job->is_nominee[site]) || marking->flags[site] & SITE_IRREGULAR)
       continue;
-    if (!job->is_nominee)
+    if (!job->is_nominee) {
       mark_as_published(marking, fitter, site);
-    else if (is_near_crest(marking, site))
-      nominees[count++] = site;
-    if (count < LANES) continue;
-    confirm(marking, fitter, nominees, count);
-    count = 0;
+      continue;
+    }
+    walker_expect(&fitter->walker, site, true);
+    if (is_near_crest(marking, site)) nominees[count++] = site;
   }
-  if (count > 0) confirm(marking, fitter, nominees, count);
+  for (int first = 0; first < count; first += LANES)
+    confirm(marking, fitter, nominees + first, index_min(LANES, count - first));
   return WLSENOR_OK;
 }
 

@@ -36,6 +36,10 @@ static inline void sites_find_seeds(const Sites *sites, const Place *place, Seed
     find_seeds_at_place(place, seeds);
 }
 
+static inline Index sites_first_seed(const Sites *sites, const Place *place) {
+  return sites_are_cells(sites) ? sites->face_site[place->face] : place->node[0];
+}
+
 /* The anchor of a fit to the sites round a place. */
 Anchor sites_anchor(const Sites *sites, const Place *place, Vec3 origin);
 

@@ -58,6 +58,14 @@ static inline Facet draft_facet(const Draft *draft, const DraftFace *face) {
                   x[draft_welded(draft, p[2])], x[draft_welded(draft, p[count == 4 ? 3 : 0])]}};
 }
 
+/* About the faces round these vertices: those from the first use of one to that of the next. */
+static inline Span draft_faces_of(const Draft *draft, Span vertices) {
+  const Lists *edges = &draft->edges_from;
+  const Index first = edges->item[edges->start[vertices.begin]];
+  const Index last = edges->item[edges->start[vertices.end - 1]];
+  return (Span){.begin = first / 4, .end = last / 4 + 1};
+}
+
 /* Refuses a mesh that is too large or inconsistent, and finds the box of the points in use. */
 WlsenorStatus mesh_check(Call *call, const WlsenorMesh *mesh, Box *bounds);
 

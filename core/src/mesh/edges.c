@@ -60,34 +60,34 @@ static Index list_edges(Draft *draft) {
 }
 
 /* Matches the half-edges from a regular vertex, and returns its entry for `lowest`. For any other,
- * and now and then where two hashes collide, changes nothing and returns NONE. */
+ * and now and then where two hashes collide, returns NONE. */
 static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_hash) {
   Index *edges = draft->edges_from.item + draft->edges_from.start[v];
-  const Index *vertex = draft->vertex, count = list_length(&draft->edges_from, v);
-  if (count > HUB_SIZE) return NONE;
-  struct {
-    Index out, in, to, from; /* a corner's two half-edges, and their far ends */
-  } corner[HUB_SIZE];
-  Index lowest = v;
-  for (Index i = 0; i < count; i++) {
-    const Index out = edges[i], in = draft_previous(draft, out),
-                to = vertex[draft_next(draft, out)];
-    corner[i].out = out, corner[i].in = in, corner[i].to = to, corner[i].from = vertex[in];
-    by_hash[to & HASH_MASK] = (uint8_t)i;
-    lowest = index_min(lowest, to);
+  const size_t count = (size_t)list_length(&draft->edges_from, v);
+  if (count < 2 || count > HUB_SIZE) return NONE;
+  /* Per corner: the half-edges that leave and reach it, and their far ends. */
+  Index out[HUB_SIZE], in[HUB_SIZE], to[HUB_SIZE], from[HUB_SIZE], lowest = v;
+  for (size_t i = 0; i < count; i++) {
+    const Index edge = out[i] = edges[i], back = in[i] = draft_previous(draft, edge);
+    const Index end = to[i] = draft->vertex[draft_next(draft, edge)];
+    from[i] = draft->vertex[back];
+    by_hash[end & HASH_MASK] = (uint8_t)i;
+    lowest = index_min(lowest, end);
   }
-  Index turn[HUB_SIZE + 1], length = 0, i = turn[0] = 0;
+  uint32_t next[HUB_SIZE];
+  for (size_t i = 0; i < count; i++) {
+    const size_t j = next[i] = by_hash[from[i] & HASH_MASK];
+    if (j >= count || to[j] != from[i]) return NONE;
+  }
+  size_t length = 0, i = 0;
   do {
-    const Index next = by_hash[corner[i].from & HASH_MASK];
-    if (next >= count || corner[next].to != corner[i].from) return NONE;
-    turn[++length] = i = next;
+    edges[length++] = out[i];
+    draft->twin[out[next[i]]] = in[i];
+    i = next[i];
   } while (i != 0 && length < count);
-  if (i != 0 || length < count) return NONE;
-  for (Index k = 0; k < count; k++) {
-    edges[k] = corner[turn[k]].out;
-    draft->twin[corner[turn[k + 1]].out] = corner[turn[k]].in;
-  }
-  return lowest;
+  if (i == 0 && length == count) return lowest;
+  memcpy(edges, out, count * sizeof *edges);
+  return NONE;
 }
 
 /* A half-edge to or from a vertex, filed under its other end. */
@@ -137,6 +137,9 @@ static WlsenorStatus match_span(void *context, Span span) {
   const Draft draft = *job->draft;
   uint8_t by_hash[HASH_MASK + 1] = {0};
   Index open = 0, branching = 0;
+  const Span faces = draft_faces_of(&draft, span);
+  PREFETCH(draft.vertex, 4 * faces.begin, 4 * faces.end);
+  PREFETCH(draft.twin, 4 * faces.begin, 4 * faces.end);
   for (Index v = span.begin; v < span.end; v++) {
     if ((draft.lowest[v] = close_fan(&draft, v, by_hash)) != NONE) continue;
     pair_up(job->draft, v, job->filed + (size_t)span.thread * job->room);

@@ -6,8 +6,28 @@
 
 enum { SITES_PER_CHUNK = 4096 };
 
-typedef struct {
-  Graph *graph;
+void graph_prefetch_sites(const Graph *graph, Index begin, Index end) {
+  const Index *start = graph->neighbors.start;
+  PREFETCH(start, begin, end);
+  PREFETCH(graph->position, begin, end);
+  PREFETCH(graph->normal, begin, end);
+  PREFETCH(graph->neighbors.item, start[begin], start[end]);
+}
+
+/* Sites are numbered about as the elements first use them. */
+void graph_prefetch_elements(const Graph *graph, Index begin, Index end) {
+  const Lists *own = &graph->site_elements;
+  const Index low = own->start[begin], high = own->start[end];
+  PREFETCH(own->start, begin, end);
+  PREFETCH(own->item, low, high);
+  PREFETCH(graph->site_corner, low, high);
+  const Index first = graph->element_sites.start[own->item[low]];
+  const Index last = index_min(first + (high - low), own->start[graph->num_sites]);
+  PREFETCH(graph->element_sites.item, first, last);
+  PREFETCH(graph->across, first, last);
+}
+
+typedef struct { Graph *graph;
   Index **last_seen; /* per thread and site: 1 + the site whose list it last joined */
   Arena *arenas;
   Index **chunk_items;
@@ -48,7 +68,8 @@ static WlsenorStatus link_span(void *context, Span span) {
   const Index *start = graph->site_elements.start;
   const size_t capacity = 1 + (size_t)(start[span.end] - start[span.begin]) *
                                   (graph->element_size > 0 ? graph->element_size : HUB_SIZE);
-  Arena *arena = &linking->arenas[span.thread];
+  graph_prefetch_elements(graph, span.begin, span.end);
+ Arena *arena = &linking->arenas[span.thread];
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;
   for (Index site = span.begin; site < span.end; site++) {

@@ -62,6 +62,10 @@ static inline Index graph_corner(const Graph *graph, Index i) {
   return graph->element_sites.start[graph->site_elements.item[i]] + graph->site_corner[i];
 }
 
+/* Prefetch what a fit reads of these sites, and what a half ring reads. */
+void graph_prefetch_sites(const Graph *graph, Index begin, Index end);
+void graph_prefetch_elements(const Graph *graph, Index begin, Index end);
+
 /* Fills neighbors from the elements. */
 WlsenorStatus graph_link_neighbors(Call *call, Pool *pool, Graph *graph);
 

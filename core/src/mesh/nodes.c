@@ -9,7 +9,7 @@ static const double RIM_CORNER = 75 * PI / 180;
 /* Keeps an edge at exactly the feature angle from going either way with rounding. */
 static const double ANGLE_TIE = 1e-9;
 
-enum { VERTICES_PER_CHUNK = 4096 };
+enum { VERTICES_PER_CHUNK = 2048, FACES_AHEAD = 2048 };
 
 static inline Index corner_of(const Graph *nodes, Index edge) {
   return nodes->element_sites.start[edge >> 2] + (edge & 3);
@@ -21,13 +21,15 @@ static Index find_creases(Call *call, Draft *draft, const FaceArea *area, double
                           Graph *nodes) {
   const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE;
   const Index *start = nodes->element_sites.start, *twins = draft->twin, *vertex = draft->vertex;
-  const bool is_twisted = draft->is_twisted;
+  const Index num_faces = draft->num_faces;
+ const bool is_twisted = draft->is_twisted;
   Index *all_across = nodes->across, count = 0;
   PARALLEL_REDUCE(call, draft->num_faces, reduction(+ : count))
   for (Index f = 0; f < draft->num_faces; f++) {
     const Index *twin = twins + 4 * (ptrdiff_t)f, size = start[f + 1] - start[f];
     Index *across = all_across + start[f];
     const FaceArea own = area[f];
+ __builtin_prefetch(area + index_min(f + FACES_AHEAD, num_faces), 0, 2);
 #pragma GCC unroll 4
     for (Index k = 0; k < 4; k++) {
       if (k == 3 && size == 3) break;
@@ -100,6 +102,11 @@ static WlsenorStatus make_nodes_span(void *context, Span span) {
   const FaceArea *area = job->area;
   const Index *edges = draft.edges_from.item, *start = nodes->element_sites.start;
   const bool is_uniform = nodes->element_size > 0 && !surface.cell_is_ghost;
+  const Span faces = draft_faces_of(&draft, span);
+  PREFETCH(area, faces.begin, faces.end);
+  PREFETCH(start, faces.begin, faces.end);
+  PREFETCH(draft.faces, faces.begin, faces.end);
+  PREFETCH(nodes->element_sites.item, start[faces.begin], start[faces.end]);
   Index node = job->first_node[span.chunk];
   for (Index v = span.begin; v < span.end; v++) {
     for (Index i = draft.edges_from.start[v], end = draft.edges_from.start[v + 1]; i < end;

@@ -48,6 +48,11 @@ static bool join_face(Draft *draft, Index *link, Index face) {
   return member >= draft->num_vertices;
 }
 
+/* Two steps mostly reach the root. Negative for a vertex that is no member. */
+static inline Index two_links(const Index *link, Index vertex) {
+  return link[link[vertex] >> 1] ^ (link[vertex] & 1);
+}
+
 /* Returns true only if the faces surely are one part, and agree. */
 static bool join_all(Draft *draft, Index *link) {
   const Index *lowest = draft->lowest, num_faces = draft->num_faces;
@@ -57,9 +62,9 @@ static bool join_all(Draft *draft, Index *link) {
   }
   bool has_face_members = false;
   for (Index f = 0; f < num_faces; f++) {
-    const Index *v = draft->vertex + 4 * (ptrdiff_t)f, first = link[v[0]];
-    const Index differences = (first ^ link[v[1]]) | (first ^ link[v[2]]);
-    if (differences != 0 || first == NONE || (v[3] != NONE && link[v[3]] != first))
+    const Index *v = draft->vertex + 4 * (ptrdiff_t)f, first = two_links(link, v[0]);
+    const Index differences = (first ^ two_links(link, v[1])) | (first ^ two_links(link, v[2]));
+    if (differences != 0 || first < 0 || (v[3] != NONE && two_links(link, v[3]) != first))
       has_face_members |= join_face(draft, link, f);
   }
   Index doubts = 0;
@@ -118,8 +123,9 @@ static WlsenorStatus sort_out_parts(Call *call, Draft *draft, Index *link, Surfa
 WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped) {
   const Block *mark = call->scratch.last;
   Index *link;
-  ALLOCATE(&call->scratch, link, draft->num_vertices + draft->num_faces);
-  *num_flipped = 0;
+  ALLOCATE(&call->scratch, link, 1 + draft->num_vertices + draft->num_faces);
+ *link++ = NONE; /* where NONE leads */
+ *num_flipped = 0;
   surface->num_parts = 1;
   if (!join_all(draft, link)) TRY(sort_out_parts(call, draft, link, surface, num_flipped));
   pool_release(&call->scratch, mark);

@@ -127,8 +127,13 @@ static WlsenorStatus apply_operator(Chunk *chunk, int count) {
   chunk->component = NONE;
   chunk->num_queued = 0;
   for (int i = 0; i < count; i++) {
-    const Row row = transfer->remap->rows[chunk->first + i];
-    const Seeds *seeds = &chunk->seeds[i];
+    const Probe *later = &transfer->remap->probes[index_min(chunk->first + i + 2 * LOOK_AHEAD, transfer->remap->num_probes - 1)];
+    if (later->is_mapped) {
+      const Index site = sites_first_seed(&transfer->remap->sites, &later->place);
+      PREFETCH(transfer->values.component[0], site, site + 1);
+    }
+    stream_ahead(later, sizeof *later);
+    const Row row = transfer->remap->rows[chunk->first + i]; const Seeds *seeds = &chunk->seeds[i];
     uint8_t flags = 0;
     chunk->has_value[i] = transfer_seeds(transfer, chunk->first + i, &chunk->seeds[i]);
     if (!chunk->has_value[i]) {

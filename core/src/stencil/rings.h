@@ -35,14 +35,28 @@ typedef struct {
   Index slot[MAX_STENCIL + SPARE_SLOTS];
 } Stencil;
 
+enum { SITES_PER_BLOCK = 128, FETCHED_BLOCKS = 32 };
+
 /* One thread's means to walk a graph. */
 typedef struct {
   const Graph *graph;
   const uint8_t *state;   /* per site; NULL where no site is irregular */
   uint16_t *stamp, clock; /* a site is in the stencil if its stamp is the clock */
+Index fetched[FETCHED_BLOCKS]; /* blocks of sites that were lately asked for */
 } Walker;
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
+
+/* Prefetches the surroundings of a site at which a stencil will soon be needed. */
+static inline void walker_expect(Walker *walker, Index site, bool with_half_rings) {
+  const Index begin = site & -SITES_PER_BLOCK;
+  Index *fetched = &walker->fetched[(uint32_t)site / SITES_PER_BLOCK % FETCHED_BLOCKS];
+  if (*fetched == begin) return;
+  *fetched = begin;
+  const Index end = index_min(begin + SITES_PER_BLOCK, walker->graph->num_sites);
+  graph_prefetch_sites(walker->graph, begin, end);
+  if (with_half_rings) graph_prefetch_elements(walker->graph, begin, end);
+}
 
 /* The union of the seeds' rings, counted in halves: the (k + 1/2)-ring adds the elements that
  * share an edge with one of the k-ring. A ring that would overfill the stencil is left out whole.
