@@ -164,10 +164,11 @@ static inline Box box_join(Box a, Box b) {
       {lesser(a.low.x, b.low.x), lesser(a.low.y, b.low.y), lesser(a.low.z, b.low.z)},
       {greater(a.high.x, b.high.x), greater(a.high.y, b.high.y), greater(a.high.z, b.high.z)}};
 }
+/* Infinite for an empty box. */
 static inline double box_distance2(Box b, Vec3 p) {
-  return square(greater(greater(b.low.x - p.x, p.x - b.high.x), 0)) +
-         square(greater(greater(b.low.y - p.y, p.y - b.high.y), 0)) +
-         square(greater(greater(b.low.z - p.z, p.z - b.high.z), 0));
+  return square(greater(lesser(p.x, b.high.x), b.low.x) - p.x) +
+         square(greater(lesser(p.y, b.high.y), b.low.y) - p.y) +
+         square(greater(lesser(p.z, b.high.z), b.low.z) - p.z);
 }
 
 #endif

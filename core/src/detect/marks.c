@@ -70,11 +70,7 @@ static double local_spread(const Marking *marking, Fitter *fitter, Index site) {
 }
 
 /* Across a jump, alpha swings both ways about equally. At a kink it has mostly one sign. */
-static uint8_t classify(const Marking *marking, const Graph *graph, const Stencil *stencil,
-                        int count) {
-  Range alpha = {0, 0};
-  for (int j = 0; j < count; j++)
-    alpha = range_add(alpha, marking->indicators.peak[slot_site(graph, stencil->slot[j])]);
+static uint8_t classify(Range alpha) {
   const bool is_balanced =
       lesser(alpha.high, -alpha.low) > JUMP_BALANCE * greater(alpha.high, -alpha.low);
   return is_balanced ? SITE_JUMP : SITE_KINK;
@@ -102,9 +98,10 @@ static Range range_nearby(const Graph *graph, const double *quantity, Index site
 
 /* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
  * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
- * The fitter holds the site's surroundings. */
-static bool stands_out(const Marking *marking, Fitter *fitter, Index site, double residual) {
-  const Stencil *stencil = &fitter->stencil;
+ */
+static __attribute__((noinline)) bool stands_out(const Marking *marking, Fitter *fitter, Index site,
+                                                 double own, double residual) {
+  const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
   const double *scatter = marking->scatter;
   Index calmest[WITNESSES + 1];
   int count = 0;
@@ -118,7 +115,6 @@ static bool stands_out(const Marking *marking, Fitter *fitter, Index site, doubl
   }
   if (count == 0) return true;
   const double calm = scatter[calmest[count - 1]];
-  const double own = greater(scatter[site], range_nearby(fitter->walker.graph, scatter, site).high);
   if (own > CLEAR_CONTRAST * calm) return true;
   if (own < NO_CONTRAST * calm) return false;
   Residuals misfit;
@@ -148,15 +144,14 @@ static bool passes_dual_threshold(const Marking *marking, Fitter *fitter, Index 
                     sqrt((double)marking->detector->alpha.spacing[site]);
 }
 
-/* Leaves the site's surroundings in the fitter. */
-static uint8_t find_kind(const Marking *marking, Fitter *fitter, Index site) {
-  const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
-  return classify(marking, fitter->walker.graph, stencil, index_max(stencil->outer, 1));
-}
-
 static void mark_as_published(const Marking *marking, Fitter *fitter, Index site) {
-  if (passes_dual_threshold(marking, fitter, site))
-    marking->flags[site] |= find_kind(marking, fitter, site) | SITE_STRONG;
+  if (!passes_dual_threshold(marking, fitter, site)) return;
+  const Stencil *stencil = walk_from(fitter, site, MISFIT_HALF_RINGS);
+  Range alpha = {0, 0};
+  for (int j = 0; j < stencil->count; j++)
+    alpha = range_add(alpha,
+                      marking->indicators.peak[slot_site(fitter->walker.graph, stencil->slot[j])]);
+  marking->flags[site] |= classify(alpha) | SITE_STRONG;
 }
 
 static bool is_misfit(const Marking *marking, Index site, const Residuals *misfit, int lane) {
@@ -169,17 +164,45 @@ static bool is_misfit(const Marking *marking, Index site, const Residuals *misfi
          residual * marking->spread > marking->rounding;
 }
 
+/* What alpha does on a nominee's stencil. */
+typedef struct {
+  uint8_t kind;
+  double scatter; /* the largest at the nominee and its neighbours */
+  int num_calm;   /* sites whose scatter is clearly less */
+} Survey;
+
+static Survey survey_lane(const Marking *marking, const Batch *batch, int lane) {
+  const double *peak = marking->indicators.peak, *scatter = marking->scatter;
+  const Index site = batch->site[0][lane];
+  Survey survey = {
+      0, greater(scatter[site], range_nearby(marking->detector->alpha.graph, scatter, site).high),
+      0};
+  const double calm = survey.scatter / CLEAR_CONTRAST;
+  Range alpha = {0, 0};
+  for (int j = 0; j < (int)batch->count[lane]; j++) {
+    alpha = range_add(alpha, peak[batch->site[j][lane]]);
+    survey.num_calm += scatter[batch->site[j][lane]] < calm;
+  }
+  survey.kind = classify(alpha);
+  return survey;
+}
+
 /* On a patch too small for a quartic, the dual threshold is all there is. */
 static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, int count) {
   Residuals misfit;
   measure_sites(marking, fitter, sites, count, &misfit);
+  Survey survey[LANES] = {{0}};
+  for (int lane = 0; lane < count; lane++)
+    if (is_misfit(marking, sites[lane], &misfit, lane))
+      survey[lane] = survey_lane(marking, &fitter->batch, lane);
   for (int lane = 0; lane < count; lane++) {
     const Index site = sites[lane];
     const double residual = misfit.quartic[lane];
+    const uint8_t kind = survey[lane].kind;
     if (isnan(residual)) mark_as_published(marking, fitter, site);
-    if (!is_misfit(marking, site, &misfit, lane)) continue;
-    const uint8_t kind = find_kind(marking, fitter, site);
-    if (residual <= BEYOND_NOISE && !stands_out(marking, fitter, site, residual)) continue;
+    if (kind == 0 || (residual <= BEYOND_NOISE && survey[lane].num_calm < WITNESSES &&
+                      !stands_out(marking, fitter, site, survey[lane].scatter, residual)))
+      continue;
     const bool is_strong = (kind == SITE_JUMP && residual > SHARP_JUMP * misfit.range[lane]) ||
                            passes_dual_threshold(marking, fitter, site);
     marking->flags[site] |= kind | (is_strong ? SITE_STRONG : 0);

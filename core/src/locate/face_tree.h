@@ -13,15 +13,6 @@ typedef struct {
   double weight[4];
 } Place;
 
-/* How far from a to b the closest point of that edge is. */
-static inline double closest_share(Vec3 a, Vec3 b, Vec3 point) {
-  const Vec3 edge = vec_sub(b, a);
-  return range_clamp((Range){0, 1}, vec_dot(vec_sub(point, a), edge) / vec_norm2(edge));
-}
-
-/* Linear weights in a triangle, bilinear in a quadrilateral. Returns the squared distance. */
-double facet_closest_point(const Facet *facet, Vec3 point, double weight[4]);
-
 /* A place on the face, whose weights are all still 0. A triangle repeats its first node. */
 static inline Place place_on_face(const Graph *nodes, Index face) {
   const Index *node = nodes->element_sites.item + nodes->element_sites.start[face];

@@ -1,6 +1,7 @@
 /* The search for a closest point. The compiler puts the faces of a leaf in lanes. */
 #include "mesh/kernel.h"
 #include "base/simd.h"
+#include "locate/closest_point.h"
 #include "locate/face_boxes.h"
 
 /* Faces are equally near within this share of the mean edge, plus the coordinates' rounding. */
@@ -18,6 +19,7 @@ enum { MAX_DISTANT_LEAVES = 48 };
 
 /* Squares of steps up to about this, summed and shifted by four bits, fit 31 bits. */
 enum { FARTHEST_STEP = 6000 };
+enum { FACES_AHEAD = 1024 };
 _Static_assert(LEAF_SIZE <= 16, "a face's place in its leaf takes four bits");
 
 static Box bound_leaf(const FaceTree *tree, const TreeNode *leaf) {
@@ -74,21 +76,26 @@ static int compare_within(double a, double b, double tolerance) {
   return (a > b + tolerance) - (a < b - tolerance);
 }
 
+static double distance_to(const Facet *facet, Vec3 point) {
+  double weight[4];
+  return sqrt(facet_closest_point(facet, point, INFINITY, weight));
+}
+
 /* Chooses between equally near faces by geometry alone, so that numbering does not matter, and by
  * measures that ignore rotation for as long as any of them differs. */
-static bool wins_tie(const Search *search, const Facet *challenger) {
+static bool wins_tie(const Search *search, Index face) {
   const Query *query = search->query;
+  const Facet challenger = surface_facet(search->tree->surface, face);
   const Facet holder = surface_facet(search->tree->surface, search->best.face);
   int order =
       compare_within(vec_dot(vec_unit(facet_area_vector(&holder)), query->normal),
-                     vec_dot(vec_unit(facet_area_vector(challenger)), query->normal), FACING_TIE);
+                     vec_dot(vec_unit(facet_area_vector(&challenger)), query->normal), FACING_TIE);
   if (order == 0 && vec_norm2(query->inward) > 0) {
     const Vec3 inside = vec_step(query->point, INWARD_STEP, query->inward);
-    double weight[4];
-    order = compare_within(sqrt(facet_closest_point(challenger, inside, weight)),
-                           sqrt(facet_closest_point(&holder, inside, weight)), search->tie);
+    order =
+        compare_within(distance_to(&challenger, inside), distance_to(&holder, inside), search->tie);
   }
-  const Vec3 a = facet_center(challenger), b = facet_center(&holder);
+  const Vec3 a = facet_center(&challenger), b = facet_center(&holder);
   if (order == 0)
     order = compare_within(sqrt(vec_distance2(a, query->point)),
                            sqrt(vec_distance2(b, query->point)), search->tie);
@@ -136,13 +143,13 @@ static void try_face(Search *search, Index face, Index leaf) {
   if (query->least_facing > 0 &&
       vec_dot(vec_unit(facet_area_vector(&facet)), query->normal) < query->least_facing)
     return;
-  const double distance2 = facet_closest_point(&facet, query->point, place.weight);
+  const double distance2 = facet_closest_point(&facet, query->point, search->bound2, place.weight);
   if (!(distance2 <= search->bound2) || isinf(distance2)) return;
   const double distance = sqrt(distance2);
   const bool is_tie = search->best.face != NONE && distance >= search->distance - search->tie;
   note_shared_nodes(search, &place, is_tie);
   search->num_ties = is_tie ? search->num_ties + 1 : 0;
-  if (!is_tie || wins_tie(search, &facet)) {
+  if (!is_tie || wins_tie(search, face)) {
     search->best = place;
     search->leaf = leaf;
   }
@@ -212,6 +219,22 @@ static void search_subtree(Search *search, Index n) {
   if (gap2[!nearer] <= search->bound2) search_subtree(search, child[!nearer]);
 }
 
+/* Searches tend to go on along the curve. */
+static void prefetch_onward(const FaceTree *tree, Index leaf, const Place *place) {
+  const Graph *nodes = &tree->surface->nodes;
+  const Index face = place->face + FACES_AHEAD, node = place->node[0] + FACES_AHEAD / 2;
+  leaf += FACES_AHEAD / 4;
+  if (face + LEAF_SIZE >= nodes->num_elements || node + LEAF_SIZE >= nodes->num_sites ||
+      leaf + 4 >= tree->boxes.num_nodes)
+    return;
+  PREFETCH(tree->boxes.nodes, leaf, leaf + 4);
+  PREFETCH(tree->small, leaf / 2, leaf / 2 + 2);
+  PREFETCH(nodes->element_sites.start, face, face + LEAF_SIZE);
+  const Index corner = nodes->element_sites.start[place->face] + 3 * FACES_AHEAD;
+  PREFETCH(nodes->element_sites.item, corner, corner + 3 * LEAF_SIZE);
+  PREFETCH(nodes->position, node, node + LEAF_SIZE);
+}
+
 static double find(const FaceTree *tree, const Query *query, Index *leaf, Place *place) {
   const TreeNode *nodes = tree->boxes.nodes;
   const double tie =
@@ -234,7 +257,9 @@ static double find(const FaceTree *tree, const Query *query, Index *leaf, Place 
   *leaf = search.leaf;
   *place = search.best;
   if (search.num_ties > 0) move_to_shared_nodes(&search, place);
-  return place->face == NONE ? INFINITY : search.distance;
+  if (place->face == NONE) return INFINITY;
+  prefetch_onward(tree, *leaf, place);
+  return search.distance;
 }
 
 const LocateKernel KERNEL_NAME(locate_kernel) = {bound_leaf, find};

@@ -14,7 +14,7 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
 typedef struct {
   Index *restrict slot;
   uint16_t *restrict stamp;
-  uint16_t clock;
+  uint32_t clock;
   size_t count;
 } Walk;
 
@@ -22,16 +22,30 @@ typedef struct {
 static inline void visit(Walk *walk, Index site, Index slot) {
   walk->slot[walk->count] = slot;
   walk->count += walk->stamp[site] < walk->clock;
-  walk->stamp[site] = walk->clock;
+  walk->stamp[site] = (uint16_t)walk->clock;
+}
+
+/* Visits three different sites. Their stamps are read first: in turn, each read would wait to learn
+ * where the last write went. */
+static inline void visit_three(Walk *walk, const Index *item) {
+  const Index site[3] = {item[0], item[1], item[2]};
+  const uint32_t seen[3] = {walk->stamp[site[0]], walk->stamp[site[1]], walk->stamp[site[2]]};
+  for (int k = 0; k < 3; k++) walk->stamp[site[k]] = (uint16_t)walk->clock;
+  for (int k = 0; k < 3; k++) {
+    walk->slot[walk->count] = site[k];
+    walk->count += seen[k] < walk->clock;
+  }
 }
 
 static inline void visit_list(Walk *walk, const Lists *lists, Index i) {
-  const Index *item = lists->item + lists->start[i], *end = lists->item + lists->start[i + 1];
-  if (end - item >= 6) {
-    for (int k = 0; k < 6; k++) visit(walk, item[k], item[k]);
-    item += 6;
+  const Index *item = lists->item + lists->start[i];
+  Index left = list_length(lists, i);
+  if (left >= 6) {
+    visit_three(walk, item);
+    visit_three(walk, item + 3);
+    item += 6, left -= 6;
   }
-  for (; item < end; item++) visit(walk, *item, *item);
+  for (; left > 0; item++, left--) visit(walk, *item, *item);
 }
 
 static inline void visit_element(Walk *walk, const Graph *graph, const uint8_t *state,
@@ -105,35 +119,34 @@ static inline void visit_half_ring(Walk *walk, const Graph *graph, const uint8_t
   }
 }
 
-/* Adds a ring round the slots from begin to end, and returns the new count. */
-static inline int add_ring(const Walker *walker, int begin, int end, Index *slot, int count) {
-  const Graph *graph = walker->graph;
-  const Lists neighbors = graph->neighbors;
-  Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};
-  if (walker->state) {
-    for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++)
-      visit_regular_ring(&walk, graph, walker->state, walk.slot[i]);
-  } else {
-    for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++)
-      visit_list(&walk, &neighbors, slot_site(graph, walk.slot[i]));
+/* Defines a function that adds what `step` visits from each of the slots from begin to end, and
+ * returns the new count. Apart, each of them has registers enough. */
+#define DEFINE_RING(name, step)                                                                    \
+  static __attribute__((noinline)) int name(const Walker *walker, int begin, int end, Index *slot, \
+                                            int count) {                                           \
+    const Graph *restrict graph = walker->graph;                                                   \
+    Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};                               \
+    for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++) {                               \
+      const Index center = walk.slot[i];                                                           \
+      step;                                                                                        \
+    }                                                                                              \
+    return (int)walk.count;                                                                        \
   }
-  return (int)walk.count;
+DEFINE_RING(add_plain_ring, visit_list(&walk, &graph->neighbors, slot_site(graph, center)))
+DEFINE_RING(add_regular_ring, visit_regular_ring(&walk, graph, walker->state, center))
+DEFINE_RING(add_outer_triangles, visit_outer_faces(&walk, graph, slot_site(graph, center), 3))
+DEFINE_RING(add_outer_quads, visit_outer_faces(&walk, graph, slot_site(graph, center), 4))
+DEFINE_RING(add_outer_elements,
+            visit_half_ring(&walk, graph, walker->state, slot_site(graph, center)))
+
+static inline int add_ring(const Walker *walker, int begin, int end, Index *slot, int count) {
+  return (walker->state ? add_regular_ring : add_plain_ring)(walker, begin, end, slot, count);
 }
 
 static inline int add_half_ring(const Walker *walker, int begin, int end, Index *slot, int count) {
-  const Graph *graph = walker->graph;
-  const int size = walker->state ? 0 : graph->element_size;
-  Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};
-  for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++) {
-    const Index site = slot_site(graph, walk.slot[i]);
-    if (size == 3)
-      visit_outer_faces(&walk, graph, site, 3);
-    else if (size == 4)
-      visit_outer_faces(&walk, graph, site, 4);
-    else
-      visit_half_ring(&walk, graph, walker->state, site);
-  }
-  return (int)walk.count;
+  const int size = walker->state ? 0 : walker->graph->element_size;
+  if (size == 3) return add_outer_triangles(walker, begin, end, slot, count);
+  return (size == 4 ? add_outer_quads : add_outer_elements)(walker, begin, end, slot, count);
 }
 
 void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
