@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { MAX_THREADS = 1024 };
+enum { MAX_THREADS = 1024, MAX_SHARES = 64 };
 /* A larger size is taken for a struct that was never initialised. */
 enum { LARGEST_STRUCT = 4096 };
 enum { REPORTS_PER_LOOP = 64 };
@@ -95,27 +95,45 @@ WlsenorStatus call_phase(Call *call, const char *name, double end) {
   return report(call, call->phase_start);
 }
 
+/* The chunks that one thread starts on. */
+typedef struct {
+  _Alignas(64) atomic_int next;
+  Index end;
+} Share;
+
+/* Threads that keep to their own shares for as long as they can do not contend for cache lines or
+ * new pages, and find in their caches what they wrote in the loop before. */
 WlsenorStatus call_parallel(Call *call, Index count, Index chunk_size, SpanTask task,
                             void *context) {
   const Index chunks = count_chunks(count, chunk_size);
-  const Index stride = index_min(chunks / REPORTS_PER_LOOP + 1, REPORTS_PER_LOOP);
+  const int num_shares = index_min(call->num_threads, MAX_SHARES);
+  const Index stride = index_min(chunks / num_shares / REPORTS_PER_LOOP + 1, REPORTS_PER_LOOP);
   const double start = call->phase_start;
-  atomic_int next = 0, outcome = WLSENOR_OK;
+  Share shares[MAX_SHARES];
+  for (int64_t s = 0; s < num_shares; s++) {
+    atomic_init(&shares[s].next, (Index)(chunks * s / num_shares));
+    shares[s].end = (Index)(chunks * (s + 1) / num_shares);
+  }
+  atomic_int outcome = WLSENOR_OK;
 #pragma omp parallel num_threads(call->num_threads) if (chunks > 1)
   {
-    const int thread = omp_get_thread_num();
-    Index reported = 0;
-    for (Index chunk = next++; chunk < chunks && outcome == WLSENOR_OK; chunk = next++) {
-      const Index begin = chunk * chunk_size;
-      const Span span = {begin, index_min(begin + chunk_size, count), chunk, thread};
-      WlsenorStatus status = task(context, span);
-      if (status == WLSENOR_OK && thread == 0 && chunk - reported >= stride) {
-        /* A later loop of the same phase goes on from here, so that progress never falls. */
-        reported = chunk;
-        call->phase_start = lesser(start + (call->phase_end - start) * chunk / chunks, 1);
-        status = report(call, call->phase_start);
+    const int thread = omp_get_thread_num(), team = omp_get_num_threads();
+    Index done = 0;
+    for (int turn = 0; turn < num_shares; turn++) {
+      Share *share = &shares[(thread + turn) % num_shares];
+      for (Index chunk = share->next++; chunk < share->end && outcome == WLSENOR_OK;
+           chunk = share->next++) {
+        const Index begin = chunk * chunk_size;
+        const Span span = {begin, index_min(begin + chunk_size, count), chunk, thread};
+        WlsenorStatus status = task(context, span);
+        if (status == WLSENOR_OK && thread == 0 && done++ % stride == 0 && done > 1) {
+          /* A later loop of the same phase goes on from here, so that progress never falls. */
+          const double fraction = lesser((double)(done - 1) * team / chunks, 1);
+          call->phase_start = lesser(start + (call->phase_end - start) * fraction, call->phase_end);
+          status = report(call, call->phase_start);
+        }
+        if (status != WLSENOR_OK) outcome = (int)status;
       }
-      if (status != WLSENOR_OK) outcome = (int)status;
     }
   }
   return (WlsenorStatus)outcome;

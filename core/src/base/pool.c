@@ -1,5 +1,6 @@
 #include "base/pool.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #ifdef __linux__
@@ -108,17 +109,38 @@ static void free_block(Block *block) {
   free(block->base);
 }
 
-void pool_release(Pool *pool, const Block *mark) {
+static void free_blocks(Pool *pool, const Block *mark) {
   while (pool->last != mark) {
     Block *block = pool->last;
     pool->last = block->previous;
     free_block(block);
   }
-  while (!mark && pool->regions) {
+}
+
+static void free_regions(Pool *pool) {
+  while (pool->regions) {
     Region *region = pool->regions;
     pool->regions = region->next;
     free(region->first.base);
   }
+}
+
+void pool_release(Pool *pool, const Block *mark) {
+  free_blocks(pool, mark);
+  if (!mark) free_regions(pool);
+}
+
+void pool_take_reserve(Pool *pool, Reserve *reserve) {
+  if (!pool->regions) pool->regions = atomic_exchange(&reserve->regions, NULL);
+}
+
+void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit) {
+  free_blocks(pool, NULL);
+  size_t bytes = 0;
+  for (const Region *region = pool->regions; region; region = region->next)
+    bytes += (size_t)(region->end - (const char *)region);
+  if (bytes <= limit) pool->regions = atomic_exchange(&reserve->regions, pool->regions);
+  free_regions(pool);
 }
 
 void pool_free(Pool *pool, const void *memory) {

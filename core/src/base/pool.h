@@ -22,6 +22,16 @@ void pool_release(Pool *pool, const Block *mark);
 void pool_free(Pool *pool, const void *memory);
 size_t pool_size(const Pool *pool);
 
+/* Holds the memory of an emptied pool for the next one, which then meets no page faults. Threads
+ * may share it: all but one find it empty. */
+typedef struct {
+  Region *_Atomic regions;
+} Reserve;
+
+void pool_take_reserve(Pool *pool, Reserve *reserve);
+/* Empties the pool, and keeps its memory if it has no more than the limit. */
+void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit);
+
 /* One thread's supply of small pieces, cut from slabs that belong to a pool. */
 typedef struct {
   _Alignas(64) Pool *pool;

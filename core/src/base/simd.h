@@ -90,6 +90,16 @@ INLINE Real load_integers(const Index *integers) {
 #endif
 }
 
+INLINE double sum_of_lanes(Real a) {
+#if WIDTH == 8
+  return _mm512_reduce_add_pd(a);
+#elif WIDTH == 4
+  return (a[0] + a[2]) + (a[1] + a[3]);
+#else
+  return a[0] + a[1];
+#endif
+}
+
 INLINE double least_lane(Real a) {
 #if WIDTH == 8
   return _mm512_reduce_min_pd(a);

@@ -129,10 +129,10 @@ static WlsenorStatus build_span(void *context, Span span) {
   const double *spacing2 = job->fitters[span.thread].batch.true_spacing2;
   for (Index s = span.begin; s < span.end; s++) {
     walker_expect(&job->fitters[span.thread].walker, site_ahead(alpha, s), true);
- if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
+    if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
     for (int lane = 0, count = count_lanes(alpha, s); lane < count; lane++) {
       const Index site = alpha->sites[s * LANES + lane], end = graph.site_elements.start[site + 1];
-      alpha->spacing[site] = (float)(sqrt(spacing2[lane]) / job->size);
+      alpha->spacing[site] = (float)greater(sqrt(spacing2[lane]) / job->size, FLT_MIN);
       Index rise = alpha->first_rise[s] * LANES + lane;
       for (Index i = graph.site_elements.start[site]; i < end; i++, rise += LANES)
         if (!is_hub_element(&graph, graph.site_elements.item[i]))
@@ -200,9 +200,9 @@ static WlsenorStatus rise_span(void *context, Span span) {
   const Job *job = context;
   for (Index s = span.begin; s < span.end; s++) {
     const Index ahead = site_ahead(job->alpha, s);
- PREFETCH(job->alpha->graph->position, ahead, ahead + LANES);
- PREFETCH(job->value, ahead, ahead + LANES);
- const Slice *slice = job->alpha->slices[s];
+    PREFETCH(job->alpha->graph->position, ahead, ahead + LANES);
+    PREFETCH(job->value, ahead, ahead + LANES);
+    const Slice *slice = job->alpha->slices[s];
     const bool is_refitted = job->values->state && needs_refit(slice, job->values->state);
     if (is_refitted) slice = build_slice(job, s, span.thread);
     if (!slice) return WLSENOR_OUT_OF_MEMORY;
@@ -251,7 +251,9 @@ static WlsenorStatus average_span(void *context, Span span) {
   const Index *start = job->alpha->graph->element_sites.start;
   const Index rises = job->alpha->first_rise[count_chunks(job->alpha->num_sites, LANES)] * LANES;
   const Index first = job->alpha->corner_rise[start[span.begin]];
-  if (first > 0) PREFETCH(job->rise, first, first + index_min(start[span.end] - start[span.begin], rises - first));
+  if (first > 0)
+    PREFETCH(job->rise, first,
+             first + index_min(start[span.end] - start[span.begin], rises - first));
   if (size == 3)
     average_rises(job, span, 3);
   else if (size == 4)

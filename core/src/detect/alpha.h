@@ -15,12 +15,16 @@ typedef struct {
   Index num_sites; /* at which alpha is wanted; hubs are left out */
   Index *sites;    /* ascending */
   Slice **slices;  /* one for every LANES of them */
-  float *spacing;  /* per site: that of its stencil, over the surface's size; 0 without a fit */
+  float *spacing;  /* per site: that of its stencil, over the surface's size; 0 if not wanted */
   /* The rises of a slice are written side by side, a row of lanes for each corner. Row 0 is NaN,
    * for the corners without a fit. */
   Index *first_rise;  /* per slice, and one more: its first row */
   Index *corner_rise; /* per corner: the place of its rise */
 } AlphaOperator;
+
+static inline bool alpha_is_prepared(const AlphaOperator *alpha, Index site) {
+  return alpha->spacing[site] > 0;
+}
 
 /* is_wanted is per site; NULL means all. */
 WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,

@@ -53,12 +53,13 @@ static inline void store_betas(const Averaging *job, const AlphaSums *sums, Inde
 static WlsenorStatus beta_span(void *context, Span span) {
   const Averaging *job = context;
   const Lists *elements = &job->graph->site_elements;
- for (Index first = span.begin; first < span.end; first += LANES) {
- const Index ahead = elements->item[elements->start[index_min(first + SITES_AHEAD, job->graph->num_sites - 1)]];
- PREFETCH(job->indicators.alpha, ahead, ahead + 3 * LANES);
+  for (Index first = span.begin; first < span.end; first += LANES) {
+    const Index ahead =
+        elements->item[elements->start[index_min(first + SITES_AHEAD, job->graph->num_sites - 1)]];
+    PREFETCH(job->indicators.alpha, ahead, ahead + 3 * LANES);
     const int count = index_min(LANES, span.end - first);
     AlphaSums sums;
-    job->kernel->sum_alphas(elements, job->indicators.alpha, first, count, &sums);
+    job->kernel->sum_alphas(job->graph, job->indicators.alpha, first, count, &sums);
     store_betas(job, &sums, first, count);
   }
   return WLSENOR_OK;

@@ -94,31 +94,36 @@ static void apply_slice(const Slice *slice, const Vec3 *position, const double *
   }
 }
 
-/* Each lane's alpha number c, or NaN past the end of its list. */
-INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *begin,
-                          const Index *last, Real length, Index c) {
+/* Each lane's alpha number c, or NaN past the end of its list, where it reads the next list's. */
+INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *begin, Index end,
+                          Real length, Index c) {
   Index element[WIDTH];
-  UNROLL
-  for (int k = 0; k < WIDTH; k++) element[k] = item[index_min(begin[k] + c, last[k])];
+  if (begin[WIDTH - 1] + c < end) {
+    UNROLL
+    for (int k = 0; k < WIDTH; k++) element[k] = (item + c)[begin[k]];
+  } else {
+    for (int k = 0; k < WIDTH; k++) element[k] = item[index_min(begin[k] + c, end - 1)];
+  }
   return choose(broadcast(c) < length, gather(alpha, element), broadcast(NAN));
 }
 
-static void sum_alphas(const Lists *elements, const double *alpha, Index first, int count,
+static void sum_alphas(const Graph *graph, const double *alpha, Index first, int count,
                        AlphaSums *sums) {
-  IndexLanes begin, last, length;
+  const Lists *elements = &graph->site_elements;
+  const Index end = elements->start[graph->num_sites];
+  IndexLanes begin, length;
   Index longest = 0;
   for (int lane = 0; lane < LANES; lane++) {
     const Index *start =
         elements->start + first + (count == LANES ? lane : index_min(lane, count - 1));
     begin[lane] = start[0];
-    last[lane] = start[1] - 1;
     longest = index_max(longest, length[lane] = start[1] - start[0]);
   }
   FOR_EACH_REGISTER {
     const Real size = load_integers(length + lane0);
     Real kept[HUB_SIZE], sum = {0}, number = {0}, low = {0}, high = {0}, deviation = {0};
     for (Index c = 0; c < longest; c++) {
-      const Real own = gather_alphas(elements->item, alpha, begin + lane0, last + lane0, size, c);
+      const Real own = gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
       const Mask counts = real_abs(own) <= INFINITY;
       if (c < HUB_SIZE) kept[c] = own;
       sum += or_zero(counts, own);
@@ -129,9 +134,9 @@ static void sum_alphas(const Lists *elements, const double *alpha, Index first, 
     number = real_max(number, broadcast(1));
     const Real mean = sum / number;
     for (Index c = 0; c < longest; c++) {
-      const Real own =
-          c < HUB_SIZE ? kept[c]
-                       : gather_alphas(elements->item, alpha, begin + lane0, last + lane0, size, c);
+      const Real own = c < HUB_SIZE
+                           ? kept[c]
+                           : gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
       deviation += real_max(real_abs(own - mean), broadcast(0));
     }
     AT(sums->sum) = sum, AT(sums->deviation) = deviation, AT(sums->count) = number;

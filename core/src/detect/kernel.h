@@ -42,7 +42,7 @@ typedef struct {
   /* For each of its elements: how much a site's fit rises from the site to the centre. */
   void (*apply_slice)(const Slice *slice, const Vec3 *position, const double *values, Lanes *rise);
   /* For up to LANES consecutive sites. NaN counts for nothing. */
-  void (*sum_alphas)(const Lists *elements, const double *alpha, Index first, int count,
+  void (*sum_alphas)(const Graph *graph, const double *alpha, Index first, int count,
                      AlphaSums *sums);
 } DetectKernel;
 DECLARE_KERNELS(DetectKernel, detect_kernel)

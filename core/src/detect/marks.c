@@ -3,6 +3,7 @@
 #include "detect/marks.h"
 
 #include <stdatomic.h>
+#include <string.h>
 
 /* The robust thresholds on the scatter of alpha and on beta, as shares of the paper's on alpha and
  * beta. The scatter, unlike alpha itself, is blind to smooth curvature. */
@@ -214,6 +215,14 @@ typedef struct {
   atomic_bool *is_nominee; /* per site */
 } Job;
 
+/* Moves on to the next site of the span whose entry is set, if there is one. */
+static bool find_next(const void *entries, Span span, Index *site) {
+  const char *first = entries,
+             *found = memchr(first + (*site - span.begin), true, (size_t)(span.end - *site));
+  if (found) *site = span.begin + (Index)(found - first);
+  return found != NULL;
+}
+
 /* A site nominates its neighbours as well: beta vanishes on a kink that follows the edges, where
  * alpha is the same on both sides. */
 static WlsenorStatus nominate_span(void *context, Span span) {
@@ -223,12 +232,15 @@ static WlsenorStatus nominate_span(void *context, Span span) {
   const Lists *neighbors = &alpha->graph->neighbors;
   const double global = NOMINATE_GLOBAL * marking->options->c_global;
   const double kappa = NOMINATE_BETA * marking->options->kappa, to_share = 1 / marking->spread;
-  for (Index i = span.begin; i < span.end; i++) {
-    const Index site = alpha->sites[i];
-    const double h = alpha->spacing[site];
-    if (square(marking->scatter[site] * to_share) <= square(global * h) * h ||
-        !(marking->indicators.beta[site] > kappa))
-      continue;
+  const double *scatter = marking->scatter, *beta = marking->indicators.beta;
+  const float *spacing = alpha->spacing;
+  bool passes[SITES_PER_CHUNK];
+  for (Index site = span.begin; site < span.end; site++) {
+    const double h = spacing[site];
+    passes[site - span.begin] = square(scatter[site] * to_share) > square(global * h) * h;
+  }
+  for (Index site = span.begin; find_next(passes, span, &site); site++) {
+    if (!(beta[site] > kappa) || !alpha_is_prepared(alpha, site)) continue;
     atomic_store_explicit(&job->is_nominee[site], true, memory_order_relaxed);
     for (Index k = neighbors->start[site]; k < neighbors->start[site + 1]; k++)
       atomic_store_explicit(&job->is_nominee[neighbors->item[k]], true, memory_order_relaxed);
@@ -236,36 +248,48 @@ static WlsenorStatus nominate_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-static WlsenorStatus mark_span(void *context, Span span) {
+static bool can_mark(const Marking *marking, Index site) {
+  return alpha_is_prepared(&marking->detector->alpha, site) &&
+         !(marking->flags[site] & SITE_IRREGULAR);
+}
+
+static WlsenorStatus confirm_span(void *context, Span span) {
   const Job *job = context;
   const Marking *marking = job->marking;
   Fitter *fitter = &marking->fitters[span.thread];
   Index nominees[SITES_PER_CHUNK];
-  int count = 0;
-  for (Index i = span.begin; i < span.end; i++) {
-    const Index site = marking->detector->alpha.sites[i];
-    if ((job->is_nominee && !job->is_nominee[site]) || marking->flags[site] & SITE_IRREGULAR)
-      continue;
-    if (!job->is_nominee) {
-      mark_as_published(marking, fitter, site);
-      continue;
-    }
+  int count = 0, kept = 0;
+  for (Index site = span.begin; find_next(job->is_nominee + span.begin, span, &site); site++) {
     walker_expect(&fitter->walker, site, true);
-    if (is_near_crest(marking, site)) nominees[count++] = site;
+    __builtin_prefetch(marking->indicators.peak + site);
+    __builtin_prefetch(marking->value + site);
+    nominees[count] = site;
+    count += can_mark(marking, site);
   }
-  for (int first = 0; first < count; first += LANES)
-    confirm(marking, fitter, nominees + first, index_min(LANES, count - first));
+  for (int i = 0; i < count; i++) {
+    nominees[kept] = nominees[i];
+    kept += is_near_crest(marking, nominees[i]);
+  }
+  for (int first = 0; first < kept; first += LANES)
+    confirm(marking, fitter, nominees + first, index_min(LANES, kept - first));
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus published_span(void *context, Span span) {
+  const Marking *marking = ((const Job *)context)->marking;
+  for (Index site = span.begin; site < span.end; site++)
+    if (can_mark(marking, site)) mark_as_published(marking, &marking->fitters[span.thread], site);
   return WLSENOR_OK;
 }
 
 WlsenorStatus mark_sites(Call *call, const Marking *marking) {
-  const AlphaOperator *alpha = &marking->detector->alpha;
+  const Index count = marking->detector->alpha.graph->num_sites;
   Job job = {marking, NULL};
-  if (marking->options->detector == WLSENOR_DETECTOR_ROBUST) {
-    ALLOCATE_ZEROED(&call->scratch, job.is_nominee, alpha->graph->num_sites);
-    TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, nominate_span, &job));
-  }
-  TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, mark_span, &job));
+  if (marking->options->detector == WLSENOR_DETECTOR_PUBLISHED)
+    return call_parallel(call, count, SITES_PER_CHUNK, published_span, &job);
+  ALLOCATE_ZEROED(&call->scratch, job.is_nominee, count);
+  TRY(call_parallel(call, count, SITES_PER_CHUNK, nominate_span, &job));
+  TRY(call_parallel(call, count, SITES_PER_CHUNK, confirm_span, &job));
   pool_free(&call->scratch, job.is_nominee);
   return WLSENOR_OK;
 }

@@ -111,6 +111,9 @@ typedef struct {
   /* After project. The values are multiplied by `scale`. */
   void (*find_residuals)(Batch *batch, const double *values, double scale, bool has_relief,
                          Residuals *residuals);
+  /* row_apply. Unless `flags` is NULL, `found` starts at 0 and gets their union over the row. */
+  double (*apply_row)(int count, const Index *site, const double *weight, const double *values,
+                      const uint8_t *flags, uint8_t *found);
 } FitKernel;
 DECLARE_KERNELS(FitKernel, fit_kernel)
 

@@ -1,4 +1,5 @@
 /* The batched fits. */
+#include "fit/fit.h"
 #include "fit/kernel_weights.h"
 
 /* The near residual's weight falls to 0 this many spacings from the origin. */
@@ -272,5 +273,33 @@ static void find_residuals(Batch *batch, const double *values, double scale, boo
   }
 }
 
-const FitKernel KERNEL_NAME(fit_kernel) = {project,  weigh_radially, weigh_eno,     factor,
-                                           make_row, find_relief,    find_residuals};
+/* The last register overlaps the one before, and its repeated lanes are masked. */
+INLINE double apply_long_row(int count, const Index *site, const double *weight,
+                             const double *values, const uint8_t *flags, uint8_t *found) {
+  static const Index LANE[LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+  const double first = values[site[0]];
+  const int last = count - WIDTH;
+  Real sum = {0};
+  uint8_t seen = 0;
+  int j = 0;
+  for (; j < last; j += WIDTH) {
+    sum += *(const Real *)(weight + j) * (gather(values, site + j) - first);
+    for (int k = 0; k < WIDTH && flags; k++) seen |= flags[site[j + k]];
+  }
+  const Real rest = *(const Real *)(weight + last) * (gather(values, site + last) - first);
+  for (int k = 0; k < WIDTH && flags; k++) seen |= flags[site[last + k]];
+  if (flags) *found = seen;
+  return first + sum_of_lanes(sum + or_zero(load_integers(LANE) >= (double)(j - last), rest));
+}
+
+static double apply_row(int count, const Index *site, const double *weight, const double *values,
+                        const uint8_t *flags, uint8_t *found) {
+  if (count >= WIDTH)
+    return flags ? apply_long_row(count, site, weight, values, flags, found)
+                 : apply_long_row(count, site, weight, values, NULL, NULL);
+  for (int j = 0; j < count && flags; j++) *found |= flags[site[j]];
+  return row_apply(count, site, weight, values);
+}
+
+const FitKernel KERNEL_NAME(fit_kernel) = {project,  weigh_radially, weigh_eno,      factor,
+                                           make_row, find_relief,    find_residuals, apply_row};

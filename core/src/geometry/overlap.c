@@ -292,7 +292,7 @@ static WlsenorStatus locate_faces(Call *call, const Locator *locator, Job *job) 
     center->position = shape_lift(shape, f, center->position, center->normal);
   }
   TRY(locate_targets(call, locator, targets, num_faces, centers));
-  TRY(list_point_targets(call, target, &targets));
+  TRY(list_point_targets(call, target, &targets, NULL));
   ALLOCATE(&call->scratch, sorted, target->num_points);
   TRY(locate_targets(call, locator, targets, target->num_points, sorted));
   for (Index i = 0; i < target->num_points; i++) job->points[sorted[i].id] = sorted[i];

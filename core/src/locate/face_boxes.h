@@ -18,11 +18,7 @@ static inline Vec3 turn_point(const TurnedBox *turned, Vec3 point) {
 /* The first and last steps of a leaf's box that each of its faces touches, along each axis. */
 struct SmallBoxes {
   uint8_t low[3][LEAF_SIZE], high[3][LEAF_SIZE];
+  double scale; /* steps per unit of length */
 };
-
-/* Steps per unit of length. */
-static inline double leaf_scale(Box box) {
-  return 250 / vec_largest(vec_sub(box.high, box.low));
-}
 
 #endif

@@ -19,6 +19,7 @@ enum { MAX_DISTANT_LEAVES = 48 };
 
 /* Squares of steps up to about this, summed and shifted by four bits, fit 31 bits. */
 enum { FARTHEST_STEP = 6000 };
+enum { STEPS_PER_LEAF = 250 };
 enum { FACES_AHEAD = 1024 };
 _Static_assert(LEAF_SIZE <= 16, "a face's place in its leaf takes four bits");
 
@@ -45,7 +46,8 @@ static Box bound_leaf(const FaceTree *tree, const TreeNode *leaf) {
     most[axis] = -least_lane(-z);
   }
   const Box box = {{least[0], least[1], least[2]}, {most[0], most[1], most[2]}};
-  const double scale = leaf_scale(box);
+  const double scale = tree->small[leaf->leaf].scale =
+      STEPS_PER_LEAF / vec_largest(vec_sub(box.high, box.low));
   int32_t steps[6 * LEAF_SIZE] = {0};
   for (int b = 0; b < batches; b++) {
     for (int axis = 0; axis < 3; axis++) {
@@ -165,13 +167,13 @@ static void search_leaf(Search *search, Index leaf) {
   if (count == 0) return;
   /* Steps are whole numbers, rounded so that no face seems farther than it is. The face's number
    * rides in the low bits of its squared distance. */
-  const double scale = leaf_scale(node->box);
+  const SmallBoxes *boxes = &search->tree->small[node->leaf];
+  const double scale = boxes->scale;
   const Vec3 d = vec_scale(vec_sub(search->query->point, node->box.low), scale);
   const Range reach = {0, 2 * FARTHEST_STEP};
   const int at[3] = {(int)range_clamp(reach, d.x + FARTHEST_STEP) - FARTHEST_STEP,
                      (int)range_clamp(reach, d.y + FARTHEST_STEP) - FARTHEST_STEP,
                      (int)range_clamp(reach, d.z + FARTHEST_STEP) - FARTHEST_STEP};
-  const SmallBoxes *boxes = &search->tree->small[node->leaf];
   int32_t key[LEAF_SIZE], nearest = NONE;
 #pragma omp simd
   for (int k = 0; k < LEAF_SIZE; k++) {

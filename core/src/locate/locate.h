@@ -14,8 +14,10 @@ typedef struct {
   Index id; /* the caller's number for it */
 } Target;
 
-/* The target's points, sorted so that neighbours follow each other. In scratch memory. */
-WlsenorStatus list_point_targets(Call *call, const Surface *target, Target **targets);
+/* The target's points, sorted so that neighbours follow each other. In scratch memory. `area` gets
+ * each point's share of the flat faces that are not ghosts, in the caller's order; it may be NULL.
+ */
+WlsenorStatus list_point_targets(Call *call, const Surface *target, Target **targets, double *area);
 
 /* A target in the middle of a face, at the given position. */
 Target target_in_face(const Surface *target, Index face, Vec3 position, Index id);

@@ -16,39 +16,78 @@ Target target_in_face(const Surface *target, Index face, Vec3 position, Index id
                   .id = id};
 }
 
-WlsenorStatus list_point_targets(Call *call, const Surface *target, Target **targets) {
-  const Index count = target->num_points;
+/* What a face adds to each of its points. */
+typedef struct {
+  Vec3 center, normal;
+  double sag, area;
+} Contribution;
+
+static WlsenorStatus describe_faces(Call *call, const Surface *target, Contribution **described) {
+  const Index count = target->nodes.num_elements;
+  Contribution *faces;
+  ALLOCATE(&call->scratch, faces, count);
+  PARALLEL_FOR(call, count)
+  for (Index f = 0; f < count; f++) {
+    const Facet facet = surface_facet(target, f);
+    const Vec3 vector = facet_area_vector(&facet), normal = vec_unit(vector);
+    const double share = surface_owns_face(target, f) ? (facet.count == 3 ? 1.0 / 3 : 0.25) : 0;
+    faces[f] = (Contribution){facet_center(&facet), normal, face_sag(target, f, &facet, normal),
+                              share * vec_norm(vector)};
+  }
+  *described = faces;
+  return WLSENOR_OK;
+}
+
+/* Lists, for each point, the faces that use it: those of its nodes, unless it was welded. */
+static WlsenorStatus list_point_faces(Call *call, const Surface *target, Lists *of_point,
+                                      Lists *faces) {
   const Graph *nodes = &target->nodes;
+  *faces = nodes->site_elements;
+  if (!nodes->corner_tuple)
+    return group_by(&call->scratch, nodes->site_tuple, nodes->num_sites, target->num_points,
+                    of_point);
+  const Index *start = nodes->element_sites.start, num_corners = start[nodes->num_elements];
+  ALLOCATE(&call->scratch, faces->start, num_corners + 1);
+  ALLOCATE(&call->scratch, faces->item, num_corners);
+  for (Index c = 0; c <= num_corners; c++) faces->start[c] = c;
+  for (Index f = 0; f < nodes->num_elements; f++)
+    for (Index c = start[f]; c < start[f + 1]; c++) faces->item[c] = f;
+  return group_by(&call->scratch, nodes->corner_tuple, num_corners, target->num_points, of_point);
+}
+
+WlsenorStatus list_point_targets(Call *call, const Surface *target, Target **targets,
+                                 double *area) {
+  const Index count = target->num_points;
   Target *listed;
   ALLOCATE(&call->scratch, listed, count);
   const Block *mark = call->scratch.last;
   Keyed *order;
-  Index *rank, *num_faces;
+  Contribution *described;
+  Lists of_point, faces; /* a point has lists of faces */
   TRY(sort_points(call, target->points, count, &order));
-  ALLOCATE(&call->scratch, rank, count);
-  ALLOCATE_ZEROED(&call->scratch, num_faces, count);
+  TRY(describe_faces(call, target, &described));
+  TRY(list_point_faces(call, target, &of_point, &faces));
   PARALLEL_FOR(call, count)
   for (Index i = 0; i < count; i++) {
-    rank[order[i].index] = i;
-    listed[i] = (Target){.position = target->points[order[i].index], .id = order[i].index};
-  }
-  for (Index f = 0; f < nodes->num_elements; f++) {
-    const Facet facet = surface_facet(target, f);
-    const Target face = target_in_face(target, f, facet_center(&facet), f);
-    for (Index c = nodes->element_sites.start[f]; c < nodes->element_sites.start[f + 1]; c++) {
-      const Index i = rank[graph_corner_tuple(nodes, c)];
-      listed[i].normal = vec_add(listed[i].normal, face.normal);
-      listed[i].inward = vec_add(listed[i].inward, vec_sub(face.position, listed[i].position));
-      listed[i].sag = greater(listed[i].sag, face.sag);
-      listed[i].part = face.part;
-      num_faces[i]++;
+    const Index point = order[i].index;
+    Target own = {.position = target->points[point], .id = point};
+    Index num_faces = 0;
+    double share = 0;
+    for (Index k = of_point.start[point]; k < of_point.start[point + 1]; k++) {
+      const Index list = of_point.item[k];
+      for (Index j = faces.start[list]; j < faces.start[list + 1]; j++, num_faces++) {
+        const Contribution *face = &described[faces.item[j]];
+        own.normal = vec_add(own.normal, face->normal);
+        own.inward = vec_add(own.inward, vec_sub(face->center, own.position));
+        own.sag = greater(own.sag, face->sag);
+        share += face->area;
+      }
+      own.part = surface_face_part(target, faces.item[faces.start[list]]);
     }
-  }
-  PARALLEL_FOR(call, count)
-  for (Index i = 0; i < count; i++) {
-    const double share = 1.0 / index_max(num_faces[i], 1);
-    listed[i].normal = vec_scale(listed[i].normal, share);
-    listed[i].inward = vec_scale(listed[i].inward, share);
+    own.normal = vec_scale(own.normal, 1.0 / index_max(num_faces, 1));
+    own.inward = vec_scale(own.inward, 1.0 / index_max(num_faces, 1));
+    listed[i] = own;
+    if (area) area[point] = share;
   }
   pool_release(&call->scratch, mark);
   *targets = listed;

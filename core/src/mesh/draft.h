@@ -31,18 +31,22 @@ static inline int draft_face_size(const DraftFace *face) {
   return face->point[3] == NONE ? 3 : 4;
 }
 
+/* How far the next and the previous half-edge are, in a quadrilateral and in a triangle. */
+static inline const Index *draft_steps(const Draft *draft, Index edge) {
+  static const Index STEPS[8][2] = {{1, 3}, {1, -1}, {1, -1}, {-3, -1}, {1, 2}, {1, -1}, {-2, -1}};
+  return STEPS[((uint32_t)draft->vertex[edge | 3] >> 31 << 2) + (edge & 3)];
+}
+
 static inline Index draft_next(const Draft *draft, Index edge) {
-  static const int8_t STEP[2][4] = {{1, 1, 1, -3}, {1, 1, -2, -3}};
-  return edge + STEP[draft->vertex[edge | 3] == NONE][edge & 3];
+  return edge + draft_steps(draft, edge)[0];
 }
 
 static inline Index draft_previous(const Draft *draft, Index edge) {
-  static const int8_t STEP[2][4] = {{3, -1, -1, -1}, {2, -1, -1, -1}};
-  return edge + STEP[draft->vertex[edge | 3] == NONE][edge & 3];
+  return edge + draft_steps(draft, edge)[1];
 }
 
 static inline Index draft_point(const Draft *draft, Index edge) {
-  return draft->faces[edge / 4].point[edge % 4];
+  return draft->faces[edge >> 2].point[edge & 3];
 }
 
 static inline Index draft_welded(const Draft *draft, Index point) {

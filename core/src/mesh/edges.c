@@ -65,28 +65,32 @@ static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_
   Index *edges = draft->edges_from.item + draft->edges_from.start[v];
   const size_t count = (size_t)list_length(&draft->edges_from, v);
   if (count < 2 || count > HUB_SIZE) return NONE;
-  /* Per corner: the half-edges that leave and reach it, and their far ends. */
-  Index out[HUB_SIZE], in[HUB_SIZE], to[HUB_SIZE], from[HUB_SIZE], lowest = v;
+  /* Per corner: the half-edges that leave and reach it, their far ends, and the next corner. */
+  struct {
+    Index out, to, in, from, next;
+  } corner[HUB_SIZE];
+  Index lowest = v;
   for (size_t i = 0; i < count; i++) {
-    const Index edge = out[i] = edges[i], back = in[i] = draft_previous(draft, edge);
-    const Index end = to[i] = draft->vertex[draft_next(draft, edge)];
-    from[i] = draft->vertex[back];
-    by_hash[end & HASH_MASK] = (uint8_t)i;
-    lowest = index_min(lowest, end);
+    const Index out = corner[i].out = edges[i], in = corner[i].in = draft_previous(draft, out);
+    const Index to = corner[i].to = draft->vertex[draft_next(draft, out)];
+    corner[i].from = draft->vertex[in];
+    by_hash[to & HASH_MASK] = (uint8_t)i;
+    lowest = index_min(lowest, to);
   }
-  uint32_t next[HUB_SIZE];
   for (size_t i = 0; i < count; i++) {
-    const size_t j = next[i] = by_hash[from[i] & HASH_MASK];
-    if (j >= count || to[j] != from[i]) return NONE;
+    const size_t next = by_hash[corner[i].from & HASH_MASK];
+    if (next >= count || corner[next].to != corner[i].from) return NONE;
+    corner[i].next = (Index)next;
+    draft->twin[corner[next].out] = corner[i].in;
   }
-  size_t length = 0, i = 0;
+  size_t length = 0;
+  Index at = 0;
   do {
-    edges[length++] = out[i];
-    draft->twin[out[next[i]]] = in[i];
-    i = next[i];
-  } while (i != 0 && length < count);
-  if (i == 0 && length == count) return lowest;
-  memcpy(edges, out, count * sizeof *edges);
+    edges[length++] = corner[at].out;
+    at = corner[at].next;
+  } while (at != 0 && length < count);
+  if (at == 0 && length == count) return lowest;
+  for (size_t i = 0; i < count; i++) edges[i] = corner[i].out;
   return NONE;
 }
 

@@ -64,14 +64,13 @@ static WlsenorStatus collect_targets(Call *call, Transfer *transfer) {
   const size_t width = transfer->width;
   double *result = transfer->result;
   ALLOCATE(&call->scratch, transfer->weight, remap->num_targets);
-  for (size_t i = 0; i < (size_t)remap->num_targets * width; i++) result[i] = NAN;
-  for (Index i = 0; i < remap->num_probes && !remap_has_pieces(remap); i++)
-    for (size_t c = 0; c < width; c++)
-      result[(size_t)remap->probes[i].id * width + c] =
-          transfer->probe_value[(size_t)i * width + c];
   const double *weight = remap->target_weight ? remap->target_weight : remap->target_area;
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++) {
+    const Index probe = remap->target_probe ? remap->target_probe[t] : NONE;
+    for (size_t c = 0; c < width; c++)
+      result[(size_t)t * width + c] =
+          probe == NONE ? NAN : transfer->probe_value[(size_t)probe * width + c];
     const double area = remap_has_pieces(remap) ? average_pieces(transfer, t) : weight[t];
     /* Quadrature weights already leave out the ghosts' share. */
     const bool is_ghost =
@@ -251,6 +250,8 @@ WlsenorStatus wlsenor_remap_apply(const WlsenorRemap *remap, const WlsenorField 
                                   WlsenorResult *result) {
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
+  if (remap) pool_take_reserve(&call.scratch, remap->reserve);
   if (status == WLSENOR_OK) status = apply(&call, remap, field, options, result);
+  if (remap) pool_leave_reserve(&call.scratch, remap->reserve, pool_size(&remap->pool));
   return call_end(&call, status);
 }

@@ -24,14 +24,22 @@ typedef struct {
 double integrate_values(Call *call, const double *weight, const double *value, size_t stride,
                         Index count) {
   /* Short runs are summed plainly, for speed. */
-  enum { RUN = 8 };
-  Sum sum = {0, 0};
-  for (Index first = 0; first < count; first += RUN) {
-    double run = 0;
-    for (Index i = first; i < index_min(first + RUN, count); i++)
-      run += isnan(value[(size_t)i * stride]) ? 0 : weight[i] * value[(size_t)i * stride];
-    sum_add(&sum, run);
+  enum { RUN = 8, PARTS = 64 };
+  const Index length = RUN * count_chunks(count, RUN * PARTS);
+  Sum parts[PARTS], sum = {0, 0};
+  PARALLEL_FOR(call, count)
+  for (Index part = 0; part < PARTS; part++) {
+    const Index end = index_min((part + 1) * length, count);
+    Sum own = {0, 0};
+    for (Index first = part * length; first < end; first += RUN) {
+      double run = 0;
+      for (Index i = first; i < index_min(first + RUN, end); i++)
+        run += isnan(value[(size_t)i * stride]) ? 0 : weight[i] * value[(size_t)i * stride];
+      sum_add(&own, run);
+    }
+    parts[part] = own;
   }
+  for (Index part = 0; part < PARTS; part++) sum_add(&sum, sum_total(parts[part]));
   return call_sum(call, sum_total(sum));
 }
 

@@ -190,6 +190,7 @@ static WlsenorStatus create(Call *call, const Surface *source, const Surface *ta
   if (!remap) return WLSENOR_OUT_OF_MEMORY;
   remap->options = options;
   remap->target = target;
+  ALLOCATE_ZEROED(&remap->pool, remap->reserve, 1);
   return build(call, source, remap);
 }
 
@@ -219,6 +220,10 @@ WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSu
 }
 
 void wlsenor_remap_destroy(WlsenorRemap *remap) {
-  if (remap) pool_release(&remap->pool, NULL);
+  if (!remap) return;
+  Pool reserved = {0};
+  if (remap->reserve) pool_take_reserve(&reserved, remap->reserve);
+  pool_release(&reserved, NULL);
+  pool_release(&remap->pool, NULL);
   free(remap);
 }

@@ -20,12 +20,9 @@ static const double LEAST_RESIDUAL = 1e-5;
 
 enum { PROBES_PER_CHUNK = 512 };
 
-bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds) {
+bool transfer_heed_field(const Transfer *transfer, const Probe *probe, Seeds *seeds) {
   const Remap *remap = transfer->remap;
   const Values *values = &transfer->values;
-  const Probe *probe = &remap->probes[i];
-  if (!probe->is_mapped) return false;
-  sites_find_seeds(&remap->sites, &probe->place, seeds);
   if (values->has_corners) {
     const Index first = remap->sites.graph.element_sites.start[probe->place.face];
     for (int k = 0, n = 0; k < 4; k++)
@@ -77,14 +74,17 @@ static Anchor anchor_of(const Chunk *chunk, int i) {
   return anchor;
 }
 
-/* A sum that overflows leaves the linear value. */
-static inline void apply_row(const Chunk *chunk, int i, int count, const Index *slot,
-                             const double *weight) {
+/* Returns the union of the flags over the row, unless they are NULL. A sum that overflows leaves
+ * the linear value. */
+static inline uint8_t apply_row(const Chunk *chunk, int i, int count, const Index *slot,
+                                const double *weight, const uint8_t *flags) {
   const Values *values = &chunk->transfer->values;
   const bool is_all = chunk->component == NONE;
+  uint8_t found = 0;
   for (int c = is_all ? 0 : chunk->component;
-       c < (is_all ? values->num_components : chunk->component + 1); c++) {
-    double value = row_apply(count, slot, weight, values->component[c]);
+       c < (is_all ? values->num_components : chunk->component + 1); c++, flags = NULL) {
+    double value =
+        chunk->fitter->kernel->apply_row(count, slot, weight, values->component[c], flags, &found);
     if (!isfinite(value)) {
       const Seeds *seeds = &chunk->seeds[i];
       value = 0;
@@ -93,6 +93,7 @@ static inline void apply_row(const Chunk *chunk, int i, int count, const Index *
     }
     value_of(chunk, i)[c] = value;
   }
+  return found;
 }
 
 uint8_t transfer_union_of_flags(const Transfer *transfer, int count, const Index *slot) {
@@ -106,7 +107,7 @@ static WlsenorStatus take_row(void *context, int anchor, int functional, const F
   (void)functional;
   const Chunk *chunk = context;
   const int i = chunk->batch[anchor];
-  apply_row(chunk, i, row->count, row->slot, row->weight);
+  apply_row(chunk, i, row->count, row->slot, row->weight, NULL);
   return WLSENOR_OK;
 }
 
@@ -127,28 +128,21 @@ static WlsenorStatus apply_operator(Chunk *chunk, int count) {
   chunk->component = NONE;
   chunk->num_queued = 0;
   for (int i = 0; i < count; i++) {
-    const Probe *later = &transfer->remap->probes[index_min(chunk->first + i + 2 * LOOK_AHEAD, transfer->remap->num_probes - 1)];
-    if (later->is_mapped) {
-      const Index site = sites_first_seed(&transfer->remap->sites, &later->place);
-      PREFETCH(transfer->values.component[0], site, site + 1);
-    }
-    stream_ahead(later, sizeof *later);
-    const Row row = transfer->remap->rows[chunk->first + i]; const Seeds *seeds = &chunk->seeds[i];
+    transfer_prefetch(transfer, chunk->first + i, transfer->values.component[0]);
+    const Row row = transfer->remap->rows[chunk->first + i];
+    const Seeds *seeds = &chunk->seeds[i];
     uint8_t flags = 0;
     chunk->has_value[i] = transfer_seeds(transfer, chunk->first + i, &chunk->seeds[i]);
     if (!chunk->has_value[i]) {
       for (size_t c = 0; c < transfer->width; c++) value_of(chunk, i)[c] = NAN;
     } else if (row.count == 0) {
       if (transfer->flags) flags = transfer_union_of_flags(transfer, seeds->count, seeds->slot);
-      apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight);
+      apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight, NULL);
     } else {
       const Index *site = row_slots(row);
       stream_ahead(row.weight, (size_t)row.count * (sizeof *row.weight + sizeof *site));
-      for (int j = 0; transfer->flags && j < row.count; j++) flags |= transfer->flags[site[j]];
-      if (flags & SITE_IRREGULAR)
-        chunk->queue[chunk->num_queued++] = i;
-      else
-        apply_row(chunk, i, row.count, site, row.weight);
+      flags = apply_row(chunk, i, row.count, site, row.weight, transfer->flags);
+      if (flags & SITE_IRREGULAR) chunk->queue[chunk->num_queued++] = i;
     }
     transfer->probe_flags[chunk->first + i] = flags;
   }

@@ -1,6 +1,4 @@
 /* Carries the detector's outputs to the targets. */
-#include <string.h>
-
 #include "remap/transfer.h"
 
 enum { PROBES_PER_CHUNK = 4096 };
@@ -11,13 +9,13 @@ static double containing_alpha(const Remap *remap, const Probe *probe, const Ind
   const Graph *graph = &remap->sites.graph;
   const Index face = probe->place.face;
   if (sites_are_cells(&remap->sites)) return own->peak[remap->sites.face_site[face]];
-  const Index first = graph->element_sites.start[face];
-  const int size = list_length(&graph->element_sites, face);
   const double *weight = probe->place.weight;
   if (weight[0] * weight[1] * weight[2] > 0) return alpha[face];
+  const Index first = graph->element_sites.start[face];
+  const int size = place_count_nodes(&probe->place);
   for (int k = 0; k < size; k++) {
     const int next = k + 1 < size ? k + 1 : 0;
-    if (weight[k] == 1) return own->peak[graph->element_sites.item[first + k]];
+    if (weight[k] == 1) return own->peak[probe->place.node[k]];
     if (weight[k] > 0 && weight[next] > 0 && weight[(next + 1) % size] == 0 &&
         graph->across[first + k] >= 0)
       return stronger_alpha(alpha[graph->across[first + k]], alpha[face]);
@@ -26,9 +24,17 @@ static double containing_alpha(const Remap *remap, const Probe *probe, const Ind
 }
 
 typedef struct {
+  double alpha, beta;
+} Pair;
+
+/* Beside the marks of a probe's seeds: that its stencil has a mark. */
+enum { IS_MARKED = 1 };
+
+/* The arrays are per probe, or per target where those have pieces. */
+typedef struct {
   const Transfer *transfer;
-  WlsenorIndicators *out;
-  uint8_t *marker, *kind;
+  Pair *pairs; /* and per component */
+  uint8_t *flags;
 } Job;
 
 /* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
@@ -46,43 +52,47 @@ static int flags_of_stencil(const Transfer *transfer, Fitter *fitter, const Seed
   return transfer_union_of_flags(transfer, stencil->count, stencil->slot);
 }
 
-/* A target of several pieces reports the strongest of each indicator. */
-static void report_probe(const Job *job, Index i, Fitter *fitter) {
+/* Several probes of one target report the strongest of each indicator. */
+static inline void report_probe(const Job *job, Index i, size_t at, Fitter *fitter) {
   const Transfer *transfer = job->transfer;
   const Remap *remap = transfer->remap;
-  const size_t target = (size_t)remap->probes[i].id, width = transfer->width;
-  Seeds own_seeds, *seeds = &own_seeds;
-  if (isnan(transfer->result[target * width]) || !transfer_seeds(transfer, i, seeds)) return;
+  Seeds seeds;
+  if (!transfer_seeds(transfer, i, &seeds)) return;
   int flags = 0, near = transfer->probe_flags[i];
-  if (needs_stencil(remap, i)) near |= flags_of_stencil(transfer, fitter, seeds);
-  for (int k = 0; k < seeds->count; k++) {
-    seeds->slot[k] = slot_site(&remap->sites.graph, seeds->slot[k]);
-    flags |= transfer->flags[seeds->slot[k]];
+  if (needs_stencil(remap, i)) near |= flags_of_stencil(transfer, fitter, &seeds);
+  for (int k = 0; k < seeds.count; k++) {
+    seeds.slot[k] = slot_site(&remap->sites.graph, seeds.slot[k]);
+    flags |= transfer->flags[seeds.slot[k]];
   }
-  job->marker[target] |= ((near | flags) & SITE_MARKED) != 0;
-  job->kind[target] = (uint8_t)index_max(job->kind[target], kind_of_flags(flags));
-  for (size_t c = 0, at = target * width; c < width; c++, at++) {
+  job->flags[at] |= (flags & SITE_MARKED) | ((near | flags) & SITE_MARKED ? IS_MARKED : 0);
+  for (size_t c = 0; c < transfer->width; c++) {
     const Indicators *own = &transfer->detection.component[c];
-    if (job->out->alpha) {
-      /* A face with a missing corner has no alpha, though part of it has values. */
-      const double alpha = containing_alpha(remap, &remap->probes[i], own);
-      job->out->alpha[at] = stronger_alpha(isnan(alpha) ? 0 : alpha, job->out->alpha[at]);
-    }
-    if (job->out->beta)
-      job->out->beta[at] = greater(job->out->beta[at], seeds_interpolate(seeds, own->beta));
+    Pair *pair = &job->pairs[at * transfer->width + c];
+    /* A face with a missing corner has no alpha, though part of it has values. */
+    const double alpha = containing_alpha(remap, &remap->probes[i], own);
+    pair->alpha = stronger_alpha(isnan(alpha) ? 0 : alpha, pair->alpha);
+    pair->beta = greater(pair->beta, seeds_interpolate(&seeds, own->beta));
   }
 }
 
 static WlsenorStatus report_span(void *context, Span span) {
   const Job *job = context;
-  const Remap *remap = job->transfer->remap;
-  const Lists *pieces = &remap->pieces.of_target;
-  Fitter *fitter = &job->transfer->fitters[span.thread];
-  if (remap_has_pieces(remap)) {
-    for (Index i = pieces->start[span.begin]; i < pieces->start[span.end]; i++)
-      report_probe(job, pieces->item[i], fitter);
-  } else {
-    for (Index i = span.begin; i < span.end; i++) report_probe(job, i, fitter);
+  const Transfer *transfer = job->transfer;
+  const Lists *pieces = &transfer->remap->pieces.of_target;
+  const Indicators *first = &transfer->detection.component[0];
+  Fitter *fitter = &transfer->fitters[span.thread];
+  for (size_t i = span.begin * transfer->width; i < span.end * transfer->width; i++)
+    job->pairs[i] = (Pair){NAN, NAN};
+  for (Index at = span.begin; at < span.end; at++) {
+    if (remap_has_pieces(transfer->remap)) {
+      for (Index i = pieces->start[at]; i < pieces->start[at + 1]; i++)
+        report_probe(job, pieces->item[i], (size_t)at, fitter);
+    } else {
+      const Probe *later = transfer_prefetch(transfer, at, first->beta);
+      if (later->is_mapped && !sites_are_cells(&transfer->remap->sites))
+        __builtin_prefetch(first->alpha + later->place.face);
+      report_probe(job, at, (size_t)at, fitter);
+    }
   }
   return WLSENOR_OK;
 }
@@ -90,18 +100,29 @@ static WlsenorStatus report_span(void *context, Span span) {
 WlsenorStatus transfer_report_indicators(Call *call, const Transfer *transfer,
                                          WlsenorIndicators *out) {
   const Remap *remap = transfer->remap;
-  const size_t count = (size_t)remap->num_targets;
-  Job job = {transfer, out, NULL, NULL};
-  ALLOCATE_ZEROED(&call->scratch, job.marker, count);
-  ALLOCATE_ZEROED(&call->scratch, job.kind, count);
-  for (size_t i = 0; out->alpha && i < count * transfer->width; i++) out->alpha[i] = NAN;
-  for (size_t i = 0; out->beta && i < count * transfer->width; i++) out->beta[i] = NAN;
-  TRY(call_parallel(call, remap_has_pieces(remap) ? remap->num_targets : remap->num_probes,
-                    PROBES_PER_CHUNK, report_span, &job));
-  if (out->marker) memcpy(out->marker, job.marker, count);
-  if (out->kind) memcpy(out->kind, job.kind, count);
-  out->num_marks = 0;
-  for (size_t t = 0; t < count; t++) out->num_marks += job.marker[t];
+  const size_t width = transfer->width;
+  const Index count = remap_has_pieces(remap) ? remap->num_targets : remap->num_probes;
+  Job job = {transfer, NULL, NULL};
+  ALLOCATE(&call->scratch, job.pairs, (size_t)count * width);
+  ALLOCATE_ZEROED(&call->scratch, job.flags, count);
+  TRY(call_parallel(call, count, PROBES_PER_CHUNK, report_span, &job));
+  const WlsenorIndicators to = *out;
+  Index num_marks = 0;
+  PARALLEL_REDUCE(call, remap->num_targets, reduction(+ : num_marks))
+  for (Index t = 0; t < remap->num_targets; t++) {
+    const Index at = remap->target_probe ? remap->target_probe[t] : t;
+    const bool has_value = !isnan(transfer->result[t * width]);
+    const int flags = has_value ? job.flags[at] : 0;
+    num_marks += flags & IS_MARKED;
+    if (to.marker) to.marker[t] = flags & IS_MARKED;
+    if (to.kind) to.kind[t] = kind_of_flags(flags);
+    for (size_t c = 0; c < width; c++) {
+      const Pair pair = has_value ? job.pairs[at * width + c] : (Pair){NAN, NAN};
+      if (to.alpha) to.alpha[t * width + c] = pair.alpha;
+      if (to.beta) to.beta[t * width + c] = pair.beta;
+    }
+  }
+  out->num_marks = num_marks;
   out->suspect_value = transfer->values.suspect;
   return WLSENOR_OK;
 }

@@ -23,25 +23,12 @@ static bool are_identical(const Surface *a, const Surface *b) {
          memcmp(a->face_cell, b->face_cell, (size_t)x->num_elements * sizeof(Index)) == 0;
 }
 
-static void share_target_areas(const Surface *target, double *area) {
-  const Lists *corners = &target->nodes.element_sites;
-  for (Index f = 0; f < target->nodes.num_elements; f++) {
-    if (!surface_owns_face(target, f)) continue;
-    const Facet facet = surface_facet(target, f);
-    const double share = vec_norm(facet_area_vector(&facet)) / facet.count;
-    for (Index c = corners->start[f]; c < corners->start[f + 1]; c++)
-      area[graph_corner_tuple(&target->nodes, c)] += share;
-  }
-}
-
 static WlsenorStatus probe_points(Call *call, const Setup *setup, Remap *remap) {
   Target *targets;
   remap->num_probes = remap->num_targets;
   ALLOCATE(&remap->pool, remap->probes, remap->num_probes);
-  TRY(list_point_targets(call, remap->target, &targets));
-  TRY(locate_targets(call, &setup->locator, targets, remap->num_probes, remap->probes));
-  share_target_areas(remap->target, remap->target_area);
-  return WLSENOR_OK;
+  TRY(list_point_targets(call, remap->target, &targets, remap->target_area));
+  return locate_targets(call, &setup->locator, targets, remap->num_probes, remap->probes);
 }
 
 static void list_collapsed_targets(const Setup *setup, Target *targets) {
@@ -219,18 +206,19 @@ WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
   if (remap->targets_are_cells) TRY(keep_cell_centers(setup, remap));
   if (remap->targets_are_cells && remap->options.location == WLSENOR_CELL_AVERAGES) {
     TRY(probe_pieces(call, setup, remap));
-  } else {
-    TRY((remap->targets_are_cells ? probe_centers : probe_points)(call, setup, remap));
-    for (Index i = 0; i < remap->num_probes; i++)
-      remap->distance[remap->probes[i].id] = remap->probes[i].distance;
-  }
-  remap->is_identity = are_identical(remap->sites.surface, remap->target);
-  settle_on_sites(remap);
-  if (remap_has_pieces(remap)) {
     for (Index t = 0; t < remap->num_targets; t++)
       remap->num_mapped += list_length(&remap->pieces.of_target, t) > 0;
   } else {
-    for (Index i = 0; i < remap->num_probes; i++) remap->num_mapped += remap->probes[i].is_mapped;
+    TRY((remap->targets_are_cells ? probe_centers : probe_points)(call, setup, remap));
+    ALLOCATE(&remap->pool, remap->target_probe, remap->num_targets);
+    for (Index t = 0; t < remap->num_targets; t++) remap->target_probe[t] = NONE;
+    for (Index i = 0; i < remap->num_probes; i++) {
+      remap->target_probe[remap->probes[i].id] = i;
+      remap->distance[remap->probes[i].id] = remap->probes[i].distance;
+      remap->num_mapped += remap->probes[i].is_mapped;
+    }
   }
+  remap->is_identity = are_identical(remap->sites.surface, remap->target);
+  settle_on_sites(remap);
   return WLSENOR_OK;
 }

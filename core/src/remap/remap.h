@@ -20,6 +20,7 @@ typedef struct {
 
 struct WlsenorRemap {
   Pool pool;
+  Reserve *reserve; /* scratch memory from one apply to the next */
   WlsenorRemapOptions options;
   const Surface *target;
   Sites sites; /* of the source */
@@ -34,6 +35,7 @@ struct WlsenorRemap {
   Pieces pieces; /* area is NULL unless the targets are cell averages */
 
   Index num_targets, num_mapped;
+  Index *target_probe;            /* per target, or NONE; NULL with pieces */
   double *distance, *target_area; /* per target; a point has no share of a ghost's area */
   Vec3 *cell_center;              /* per target, if they are cells */
   /* For conservation, except with pieces: quadrature weights per source site and per target. */

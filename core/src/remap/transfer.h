@@ -28,7 +28,25 @@ typedef struct {
 
 /* The seeds of a probe for this field. False where the probe is unmapped, or where more than
  * half of its linear weight is missing, so that missing regions neither grow nor shrink. */
-bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds);
+bool transfer_heed_field(const Transfer *transfer, const Probe *probe, Seeds *seeds);
+static inline bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seeds) {
+  const Probe *probe = &transfer->remap->probes[i];
+  if (!probe->is_mapped) return false;
+  sites_find_seeds(&transfer->remap->sites, &probe->place, seeds);
+  return !(transfer->values.has_corners || transfer->values.has_missing) ||
+         transfer_heed_field(transfer, probe, seeds);
+}
+
+/* In a loop over the probes, asks for later ones, and for a quantity per site round them. */
+static inline const Probe *transfer_prefetch(const Transfer *transfer, Index i,
+                                             const double *quantity) {
+  const Remap *remap = transfer->remap;
+  const Probe *later = &remap->probes[index_min(i + 2 * LOOK_AHEAD, remap->num_probes - 1)];
+  stream_ahead(later, sizeof *later);
+  if (later->is_mapped)
+    __builtin_prefetch(quantity + sites_first_seed(&remap->sites, &later->place));
+  return later;
+}
 
 /* The range of one component over the seeds and the given number of rings round them. */
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,

@@ -1,7 +1,9 @@
 #include "stencil/rings.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
+enum { USUAL_LENGTH = 6 };
 _Static_assert(HUB_SIZE *HUB_SIZE *HUB_SIZE <= SPARE_SLOTS, "one site's half ring must fit");
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker) {
@@ -14,7 +16,7 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
 typedef struct {
   Index *restrict slot;
   uint16_t *restrict stamp;
-  uint32_t clock;
+  uint16_t clock;
   size_t count;
 } Walk;
 
@@ -22,28 +24,21 @@ typedef struct {
 static inline void visit(Walk *walk, Index site, Index slot) {
   walk->slot[walk->count] = slot;
   walk->count += walk->stamp[site] < walk->clock;
-  walk->stamp[site] = (uint16_t)walk->clock;
+  walk->stamp[site] = walk->clock;
 }
 
-/* Visits three different sites. Their stamps are read first: in turn, each read would wait to learn
- * where the last write went. */
-static inline void visit_three(Walk *walk, const Index *item) {
-  const Index site[3] = {item[0], item[1], item[2]};
-  const uint32_t seen[3] = {walk->stamp[site[0]], walk->stamp[site[1]], walk->stamp[site[2]]};
-  for (int k = 0; k < 3; k++) walk->stamp[site[k]] = (uint16_t)walk->clock;
-  for (int k = 0; k < 3; k++) {
-    walk->slot[walk->count] = site[k];
-    walk->count += seen[k] < walk->clock;
-  }
-}
-
+/* A list has no repeats, so its stamps can be written last. */
 static inline void visit_list(Walk *walk, const Lists *lists, Index i) {
   const Index *item = lists->item + lists->start[i];
   Index left = list_length(lists, i);
-  if (left >= 6) {
-    visit_three(walk, item);
-    visit_three(walk, item + 3);
-    item += 6, left -= 6;
+  if (left >= USUAL_LENGTH) {
+    for (int k = 0; k < USUAL_LENGTH; k++) {
+      const Index site = walk->slot[walk->count] = item[k];
+      walk->count += walk->stamp[site] < walk->clock;
+    }
+    atomic_signal_fence(memory_order_seq_cst); /* or the compiler keeps six addresses, and spills */
+    for (int k = 0; k < USUAL_LENGTH; k++) walk->stamp[item[k]] = walk->clock;
+    item += USUAL_LENGTH, left -= USUAL_LENGTH;
   }
   for (; left > 0; item++, left--) visit(walk, *item, *item);
 }
@@ -125,6 +120,7 @@ static inline void visit_half_ring(Walk *walk, const Graph *graph, const uint8_t
   static __attribute__((noinline)) int name(const Walker *walker, int begin, int end, Index *slot, \
                                             int count) {                                           \
     const Graph *restrict graph = walker->graph;                                                   \
+    __attribute__((unused)) const Lists neighbors = graph->neighbors;                              \
     Walk walk = {slot, walker->stamp, walker->clock, (size_t)count};                               \
     for (int i = begin; i < end && walk.count <= MAX_STENCIL; i++) {                               \
       const Index center = walk.slot[i];                                                           \
@@ -132,7 +128,7 @@ static inline void visit_half_ring(Walk *walk, const Graph *graph, const uint8_t
     }                                                                                              \
     return (int)walk.count;                                                                        \
   }
-DEFINE_RING(add_plain_ring, visit_list(&walk, &graph->neighbors, slot_site(graph, center)))
+DEFINE_RING(add_plain_ring, visit_list(&walk, &neighbors, slot_site(graph, center)))
 DEFINE_RING(add_regular_ring, visit_regular_ring(&walk, graph, walker->state, center))
 DEFINE_RING(add_outer_triangles, visit_outer_faces(&walk, graph, slot_site(graph, center), 3))
 DEFINE_RING(add_outer_quads, visit_outer_faces(&walk, graph, slot_site(graph, center), 4))
