@@ -46,7 +46,7 @@ typedef enum {
   WLSENOR_CANCELLED
 } WlsenorStatus;
 
-/* How fits are solved. The batched kernels hand doubtful stencils to LAPACK. */
+/* The instruction set for searches and fits. Batched fits hand doubtful stencils to LAPACK. */
 typedef enum {
   WLSENOR_KERNEL_AUTO = 0, /* the widest that this processor runs */
   WLSENOR_KERNEL_LAPACK,   /* pivoted QR for every fit */

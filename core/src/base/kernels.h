@@ -12,6 +12,10 @@ static inline Vec3 lanes_vector(Lanes *lanes, int lane) {
   return (Vec3){lanes[0][lane], lanes[1][lane], lanes[2][lane]};
 }
 
+static inline void lanes_set_vector(Lanes *lanes, int lane, Vec3 vector) {
+  lanes[0][lane] = vector.x, lanes[1][lane] = vector.y, lanes[2][lane] = vector.z;
+}
+
 /* The instruction set for a caller's choice. LAPACK replaces only the solve of a fit, and is paired
  * with the portable kernels. */
 WlsenorKernel kernels_resolve(WlsenorKernel choice);

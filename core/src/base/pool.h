@@ -49,11 +49,11 @@ static inline void prefetch_between(const void *begin, const void *end) {
   for (const char *at = begin; at < (const char *)end; at += 64) __builtin_prefetch(at, 0, 2);
 }
 
-/* For reading an arena's pieces in order: asks for the memory one page on, where the processor's
+/* For going through memory in order: asks for the memory one page on, where the processor's
  * own prefetching stops. */
 static inline void stream_ahead(const void *piece, size_t bytes) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the slab
   for (size_t at = 0; at < bytes; at += 64)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the block
     __builtin_prefetch((void *)((uintptr_t)piece + 4096 + at), 0, 2);
 }
 

@@ -18,6 +18,39 @@ static bool is_hub_element(const Graph *graph, Index element) {
   return graph->has_hub_elements && list_length(&graph->element_sites, element) > HUB_SIZE;
 }
 
+/* In a closed fan of triangles, the 1.5-ring is the neighbours and the apex beyond each outer edge.
+ * Writes them to the lane, and returns false if the site has no such fan. */
+static inline bool load_triangle_fan(const Graph *graph, Index site, Batch *restrict batch,
+                                     int lane) {
+  const Index begin = graph->site_elements.start[site],
+              count = list_length(&graph->site_elements, site);
+  const Index *neighbor = graph->neighbors.item + graph->neighbors.start[site];
+  const Index *face = graph->site_elements.item + begin;
+  const uint8_t *corner = graph->site_corner + begin;
+  if (list_length(&graph->neighbors, site) != count) return false;
+  batch->slot[0][lane] = site;
+  Index last = neighbor[0];
+  for (ptrdiff_t k = count - 1; k >= 0; last = neighbor[k--]) {
+    const Index across = graph->across[3 * face[k] + next_of_three(corner[k])];
+    if (across < 0) return false;
+    const Index *beyond = graph->element_sites.item + 3 * (ptrdiff_t)across;
+    batch->slot[1 + k][lane] = neighbor[k];
+    batch->slot[1 + count + k][lane] = beyond[0] ^ beyond[1] ^ beyond[2] ^ neighbor[k] ^ last;
+  }
+  batch_open_lane(batch, lane, 1 + 2 * count, graph->position[site], graph->normal[site]);
+  return true;
+}
+
+/* A short cut past the walker. False where a stencil is no such fan, or holds a site twice. */
+static bool load_triangle_fans(Fitter *fitter, const DetectKernel *kernel, const Index *sites,
+                               int count) {
+  const Graph graph = *fitter->walker.graph;
+  if (graph.element_size != 3 || fitter->walker.state) return false;
+  for (int lane = 0; lane < count; lane++)
+    if (!load_triangle_fan(&graph, sites[lane], &fitter->batch, lane)) return false;
+  return !kernel->has_repeats(&fitter->batch, count);
+}
+
 static void load_stencils(Fitter *fitter, const Index *sites, int count, const int *half_rings) {
   const Graph *graph = fitter->walker.graph;
   for (int lane = 0; lane < count; lane++) {
@@ -27,8 +60,6 @@ static void load_stencils(Fitter *fitter, const Index *sites, int count, const i
                &fitter->stencil);
     batch_load(&fitter->batch, lane, &fitter->stencil, graph->position[site], graph->normal[site]);
   }
-  batch_close(&fitter->batch, graph, count);
-  fitter->kernel->project(&fitter->batch, graph);
 }
 
 /* Whether each loaded stencil starts with the nodes of a closed fan, all of which have weight. */
@@ -96,8 +127,11 @@ static Slice *build_slice(const Job *job, Index s, int thread) {
   Batch *batch = &fitter->batch;
   int half_rings[LANES];
   for (int lane = 0; lane < LANES; lane++) half_rings[lane] = FIRST_HALF_RINGS;
-  for (;;) {
-    load_stencils(fitter, sites, count, half_rings);
+  for (bool is_first = true;; is_first = false) {
+    if (!is_first || !load_triangle_fans(fitter, job->kernel, sites, count))
+      load_stencils(fitter, sites, count, half_rings);
+    batch_close(batch, graph, count);
+    fitter->kernel->project(batch, graph);
     Slice sizes;
     sizes.num_rows = batch->num_rows - 1;
     sizes.num_corners = alpha->first_rise[s + 1] - alpha->first_rise[s];

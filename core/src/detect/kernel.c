@@ -5,6 +5,22 @@
 #include "base/pool.h"
 #include "fit/kernel_solve.h"
 
+static bool has_repeats(const Batch *batch, int num_loaded) {
+  typedef Index Indices __attribute__((vector_size(sizeof(IndexLanes)), may_alias, aligned(4)));
+  const Indices *slot = (const Indices *)batch->slot;
+  Indices count, repeats = {0};
+  for (int lane = 0; lane < LANES; lane++)
+    count[lane] = lane < num_loaded ? (Index)batch->count[lane] : 0;
+  for (int j = 1; j < batch->num_rows; j++) {
+    Indices found = {0};
+    for (int i = 0; i < j; i++) found |= slot[i] == slot[j];
+    repeats |= found & (count > j);
+  }
+  Index any = 0;
+  for (int lane = 0; lane < LANES; lane++) any |= repeats[lane];
+  return any != 0;
+}
+
 /* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2,
  * with the normal safeguard as a plain cut, so that they need not be stored. */
 static void make_slice(Batch *restrict batch, Slice *restrict slice) {
@@ -144,4 +160,4 @@ static void sum_alphas(const Graph *graph, const double *alpha, Index first, int
   }
 }
 
-const DetectKernel KERNEL_NAME(detect_kernel) = {make_slice, apply_slice, sum_alphas};
+const DetectKernel KERNEL_NAME(detect_kernel) = {has_repeats, make_slice, apply_slice, sum_alphas};

@@ -3,18 +3,9 @@
 /* Stretch beyond this is a stencil on one line, and is left for the fit to reject. */
 static const double LARGEST_STRETCH = 1e7;
 
-static void set_vector(Lanes *lanes, int lane, Vec3 vector) {
-  lanes[0][lane] = vector.x;
-  lanes[1][lane] = vector.y;
-  lanes[2][lane] = vector.z;
-}
-
 void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal) {
   const int count = stencil->count;
-  batch->num_rows = lane == 0 ? count : index_max(batch->num_rows, count);
-  batch->count[lane] = count;
-  set_vector(batch->origin, lane, origin);
-  set_vector(batch->normal, lane, normal);
+  batch_open_lane(batch, lane, count, origin, normal);
 #pragma GCC unroll 4
   for (int j = 0; j < count; j++) batch->slot[j][lane] = stencil->slot[j];
 }

@@ -63,7 +63,15 @@ typedef struct {
   int num_rows;                        /* the largest count */
 } Batch;
 
-/* Puts a stencil in a lane. Lanes are loaded in order, from 0. */
+/* Sets all of a lane but its slots. Lanes are loaded in order, from 0. */
+static inline void batch_open_lane(Batch *batch, int lane, int count, Vec3 origin, Vec3 normal) {
+  batch->num_rows = lane == 0 ? count : index_max(batch->num_rows, count);
+  batch->count[lane] = count;
+  lanes_set_vector(batch->origin, lane, origin);
+  lanes_set_vector(batch->normal, lane, normal);
+}
+
+/* The same, with a stencil's slots. */
 void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal);
 /* Pads the rows of the loaded lanes, and leaves the others empty. */
 void batch_close(Batch *batch, const Graph *graph, int num_loaded);

@@ -25,15 +25,11 @@ _Static_assert(LEAF_SIZE <= 16, "a face's place in its leaf takes four bits");
 
 static Box bound_leaf(const FaceTree *tree, const TreeNode *leaf) {
   const Graph *nodes = &tree->surface->nodes;
-  const Lists corners = nodes->element_sites;
   const int batches = count_chunks(leaf->end - leaf->begin, LANES);
   Lanes low[LEAF_SIZE / LANES][3], high[LEAF_SIZE / LANES][3];
   for (int b = 0; b < batches; b++) {
     FaceLanes faces;
-    for (int lane = 0; lane < LANES; lane++) {
-      const Index f = index_min(leaf->begin + b * LANES + lane, leaf->end - 1);
-      face_lanes_set(&faces, lane, corners.item + corners.start[f], list_length(&corners, f));
-    }
+    face_lanes_load(&faces, &nodes->element_sites, leaf->begin + b * LANES, leaf->end);
     KERNEL_NAME(mesh_kernel).bound_faces(nodes->position, &faces, low[b], high[b]);
   }
   double least[3], most[3];

@@ -1,9 +1,10 @@
 /* Describes places on the target for the search. */
 #include "locate/locate.h"
+#include "mesh/kernel.h"
 
 /* A chord of length h across an angle t lies h t / 8 from its arc. This is twice that. */
-static double face_sag(const Surface *surface, Index face, const Facet *facet, Vec3 normal) {
-  return sqrt(facet_longest_edge2(facet)) * surface_face_bend(surface, face, normal) / 4;
+static inline double face_sag(const Surface *surface, Index face, double length, Vec3 normal) {
+  return length * surface_face_bend(surface, face, normal) / 4;
 }
 
 Target target_in_face(const Surface *target, Index face, Vec3 position, Index id) {
@@ -11,7 +12,7 @@ Target target_in_face(const Surface *target, Index face, Vec3 position, Index id
   const Vec3 normal = vec_unit(facet_area_vector(&facet));
   return (Target){.position = position,
                   .normal = normal,
-                  .sag = face_sag(target, face, &facet, normal),
+                  .sag = face_sag(target, face, sqrt(facet_longest_edge2(&facet)), normal),
                   .part = surface_face_part(target, face),
                   .id = id};
 }
@@ -26,13 +27,21 @@ static WlsenorStatus describe_faces(Call *call, const Surface *target, Contribut
   const Index count = target->nodes.num_elements;
   Contribution *faces;
   ALLOCATE(&call->scratch, faces, count);
+  const MeshKernel *kernel = mesh_kernel_select(call->settings.kernel);
   PARALLEL_FOR(call, count)
-  for (Index f = 0; f < count; f++) {
-    const Facet facet = surface_facet(target, f);
-    const Vec3 vector = facet_area_vector(&facet), normal = vec_unit(vector);
-    const double share = surface_owns_face(target, f) ? (facet.count == 3 ? 1.0 / 3 : 0.25) : 0;
-    faces[f] = (Contribution){facet_center(&facet), normal, face_sag(target, f, &facet, normal),
-                              share * vec_norm(vector)};
+  for (Index first = 0; first < count; first += LANES) {
+    FaceLanes lanes;
+    FaceMeasures own;
+    face_lanes_load(&lanes, &target->nodes.element_sites, first, count);
+    kernel->measure_faces(target->nodes.position, &lanes, &own);
+    for (Index f = first, lane = 0; f < index_min(first + LANES, count); f++, lane++) {
+      const double area = own.area[lane];
+      const Vec3 normal = vec_scale(lanes_vector(own.area_vector, lane), 1 / area);
+      const double share = lanes.corner[3][lane] == lanes.corner[0][lane] ? 1.0 / 3 : 0.25;
+      faces[f] = (Contribution){lanes_vector(own.center, lane), normal,
+                                face_sag(target, f, own.longest_edge[lane], normal),
+                                surface_owns_face(target, f) ? share * area : 0};
+    }
   }
   *described = faces;
   return WLSENOR_OK;

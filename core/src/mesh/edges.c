@@ -8,7 +8,7 @@
 
 /* Above this many edges at one vertex, sorting beats comparing all pairs. */
 enum { FEW_EDGES = 32 };
-enum { VERTICES_PER_CHUNK = 4096, HASH_MASK = 4095 };
+enum { VERTICES_PER_CHUNK = 4096, HASH_SIZE = 4096 };
 
 /* Numbers the vertices as the faces first use them, so that neighbours are close in memory. Counts
  * the corners of vertex v in valence[v + 1]. */
@@ -19,6 +19,8 @@ static WlsenorStatus number_vertices(Call *call, Draft *draft, Index *restrict v
   const Index *welded_to = draft->welded_to;
   const DraftFace *end = draft->faces + draft->num_faces;
   for (const DraftFace *face = draft->faces; face < end; face++, vertex += 4) {
+    stream_ahead(face, 1);
+    stream_ahead(vertex, 1);
     vertex[3] = NONE;
 #pragma GCC unroll 4
     for (int k = 0; k < 4; k++) {
@@ -50,6 +52,8 @@ static Index list_edges(Draft *draft) {
   for (Index v = 0; v < draft->num_vertices; v++) largest = index_max(largest, cursor[v + 1]);
   lengths_to_starts(cursor, draft->num_vertices);
   for (Index e = 0; e < num_edges; e += 4) {
+    stream_ahead(vertex + e, 1);
+    stream_ahead(draft->twin + e, 1);
     for (Index k = e; k < e + 3; k++) item[cursor[vertex[k]]++] = k;
     if (vertex[e + 3] != NONE)
       item[cursor[vertex[e + 3]]++] = e + 3;
@@ -74,11 +78,11 @@ static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_
     const Index out = corner[i].out = edges[i], in = corner[i].in = draft_previous(draft, out);
     const Index to = corner[i].to = draft->vertex[draft_next(draft, out)];
     corner[i].from = draft->vertex[in];
-    by_hash[to & HASH_MASK] = (uint8_t)i;
+    by_hash[(uint32_t)to % HASH_SIZE] = (uint8_t)i;
     lowest = index_min(lowest, to);
   }
   for (size_t i = 0; i < count; i++) {
-    const size_t next = by_hash[corner[i].from & HASH_MASK];
+    const size_t next = by_hash[(uint32_t)corner[i].from % HASH_SIZE];
     if (next >= count || corner[next].to != corner[i].from) return NONE;
     corner[i].next = (Index)next;
     draft->twin[corner[next].out] = corner[i].in;
@@ -139,7 +143,7 @@ typedef struct {
 static WlsenorStatus match_span(void *context, Span span) {
   Matching *job = context;
   const Draft draft = *job->draft;
-  uint8_t by_hash[HASH_MASK + 1] = {0};
+  uint8_t by_hash[HASH_SIZE] = {0};
   Index open = 0, branching = 0;
   const Span faces = draft_faces_of(&draft, span);
   PREFETCH(draft.vertex, 4 * faces.begin, 4 * faces.end);

@@ -15,6 +15,15 @@ static inline void face_lanes_set(FaceLanes *faces, int lane, const Index *corne
   faces->corner[3][lane] = corner[count == 4 ? 3 : 0];
 }
 
+/* Consecutive faces. Those from `end` on repeat the last. */
+static inline void face_lanes_load(FaceLanes *faces, const Lists *corners, Index first, Index end) {
+  const Index *start = corners->start, *item = corners->item;
+  for (int lane = 0; lane < LANES; lane++) {
+    const Index f = index_min(first + lane, end - 1);
+    face_lanes_set(faces, lane, item + start[f], start[f + 1] - start[f]);
+  }
+}
+
 typedef struct {
   Lanes center[3], area_vector[3], area, perimeter, longest_edge;
 } FaceMeasures;

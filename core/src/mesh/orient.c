@@ -17,12 +17,23 @@ static inline Index find_root(Index *link, Index member) {
   return link[member] = root;
 }
 
-static void join(Draft *draft, Index *link, Index a, Index b, bool disagree) {
+typedef struct {
+  Draft *draft;
+  Index *link;
+  Index num_roots;
+  bool has_disagreement;
+} Sets;
+
+static void join(Sets *sets, Index a, Index b, bool disagree) {
+  Index *link = sets->link;
   const Index own = find_root(link, a), other = find_root(link, b) ^ disagree;
-  if (own >> 1 == other >> 1)
-    draft->is_twisted |= own != other;
-  else
-    link[index_max(own, other) >> 1] = index_min(own, other) ^ (index_max(own, other) & 1);
+  sets->has_disagreement |= disagree;
+  if (own >> 1 == other >> 1) {
+    sets->draft->is_twisted |= own != other;
+    return;
+  }
+  link[index_max(own, other) >> 1] = index_min(own, other) ^ (index_max(own, other) & 1);
+  sets->num_roots--;
 }
 
 static inline Index member_of(const Draft *draft, Index face) {
@@ -31,21 +42,23 @@ static inline Index member_of(const Draft *draft, Index face) {
   return draft->num_vertices + face;
 }
 
-/* Joins the face's regular vertices, and the earlier faces across edges that have no such end.
- * Returns whether the face is a member itself. */
-static bool join_face(Draft *draft, Index *link, Index face) {
+/* Joins the face's regular vertices, and the earlier faces across edges that have no such end. */
+static void join_face(Sets *sets, Index face) {
+  const Draft *draft = sets->draft;
   const Index *vertex = draft->vertex, member = member_of(draft, face);
-  if (member >= draft->num_vertices) link[member] = 2 * member;
+  if (member >= draft->num_vertices) {
+    sets->link[member] = 2 * member;
+    sets->num_roots++;
+  }
   for (Index e = 4 * face; e < 4 * face + 4 && vertex[e] != NONE; e++) {
     if (draft->lowest[vertex[e]] != NONE) {
-      if (link[vertex[e]] != link[member]) join(draft, link, member, vertex[e], false);
+      join(sets, member, vertex[e], false);
     } else if (draft->lowest[vertex[draft_next(draft, e)]] == NONE) {
       const Index twin = draft->twin[e];
       if (twin >= 0 && twin < e)
-        join(draft, link, member, member_of(draft, twin / 4), vertex[twin] == vertex[e]);
+        join(sets, member, member_of(draft, twin / 4), vertex[twin] == vertex[e]);
     }
   }
-  return member >= draft->num_vertices;
 }
 
 /* Two steps mostly reach the root. Negative for a vertex that is no member. */
@@ -53,24 +66,26 @@ static inline Index two_links(const Index *link, Index vertex) {
   return link[link[vertex] >> 1] ^ (link[vertex] & 1);
 }
 
-/* Returns true only if the faces surely are one part, and agree. */
+/* Returns whether the faces are one part, and agree. */
 static bool join_all(Draft *draft, Index *link) {
-  const Index *lowest = draft->lowest, num_faces = draft->num_faces;
-  for (Index v = 0; v < draft->num_vertices; v++) {
-    link[v] = lowest[v] == NONE ? NONE : 2 * v;
-    if (lowest[v] != NONE && link[lowest[v]] != NONE) link[v] = link[lowest[v]];
+  const Index *lowest = draft->lowest, *end = draft->vertex + 4 * (ptrdiff_t)draft->num_faces;
+  Index num_roots = 0;
+  for (Index v = 0, count = draft->num_vertices; v < count; v++) {
+    link[v] = NONE;
+    if (lowest[v] == NONE) continue;
+    const Index lower = link[lowest[v]];
+    link[v] = lower == NONE ? 2 * v : lower;
+    num_roots += lower == NONE;
   }
-  bool has_face_members = false;
-  for (Index f = 0; f < num_faces; f++) {
-    const Index *v = draft->vertex + 4 * (ptrdiff_t)f, first = two_links(link, v[0]);
+  Sets sets = {draft, link, num_roots, false};
+  for (const Index *v = draft->vertex; v < end; v += 4) {
+    stream_ahead(v, 1);
+    const Index first = two_links(link, v[0]);
     const Index differences = (first ^ two_links(link, v[1])) | (first ^ two_links(link, v[2]));
     if (differences != 0 || first < 0 || (v[3] != NONE && two_links(link, v[3]) != first))
-      has_face_members |= join_face(draft, link, f);
+      join_face(&sets, (Index)((v - draft->vertex) / 4));
   }
-  Index doubts = 0;
-  for (Index v = 0; v < draft->num_vertices; v++)
-    doubts += (link[v] == 2 * v) + 2 * (link[v] != NONE && link[v] & 1);
-  return doubts == 1 && !has_face_members;
+  return sets.num_roots == 1 && !sets.has_disagreement;
 }
 
 /* Numbers the parts as the faces come. Per face, `side` gets twice its part, plus its parity. */
@@ -124,8 +139,8 @@ WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *nu
   const Block *mark = call->scratch.last;
   Index *link;
   ALLOCATE(&call->scratch, link, 1 + draft->num_vertices + draft->num_faces);
- *link++ = NONE; /* where NONE leads */
- *num_flipped = 0;
+  *link++ = NONE; /* where NONE leads */
+  *num_flipped = 0;
   surface->num_parts = 1;
   if (!join_all(draft, link)) TRY(sort_out_parts(call, draft, link, surface, num_flipped));
   pool_release(&call->scratch, mark);
