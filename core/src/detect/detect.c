@@ -32,19 +32,21 @@ typedef struct {
   const double *value;
   Indicators indicators;
   double *scatter;
-  double safeguard;
+  double safeguard, rounding;
 } Averaging;
 
-/* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin) */
+/* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin), or 0 where the
+ * alphas differ only by the rounding of the values. */
 static inline void store_betas(const Averaging *job, const AlphaSums *sums, Index first,
                                int count) {
-  const double *value = job->value + first, safeguard = job->safeguard;
+  const double *value = job->value + first, safeguard = job->safeguard, rounding = job->rounding;
   double *beta = job->indicators.beta + first, *peak = job->indicators.peak + first;
   double *scatter = job->scatter + first;
 #pragma omp simd
   for (int lane = 0; lane < count; lane++) {
     const double nan_if_missing = 0 * value[lane];
-    beta[lane] = sums->deviation[lane] / (fabs(sums->sum[lane]) + safeguard) + nan_if_missing;
+    const double deviation = sums->deviation[lane] > rounding ? sums->deviation[lane] : 0;
+    beta[lane] = deviation / (fabs(sums->sum[lane]) + safeguard) + nan_if_missing;
     peak[lane] = sums->peak[lane];
     scatter[lane] = sums->deviation[lane] / sums->count[lane];
   }
@@ -87,7 +89,8 @@ WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *v
                      value,
                      *own,
                      scatter,
-                     EPSILON_BETA * spread * square(detector->mean_spacing) + DBL_MIN};
+                     EPSILON_BETA * spread * square(detector->mean_spacing) + DBL_MIN,
+                     values->rounding};
     if (spread == 0) job.safeguard = INFINITY;
     TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, beta_span, &job));
     Marking marking = {detector, options, value,   spread,          values->rounding,
