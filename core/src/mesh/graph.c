@@ -27,7 +27,8 @@ void graph_prefetch_elements(const Graph *graph, Index begin, Index end) {
   PREFETCH(graph->across, first, last);
 }
 
-typedef struct { Graph *graph;
+typedef struct {
+  Graph *graph;
   Index **last_seen; /* per thread and site: 1 + the site whose list it last joined */
   Arena *arenas;
   Index **chunk_items;
@@ -69,7 +70,7 @@ static WlsenorStatus link_span(void *context, Span span) {
   const size_t capacity = 1 + (size_t)(start[span.end] - start[span.begin]) *
                                   (graph->element_size > 0 ? graph->element_size : HUB_SIZE);
   graph_prefetch_elements(graph, span.begin, span.end);
- Arena *arena = &linking->arenas[span.thread];
+  Arena *arena = &linking->arenas[span.thread];
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;
   for (Index site = span.begin; site < span.end; site++) {

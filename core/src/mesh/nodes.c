@@ -22,14 +22,14 @@ static Index find_creases(Call *call, Draft *draft, const FaceArea *area, double
   const double cosine = cos(feature_angle * PI / 180) - ANGLE_TIE;
   const Index *start = nodes->element_sites.start, *twins = draft->twin, *vertex = draft->vertex;
   const Index num_faces = draft->num_faces;
- const bool is_twisted = draft->is_twisted;
+  const bool is_twisted = draft->is_twisted;
   Index *all_across = nodes->across, count = 0;
   PARALLEL_REDUCE(call, draft->num_faces, reduction(+ : count))
   for (Index f = 0; f < draft->num_faces; f++) {
     const Index *twin = twins + 4 * (ptrdiff_t)f, size = start[f + 1] - start[f];
     Index *across = all_across + start[f];
     const FaceArea own = area[f];
- __builtin_prefetch(area + index_min(f + FACES_AHEAD, num_faces), 0, 2);
+    __builtin_prefetch(area + index_min(f + FACES_AHEAD, num_faces), 0, 2);
 #pragma GCC unroll 4
     for (Index k = 0; k < 4; k++) {
       if (k == 3 && size == 3) break;

@@ -61,9 +61,11 @@ static WlsenorStatus fit_span(void *context, Span span) {
     int count = 0;
     for (; i < span.end && count < LANES; i++) {
       const Probe *probe = &remap->probes[i];
- const Probe *later = &remap->probes[index_min(i + 4 * LOOK_AHEAD, remap->num_probes - 1)];
- if (later->is_mapped && !interpolates) walker_expect(&job->fitters[span.thread].walker, sites_first_seed(&remap->sites, &later->place), false);
- if (!probe->is_mapped || probe->is_at_site || interpolates) {
+      const Probe *later = &remap->probes[index_min(i + 4 * LOOK_AHEAD, remap->num_probes - 1)];
+      if (later->is_mapped && !interpolates)
+        walker_expect(&job->fitters[span.thread].walker,
+                      sites_first_seed(&remap->sites, &later->place), false);
+      if (!probe->is_mapped || probe->is_at_site || interpolates) {
         remap->rows[i] = (Row){NULL, 0, (int16_t)exact_degree, probe->is_mapped};
       } else if (!shares_fit(remap, i - 1, i)) {
         anchors[count] = remap_anchor(remap, i);

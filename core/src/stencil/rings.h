@@ -40,9 +40,9 @@ enum { SITES_PER_BLOCK = 128, FETCHED_BLOCKS = 32 };
 /* One thread's means to walk a graph. */
 typedef struct {
   const Graph *graph;
-  const uint8_t *state;   /* per site; NULL where no site is irregular */
-  uint16_t *stamp, clock; /* a site is in the stencil if its stamp is the clock */
-Index fetched[FETCHED_BLOCKS]; /* blocks of sites that were lately asked for */
+  const uint8_t *state;          /* per site; NULL where no site is irregular */
+  uint16_t *stamp, clock;        /* a site is in the stencil if its stamp is the clock */
+  Index fetched[FETCHED_BLOCKS]; /* blocks of sites that were lately asked for */
 } Walker;
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
