@@ -263,12 +263,11 @@ static WlsenorStatus confirm_span(void *context, Span span) {
     walker_expect(&fitter->walker, site, true);
     __builtin_prefetch(marking->indicators.peak + site);
     __builtin_prefetch(marking->value + site);
-    nominees[count] = site;
-    count += can_mark(marking, site);
+    if (can_mark(marking, site)) nominees[count++] = site;
   }
   for (int i = 0; i < count; i++) {
     nominees[kept] = nominees[i];
-    kept += is_near_crest(marking, nominees[i]);
+    kept += is_near_crest(marking, nominees[i]) ? 1 : 0;
   }
   for (int first = 0; first < kept; first += LANES)
     confirm(marking, fitter, nominees + first, index_min(LANES, kept - first));
