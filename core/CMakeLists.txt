@@ -32,6 +32,8 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 if(WLSENOR_SANITIZE OR WLSENOR_FUZZ)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -g -O1 -fno-omit-frame-pointer)
+  # Checked loops cannot be vectorised, of which Clang would warn.
+  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
   add_compile_definitions(WLSENOR_SANITIZED)
   add_link_options(${sanitizers})
 endif()
