@@ -14,10 +14,6 @@ static bool can_fit(const Walker *walker, Index site) {
          !(walker->state && walker->state[site] & SITE_IRREGULAR);
 }
 
-static bool is_hub_element(const Graph *graph, Index element) {
-  return graph->has_hub_elements && list_length(&graph->element_sites, element) > HUB_SIZE;
-}
-
 /* In a closed fan of triangles, the 1.5-ring is the neighbours and the apex beyond each outer edge.
  * Writes them to the lane, and returns false if the site has no such fan. */
 static inline bool load_triangle_fan(const Graph *graph, Index site, Batch *restrict batch,
@@ -90,7 +86,7 @@ static void store_centers(const Graph *graph, int count, Slice *slice) {
     const Index site = slice->site[lane];
     const Index *element = graph->site_elements.item + graph->site_elements.start[site];
     for (int c = 0; c < slice->valence[lane]; c++) {
-      if (is_hub_element(graph, element[c])) continue;
+      if (graph_is_hub_element(graph, element[c])) continue;
       const Vec3 d = vec_sub(graph_element_center(graph, element[c]), graph->position[site]);
       center[2 * c][lane] = vec_dot(d, lanes_vector(slice->axis_u, lane));
       center[2 * c + 1][lane] = vec_dot(d, lanes_vector(slice->axis_v, lane));
@@ -169,7 +165,7 @@ static WlsenorStatus build_span(void *context, Span span) {
       alpha->spacing[site] = (float)greater(sqrt(spacing2[lane]) / job->size, FLT_MIN);
       Index rise = alpha->first_rise[s] * LANES + lane;
       for (Index i = graph.site_elements.start[site]; i < end; i++, rise += LANES)
-        if (!is_hub_element(&graph, graph.site_elements.item[i]))
+        if (!graph_is_hub_element(&graph, graph.site_elements.item[i]))
           alpha->corner_rise[graph_corner(&graph, i)] = rise;
     }
   }

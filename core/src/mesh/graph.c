@@ -5,6 +5,21 @@
 #include "base/order.h"
 
 enum { SITES_PER_CHUNK = 4096 };
+/* A hub is searched in strides of site_corner's range, so a limit keeps the cost linear. */
+enum { CORNER_STRIDE = UINT8_MAX + 1, LARGEST_CROSSED_HUB = CORNER_STRIDE * CORNER_STRIDE };
+
+/* Without this, a value between a pole and the first circle of cells would be extrapolated. */
+int graph_cross_hub(const Graph *graph, Index site, Index i, Index opposite[2]) {
+  const Index element = graph->site_elements.item[i], first = graph->element_sites.start[element];
+  const Index size = list_length(&graph->element_sites, element);
+  const Index *cycle = graph->element_sites.item + first;
+  if (size > LARGEST_CROSSED_HUB || graph->across[first + size - 1] < 0) return 0;
+  Index own = graph->site_corner[i];
+  while (cycle[own] != site) own += CORNER_STRIDE;
+  opposite[0] = cycle[(own + size / 2) % size];
+  opposite[1] = cycle[(own + (size + 1) / 2) % size];
+  return 1 + size % 2;
+}
 
 void graph_prefetch_sites(const Graph *graph, Index begin, Index end) {
   const Index *start = graph->neighbors.start;
@@ -53,9 +68,13 @@ static inline Index list_neighbors(const Graph *graph, Index site, Index *restri
   for (Index i = begin; i < end; i++) {
     const Index *corner = sites->item + sites->start[elements->item[i]];
     const Index size = list_length(sites, elements->item[i]), own = graph->site_corner[i];
-    if (size > HUB_SIZE) continue;
-    for (Index k = own + 1; k < own + size; k++) {
-      const Index other = list[count] = corner[k < size ? k : k - size];
+    Index opposite[2];
+    const bool is_hub = size > HUB_SIZE;
+    for (Index k = 0, n = is_hub ? graph_cross_hub(graph, site, i, opposite) : size - 1; k < n;
+         k++) {
+      const Index next = own + 1 + k;
+      const Index other = list[count] =
+          is_hub ? opposite[k] : corner[next < size ? next : next - size];
       count += last_seen[other] != site + 1;
       last_seen[other] = site + 1;
     }

@@ -9,7 +9,8 @@
 #include "base/call.h"
 
 /* A site with more elements than this, or an element with more sites, is a hub, such as a pole.
- * Rings end at hubs: passing through would fetch whole circles, at quadratic cost. */
+ * Passing through would fetch whole circles, at quadratic cost. So rings end at a hub site, and go
+ * only straight across a hub element. */
 enum { HUB_SIZE = 24 };
 
 /* What lies across an edge, where it is not an element. Lower values encode creases. */
@@ -31,7 +32,7 @@ typedef struct {
   Index *across;           /* per corner: what lies across the edge to the next corner */
   Index *corner_tuple;     /* per corner, where points were welded; else NULL */
   Lists site_elements;
-  uint8_t *site_corner; /* beside those entries: which of the element's corners; not for hubs */
+  uint8_t *site_corner; /* beside those entries: which of the element's corners, modulo 256 */
   Lists neighbors;      /* the sites that share an element with a site; empty for a hub */
   bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
   bool has_hub_elements;
@@ -48,6 +49,10 @@ static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
                              : graph->site_tuple[graph->element_sites.item[corner]];
 }
 
+static inline bool graph_is_hub_element(const Graph *graph, Index element) {
+  return graph->has_hub_elements && list_length(&graph->element_sites, element) > HUB_SIZE;
+}
+
 /* The mean of an element's sites. */
 static inline Vec3 graph_element_center(const Graph *graph, Index element) {
   const Lists *sites = &graph->element_sites;
@@ -61,6 +66,10 @@ static inline Vec3 graph_element_center(const Graph *graph, Index element) {
 static inline Index graph_corner(const Graph *graph, Index i) {
   return graph->element_sites.start[graph->site_elements.item[i]] + graph->site_corner[i];
 }
+
+/* The one or two sites that face a site across a hub, given as entry i of its site_elements.
+ * Returns how many; 0 where the hub's cycle is open. */
+int graph_cross_hub(const Graph *graph, Index site, Index i, Index opposite[2]);
 
 /* Prefetch what a fit reads of these sites, and what a half ring reads. */
 void graph_prefetch_sites(const Graph *graph, Index begin, Index end);

@@ -61,10 +61,16 @@ static inline void visit_regular_ring(Walk *walk, const Graph *graph, const uint
   const Lists *elements = &graph->site_elements;
   if (list_length(elements, site) > HUB_SIZE) return;
   const bool is_torn = center < 0 && state[site] & SITE_TORN;
-  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++)
-    if (!is_torn ||
-        graph->corner_tuple[graph_corner(graph, i)] == graph->corner_tuple[corner_slot(center)])
+  for (Index i = elements->start[site]; i < elements->start[site + 1]; i++) {
+    if (graph_is_hub_element(graph, elements->item[i])) {
+      Index opposite[2];
+      for (int k = 0, count = graph_cross_hub(graph, site, i, opposite); k < count; k++)
+        if (!(state[opposite[k]] & SITE_MISSING)) visit(walk, opposite[k], opposite[k]);
+    } else if (!is_torn || graph->corner_tuple[graph_corner(graph, i)] ==
+                               graph->corner_tuple[corner_slot(center)]) {
       visit_element(walk, graph, state, elements->item[i]);
+    }
+  }
 }
 
 /* Among faces of one size, a half ring adds only the corners beyond each outer edge. Those on the

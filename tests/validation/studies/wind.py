@@ -10,7 +10,7 @@ from validation.measures import largest, order
 from validation.report import Report
 
 ORDER = 4.5
-POLAR_CAP = np.radians(15)
+POLAR_CAP = np.radians(30)  # four rows of the coarsest mesh, which is about one stencil
 AXIS = (0.6, 0.8, 0.0)
 
 CASES: dict[str, tuple[str, Callable[[int], tuple[Mesh, Mesh]]]] = {
