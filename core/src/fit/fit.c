@@ -18,9 +18,10 @@ static const double HEALTHY_SUM = 4, TOLERABLE_SUM = 8;
 static const double TOLERABLE_ENO_SUM = 50;
 /* A larger stencil has a larger truncation error, so it must lower the sum by this factor. */
 static const double WORTH_GROWING = 0.8;
-/* Each growth adds one ring, and this share to the cut-off radius. */
-static const double SIGMA_GROWTH = 0.3;
+/* Each growth adds one ring, and widens the cut-off radius to this multiple. As each costs
+ * accuracy, the limit on the sum rises by 1 with it. */
 enum { MAX_GROWTH = 3 };
+static const double SIGMA_GROWTH[MAX_GROWTH + 1] = {1, 1.2, 1.4, 1.9};
 
 /* The most that following the relief may add to a row's sum, and the worst pivot ratio at which the
  * relief is still orthogonal enough to the polynomials. */
@@ -114,7 +115,7 @@ static void load_and_weigh(Fitter *fitter, const Trial *trial) {
   }
   const double sigma = rule->sigma > 0 ? rule->sigma : BEST_SIGMA[rule->weights][degree - 1];
   const RadialWeights weights = {rule->weights, degree, wanted,
-                                 sigma * (1 + SIGMA_GROWTH * trial->growth)};
+                                 sigma * SIGMA_GROWTH[trial->growth]};
   fitter->kernel->weigh_radially(&fitter->batch, &weights);
 }
 
@@ -259,6 +260,8 @@ static WlsenorStatus try_growing(Fitter *fitter, Trial trial, double sum, bool *
   double best_sum = sum;
   *is_done = true;
   for (trial.growth = 1; trial.growth <= MAX_GROWTH; trial.growth++) {
+    trial.limit = HEALTHY_SUM + trial.growth;
+    if (trial.growth > 1 && best_sum <= trial.limit) break;
     TRY(run_trial(fitter, &trial, &sum));
     if (sum <= trial.limit) return WLSENOR_OK;
     if (sum < WORTH_GROWING * best_sum || (best_sum > TOLERABLE_SUM && sum < best_sum)) {
