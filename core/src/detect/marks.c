@@ -31,7 +31,7 @@ static const double JUMP_BALANCE = 0.3;
 
 /* ENO is used at the paper's marks, and at jumps whose residual is this share of the local range,
  * which takes one cell. At other marks it would only add diffusion, and the clamp is enough. */
-static const double SHARP_JUMP = 0.1;
+static const double SHARP_JUMP = 0.12;
 
 /* A quartic passes through any five values on a line, so its stencil must span seven. */
 enum { MISFIT_HALF_RINGS = 5, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20 };
