@@ -117,21 +117,43 @@ static void free_blocks(Pool *pool, const Block *mark) {
   }
 }
 
-static void free_regions(Pool *pool) {
-  while (pool->regions) {
-    Region *region = pool->regions;
-    pool->regions = region->next;
-    free(region->first.base);
+void pool_trim(Pool *pool) {
+  for (Region **link = &pool->regions; *link;) {
+    Region *region = *link;
+    if (region->first.above) {
+      link = &region->next;
+    } else {
+      *link = region->next;
+      free(region->first.base);
+    }
   }
 }
 
 void pool_release(Pool *pool, const Block *mark) {
   free_blocks(pool, mark);
-  if (!mark) free_regions(pool);
+  if (!mark) pool_trim(pool);
+}
+
+static void append_regions(Pool *pool, Region *regions) {
+  Region **link = &pool->regions;
+  while (*link) link = &(*link)->next;
+  *link = regions;
 }
 
 void pool_take_reserve(Pool *pool, Reserve *reserve) {
-  if (!pool->regions) pool->regions = atomic_exchange(&reserve->regions, NULL);
+  append_regions(pool, atomic_exchange(&reserve->regions, NULL));
+}
+
+void reserve_release(Reserve *reserve) {
+  Pool pool = {0};
+  if (reserve) pool_take_reserve(&pool, reserve);
+  pool_trim(&pool);
+}
+
+void pool_hand_over(Pool *from, Pool *to) {
+  free_blocks(from, NULL);
+  append_regions(to, from->regions);
+  from->regions = NULL;
 }
 
 void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit) {
@@ -140,7 +162,7 @@ void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit) {
   for (const Region *region = pool->regions; region; region = region->next)
     bytes += (size_t)(region->end - (const char *)region);
   if (bytes <= limit) pool->regions = atomic_exchange(&reserve->regions, pool->regions);
-  free_regions(pool);
+  pool_trim(pool);
 }
 
 void pool_free(Pool *pool, const void *memory) {

@@ -29,6 +29,11 @@ typedef struct {
 } Reserve;
 
 void pool_take_reserve(Pool *pool, Reserve *reserve);
+void reserve_release(Reserve *reserve);
+/* Empties one pool, and gives its memory to another. */
+void pool_hand_over(Pool *from, Pool *to);
+/* Frees the memory that a pool was given and has not used. */
+void pool_trim(Pool *pool);
 /* Empties the pool, and keeps its memory if it has no more than the limit. */
 void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit);
 

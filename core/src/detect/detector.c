@@ -17,10 +17,13 @@ static WlsenorStatus create(Call *call, const Surface *surface, WlsenorLocation 
   WlsenorDetector *own = *result = calloc(1, sizeof *own);
   if (!own) return WLSENOR_OUT_OF_MEMORY;
   TRY(call_phase(call, "Preparing detection", 1));
+  pool_take_reserve(&own->pool, surface->reserve);
   Shape shape = {0};
   if (location != WLSENOR_POINT_VALUES) TRY(shape_build(call, surface, surface->sphere, &shape));
   TRY(sites_build(call, &own->pool, surface, &shape, location, 0, &own->sites));
-  return detector_build(call, &own->pool, &own->sites, NULL, &own->detector);
+  TRY(detector_build(call, &own->pool, &own->sites, NULL, &own->detector));
+  pool_trim(&own->pool);
+  return WLSENOR_OK;
 }
 
 WlsenorStatus wlsenor_detector_create(const WlsenorSurface *surface, WlsenorLocation location,

@@ -260,7 +260,7 @@ static WlsenorStatus confirm_span(void *context, Span span) {
   Index nominees[SITES_PER_CHUNK];
   int count = 0, kept = 0;
   for (Index site = span.begin; find_next(job->is_nominee + span.begin, span, &site); site++) {
-    walker_expect(&fitter->walker, site, true);
+    walker_expect(&fitter->walker, site, !fitter->walker.kernel);
     __builtin_prefetch(marking->indicators.peak + site);
     __builtin_prefetch(marking->value + site);
     if (can_mark(marking, site)) nominees[count++] = site;

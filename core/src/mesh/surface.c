@@ -90,6 +90,8 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   else if (call_any(call, has_smooth_interior(&surface->nodes)))
     surface->sphere = sphere_through(call, surface->nodes.position, surface->nodes.num_sites);
   surface->nodes.has_relief = surface->sphere.radius == 0;
+  ALLOCATE_ZEROED(&surface->pool, surface->reserve, 1);
+  pool_leave_reserve(&call->scratch, surface->reserve, SIZE_MAX);
   return WLSENOR_OK;
 }
 
@@ -125,7 +127,9 @@ WlsenorStatus wlsenor_surface_create(const WlsenorMesh *mesh, const WlsenorSurfa
 }
 
 void wlsenor_surface_destroy(WlsenorSurface *surface) {
-  if (surface) pool_release(&surface->pool, NULL);
+  if (!surface) return;
+  reserve_release(surface->reserve);
+  pool_release(&surface->pool, NULL);
   free(surface);
 }
 

@@ -17,6 +17,7 @@ typedef struct {
 
 struct WlsenorSurface {
   Pool pool;
+  Reserve *reserve; /* the scratch memory of its making, for the first remap or detector to use */
   Index num_points, num_cells;
   Vec3 *points; /* as the caller gave them */
   Box bounds;   /* of the points that faces use */

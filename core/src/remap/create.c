@@ -166,11 +166,10 @@ static WlsenorStatus build(Call *call, const Surface *source, Remap *remap) {
     TRY(call_phase(call, "Preparing integrals", 0.5));
     TRY(remap_make_integrals(call, &setup, remap));
   }
-  pool_release(&call->scratch, NULL);
+  pool_hand_over(&call->scratch, &remap->pool);
   TRY(call_phase(call, "Fitting the operator", needs_detector ? 0.65 : 1));
   TRY(remap_make_rows(call, remap));
   if (!needs_detector) return WLSENOR_OK;
-  pool_release(&call->scratch, NULL);
   TRY(call_phase(call, "Preparing detection", 1));
   return prepare_detection(call, remap);
 }
@@ -191,7 +190,11 @@ static WlsenorStatus create(Call *call, const Surface *source, const Surface *ta
   remap->options = options;
   remap->target = target;
   ALLOCATE_ZEROED(&remap->pool, remap->reserve, 1);
-  return build(call, source, remap);
+  pool_take_reserve(&call->scratch, source->reserve);
+  pool_take_reserve(&call->scratch, target->reserve);
+  TRY(build(call, source, remap));
+  pool_trim(&remap->pool);
+  return WLSENOR_OK;
 }
 
 /* Two rings more let the outermost sites have their true normals and fans. */
@@ -221,9 +224,7 @@ WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSu
 
 void wlsenor_remap_destroy(WlsenorRemap *remap) {
   if (!remap) return;
-  Pool reserved = {0};
-  if (remap->reserve) pool_take_reserve(&reserved, remap->reserve);
-  pool_release(&reserved, NULL);
+  reserve_release(remap->reserve);
   pool_release(&remap->pool, NULL);
   free(remap);
 }

@@ -8,6 +8,8 @@ _Static_assert(HUB_SIZE *HUB_SIZE *HUB_SIZE <= SPARE_SLOTS, "one site's half rin
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker) {
   *walker = (Walker){.graph = graph, .state = state};
+  const StencilKernel *kernel = stencil_kernel_select(call->settings.kernel);
+  if (kernel->add_cycle && graph->element_size > 0 && !state) walker->kernel = kernel;
   ALLOCATE_ZEROED(&call->scratch, walker->stamp, graph->num_sites);
   return WLSENOR_OK;
 }
@@ -151,12 +153,55 @@ static inline int add_half_ring(const Walker *walker, int begin, int end, Index 
   return (size == 4 ? add_outer_quads : add_outer_elements)(walker, begin, end, slot, count);
 }
 
-void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
-  const Graph *graph = walker->graph;
-  if (++walker->clock == 0) {
-    memset(walker->stamp, 0, (size_t)graph->num_sites * sizeof *walker->stamp);
-    walker->clock = 1;
+static void clear_stamps(Walker *walker) {
+  if (++walker->clock > 0) return;
+  memset(walker->stamp, 0, (size_t)walker->graph->num_sites * sizeof *walker->stamp);
+  walker->clock = 1;
+}
+
+static bool are_distinct(Walker *walker, const Index *site, int count) {
+  clear_stamps(walker);
+  uint16_t *restrict stamp = walker->stamp;
+  const uint16_t clock = walker->clock;
+  int fresh = 0;
+#pragma GCC unroll 4
+  for (int j = 0; j < count; j++) {
+    fresh += stamp[site[j]] < clock;
+    stamp[site[j]] = clock;
   }
+  return fresh == count;
+}
+
+/* Round a site or a whole face, the rings are mostly cycles, and each follows from the last without
+ * a search for what is new. False where they are not. */
+static bool walk_cycles(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
+  const Graph *graph = walker->graph;
+  Index *slot = stencil->slot;
+  int outer = 0, count = seeds->count;
+  if (half_rings < 3 || seeds->slot[0] < 0 || (count != 1 && count != graph->element_size))
+    return false;
+  memcpy(slot, seeds->slot, sizeof seeds->slot);
+  if (count == 1) {
+    outer = 1, half_rings -= 2;
+    count += list_length(&graph->neighbors, slot[0]);
+    if (count == 1 || count > 1 + LANES) return false;
+    memcpy(slot + 1, graph->neighbors.item + graph->neighbors.start[slot[0]], LANES * sizeof *slot);
+  }
+  for (; half_rings > 0; half_rings -= 2) {
+    const int total = walker->kernel->add_cycle(graph, slot, outer, count, half_rings == 1);
+    if (total == NONE || total > MAX_STENCIL) return false;
+    if (half_rings > 1) outer = count;
+    count = total;
+  }
+  stencil->count = count;
+  stencil->outer = outer;
+  return are_distinct(walker, slot, count);
+}
+
+void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
+  if (walker->kernel && walk_cycles(walker, seeds, half_rings, stencil)) return;
+  const Graph *graph = walker->graph;
+  clear_stamps(walker);
   Index *slot = stencil->slot;
   for (int k = 0; k < seeds->count; k++) {
     slot[k] = seeds->slot[k];

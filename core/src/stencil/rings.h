@@ -2,7 +2,7 @@
 #ifndef WLSENOR_STENCIL_RINGS_H
 #define WLSENOR_STENCIL_RINGS_H
 
-#include "mesh/graph.h"
+#include "stencil/kernel.h"
 
 enum { MAX_STENCIL = 320, MAX_SEEDS = 4, SPARE_SLOTS = 1 << 14 };
 
@@ -40,6 +40,7 @@ enum { SITES_PER_BLOCK = 128, FETCHED_BLOCKS = 32 };
 /* One thread's means to walk a graph. */
 typedef struct {
   const Graph *graph;
+  const StencilKernel *kernel;   /* NULL where its short cut does not apply */
   const uint8_t *state;          /* per site; NULL where no site is irregular */
   uint16_t *stamp, clock;        /* a site is in the stencil if its stamp is the clock */
   Index fetched[FETCHED_BLOCKS]; /* blocks of sites that were lately asked for */
