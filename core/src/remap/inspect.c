@@ -83,8 +83,11 @@ static void add_probe(const Remap *remap, Index i, double share, Merger *merger)
   const Graph *graph = &remap->sites.graph;
   const Probe *probe = &remap->probes[i];
   const Row row = remap->rows[i];
-  for (int j = 0; j < row.count; j++)
-    add_entry(merger, probe->id, graph->site_tuple[row_slots(row)[j]], share * row.weight[j]);
+  /* As in row_apply, the first weight is what the others leave of 1. */
+  double left = 1;
+  for (int j = row.count - 1; j >= 0; left -= row.weight[j--])
+    add_entry(merger, probe->id, graph->site_tuple[row_slots(row)[j]],
+              share * (j > 0 ? row.weight[j] : left));
   if (row.count > 0 || !probe->is_mapped) return;
   if (sites_are_cells(&remap->sites) || remap->is_identity) {
     add_entry(merger, probe->id, nearest_tuple(remap, probe), share);

@@ -17,8 +17,8 @@ INLINE __m256i load_list(const Index *items) {
 }
 
 /* The first place in the list that holds the site; LANES if none does. */
-INLINE size_t find_site(__m256i list, __m256i site) {
-  const __m256 is_site = _mm256_castsi256_ps(_mm256_cmpeq_epi32(list, site));
+INLINE size_t find_site(__m256i list, Index site) {
+  const __m256 is_site = _mm256_castsi256_ps(_mm256_cmpeq_epi32(list, _mm256_set1_epi32(site)));
   return (unsigned)__builtin_ctz((unsigned)_mm256_movemask_ps(is_site) | 1U << LANES);
 }
 
@@ -29,16 +29,15 @@ static int add_cycle(const Graph *graph, Index *slot, int begin, int end, bool i
   const size_t shared = (size_t)graph->element_size - 2, most = is_half ? shared : LANES;
   const Index *cycle = slot + begin;
   const size_t count = (size_t)(end - begin);
-  if (count > LONGEST_CYCLE) return NONE;
+  if (count < 3 || count > LONGEST_CYCLE) return NONE;
   /* All is read before any is appended, since loads would wait for stores to unknown places. */
   _Alignas(32) Index outside[LONGEST_CYCLE][LANES];
   size_t own[LONGEST_CYCLE];
-  __m256i previous = _mm256_set1_epi32(cycle[count - 1]), site = _mm256_set1_epi32(cycle[0]);
+  Index previous = cycle[0], site = cycle[1];
   for (size_t i = 0; i < count; i++) {
-    const __m256i next = _mm256_set1_epi32(cycle[i + 1 < count ? i + 1 : 0]);
-    const __m256i list = load_list(neighbors.item + neighbors.start[cycle[i]]);
-    const size_t length = (size_t)list_length(&neighbors, cycle[i]),
-                 before = find_site(list, previous);
+    const Index next = cycle[i + 2 < count ? i + 2 : i + 2 - count];
+    const __m256i list = load_list(neighbors.item + neighbors.start[site]);
+    const size_t length = (size_t)list_length(&neighbors, site), before = find_site(list, previous);
     if (before >= length || length > LANES) return NONE;
     const __m256i turned =
         _mm256_permutevar8x32_epi32(list, load_list(ROUND[length - 1] + before + 1));

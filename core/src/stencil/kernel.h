@@ -7,8 +7,8 @@
 
 typedef struct {
   /* The slots from begin to end are a cycle of edges, turning as the faces do. Appends the cycle or
-   * the half ring round it, and returns its end; NONE where there is no such cycle. It may repeat
-   * earlier sites. NULL in a set that has no variable shuffle. */
+   * the half ring round it, from its first edge on, and returns the new end; NONE where there is no
+   * such cycle. It may repeat earlier sites. NULL in a set that has no variable shuffle. */
   int (*add_cycle)(const Graph *graph, Index *slot, int begin, int end, bool is_half);
 } StencilKernel;
 DECLARE_KERNELS(StencilKernel, stencil_kernel)
