@@ -1,11 +1,13 @@
 /* The batched fits. */
+#include <stdatomic.h>
+
 #include "fit/fit.h"
 #include "fit/kernel_weights.h"
 
 /* The near residual's weight falls to 0 this many spacings from the origin. */
 static const double NEAR_SPACINGS = 2.3;
 
-enum { MAX_POWER = 2 * WLSENOR_MAX_DEGREE };
+enum { MAX_POWER = 2 * WLSENOR_MAX_DEGREE, SUM_REGISTERS = WIDTH == 8 ? 24 : 13 };
 static const int POWER_U[MAX_TERMS] = {0, 1, 0, 2, 1, 0, 3, 2, 1, 0, 4, 3, 2, 1,
                                        0, 5, 4, 3, 2, 1, 0, 6, 5, 4, 3, 2, 1, 0};
 static const int POWER_V[MAX_TERMS] = {0, 0, 1, 0, 1, 2, 0, 1, 2, 3, 0, 1, 2, 3,
@@ -47,44 +49,64 @@ INLINE void add_monomials(Real weight, Real u, Real v, Real *sum, const int degr
   }
 }
 
+INLINE Real times_power(Real factor, Real base, const int exponent) {
+  UNROLL
+  for (int bit = 1; bit <= MAX_POWER; bit *= 2, base *= base)
+    if (exponent & bit) factor *= base;
+  return factor;
+}
+
+/* The entries of the Gram matrix whose power of u is from begin to end. */
+INLINE void add_moments(Batch *batch, int lane0, const int begin, const int end, const int top) {
+  Real sum[MAX_POWER + 1][MAX_POWER + 1];
+  UNROLL
+  for (int a = begin; a < end; a++) {
+    UNROLL
+    for (int b = 0; b <= top - a; b++) sum[a][b] = broadcast(0);
+  }
+  const Real *v_power = (const Real *)batch->basis; /* from the first */
+  int j = 0;
+  do {
+    const Real u = AT(batch->u[j]);
+    Real w = times_power(AT(batch->weight[j]), u, begin);
+    UNROLL
+    for (int a = begin; a < end; a++, w *= u) {
+      sum[a][0] += w;
+      UNROLL
+      for (int b = 1; b <= top - a; b++) sum[a][b] += w * v_power[b - 1];
+    }
+    v_power += top;
+  } while (++j < batch->num_rows);
+  UNROLL
+  for (int i = 0; i < count_terms(top / 2); i++) {
+    UNROLL
+    for (int k = 0; k <= i; k++) {
+      const int a = POWER_U[i] + POWER_U[k];
+      if (a >= begin && a < end) AT(batch->factor[i][k]) = sum[a][POWER_V[i] + POWER_V[k]];
+    }
+  }
+  atomic_signal_fence(memory_order_seq_cst); /* or these sums keep the next ones' registers */
+}
+
 /* The Gram matrix of values at points holds only the moments: the sums of w u^a v^b. */
 INLINE void gram_of_points(Batch *batch, int lane0, const int degree) {
   const int top = 2 * degree, rows = batch->num_rows;
-  Real *table = (Real *)batch->basis; /* per row: w u^a, then the powers of v */
   for (int j = 0; j < rows; j++) {
-    Real *entry = table + (ptrdiff_t)j * (top + 1);
-    entry[0] = AT(batch->weight[j]);
-    entry[1] = AT(batch->v[j]);
+    Real power[MAX_POWER + 1], *kept = (Real *)batch->basis + (ptrdiff_t)j * top;
+    kept[0] = power[1] = AT(batch->v[j]);
     UNROLL
-    for (int b = 2; b <= top; b++) entry[b] = entry[b / 2] * entry[b - b / 2];
+    for (int b = 2; b <= top; b++) kept[b - 1] = power[b] = power[b / 2] * power[b - b / 2];
   }
-  Real moment[MAX_POWER + 1][MAX_POWER + 1];
+  int done = 0;
   UNROLL
-  for (int a = 0; a <= top; a += 2) {
-    Real even[MAX_POWER + 1] = {0}, odd[MAX_POWER + 1] = {0};
-    for (int j = 0; j < rows; j++) {
-      Real *entry = table + (ptrdiff_t)j * (top + 1);
-      const Real u = AT(batch->u[j]), w = entry[0], wu = w * u;
-      entry[0] = wu * u;
-      even[0] += w;
-      odd[0] += wu;
-      UNROLL
-      for (int b = 1; b <= top - a; b++) {
-        even[b] += w * entry[b];
-        if (b < top - a) odd[b] += wu * entry[b];
-      }
-    }
+  for (int a = 0; a <= top; a++) {
+    if (a < done) continue;
+    /* Each pass takes as many powers of u as leave their sums in registers. */
+    int end = a + 1;
     UNROLL
-    for (int b = 0; b <= top - a; b++) {
-      moment[a][b] = even[b];
-      if (b < top - a) moment[a + 1][b] = odd[b];
-    }
-  }
-  UNROLL
-  for (int i = 0; i < count_terms(degree); i++) {
-    UNROLL
-    for (int k = 0; k <= i; k++)
-      AT(batch->factor[i][k]) = moment[POWER_U[i] + POWER_U[k]][POWER_V[i] + POWER_V[k]];
+    for (int next = a + 1; next <= top; next++)
+      end += count_terms(top - a) - count_terms(top - next - 1) <= SUM_REGISTERS;
+    add_moments(batch, lane0, a, done = end, top);
   }
 }
 
