@@ -12,6 +12,7 @@ from validation import core, meshes
 from validation.report import Report
 
 SOURCE_POINTS = 262144
+ROUNDS = 3
 GROWTH = 1.3  # of the cost per point
 SOURCE_BYTES, TARGET_BYTES = 700, 1200  # per point
 NEARBY = 0.01  # the share of a huge source's nodes that may be fitted for a small target
@@ -36,9 +37,12 @@ def measure(factor: int) -> tuple[int, int, float, float, int]:
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")  # restarts the peak from the present size
     before = resident_bytes("VmRSS")
-    rounds = [inputs.time_remap(3)]
+    proxy = inputs.pipeline.remap(*inputs.ports)
+    proxy.GetClientSideObject().Update()
     peak = resident_bytes("VmHWM") - before
-    rounds += [Inputs(source, target, arrays).time_remap(3) for _ in range(min(20 // factor, 4))]
+    inputs.time(proxy, 1)
+    del proxy, inputs
+    rounds = [Inputs(source, target, arrays).time_remap(3) for _ in range(ROUNDS)]
     return (len(source.points), len(target.points), min(times[0] for times in rounds),
             min(min(times[1:]) for times in rounds), peak)
 

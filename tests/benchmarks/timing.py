@@ -7,12 +7,15 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Callable, Mapping, TypeVar
 
+import numpy as np
+
 from generate import Array, Mesh, f3, to_vtk
 from validation import meshes
 
 Value = TypeVar("Value")
 TOLERANCE = 1e-4  # of Resample With Dataset; by default it misses points of a curved surface
 STEPS = 5
+WARM_BYTES = 1000  # per point of either mesh; more than any of the filters takes
 
 
 def with_threads(threads: int, function: Callable[..., Value], *arguments: Any) -> Value:
@@ -28,6 +31,12 @@ def seconds(action: Callable[[], Any]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def warm_memory(size: int) -> None:
+    """Touches and frees memory. A virtual machine gives idle pages back to its host, and the first
+    program to want them again waits ten times as long as for others."""
+    np.ones(size, dtype=np.uint8)
 
 
 def milliseconds(duration: float) -> str:
@@ -47,6 +56,7 @@ class Inputs:
 
         pipeline.load_plugin()
         self.pipeline, self.data = pipeline, to_vtk(source, arrays)
+        self.num_points = len(source.points) + len(target.points)
         self.ports = pipeline.producer(self.data), pipeline.producer(to_vtk(target, {}))
 
     def advance(self) -> None:
@@ -59,6 +69,7 @@ class Inputs:
     def time(self, proxy: Any, steps: int = 0) -> list[float]:
         """The first update of a new filter, then further time steps. Ends the pipeline."""
         algorithm = proxy.GetClientSideObject()
+        warm_memory(WARM_BYTES * self.num_points)
         durations = [seconds(algorithm.Update)]
         for _ in range(steps):
             before = algorithm.GetOutputDataObject(0).GetUpdateTime()
