@@ -27,6 +27,10 @@ static inline bool load_triangle_fan(const Graph *graph, Index site, Batch *rest
   batch->slot[0][lane] = site;
   Index last = neighbor[0];
   for (ptrdiff_t k = count - 1; k >= 0; last = neighbor[k--]) {
+    const ptrdiff_t later =
+        3 * (ptrdiff_t)later_entry(&graph->site_elements, graph->num_sites, begin + (Index)k);
+    __builtin_prefetch(graph->across + later);
+    __builtin_prefetch(graph->element_sites.item + later);
     const Index across = graph->across[3 * face[k] + next_of_three(corner[k])];
     if (across < 0) return false;
     const Index *beyond = graph->element_sites.item + 3 * (ptrdiff_t)across;

@@ -24,17 +24,18 @@ static TurnedBox turn_box(const Surface *surface, const TreeNode *node) {
 }
 
 static bool has_loose_boxes(const FaceTree *tree) {
-  const Index stride = 1 + tree->boxes.num_leaves / SAMPLED_LEAVES;
+  const Index stride = 1 + tree->boxes.num_nodes / SAMPLED_LEAVES;
   double ratio = 0;
-  for (Index n = 0; n < tree->boxes.num_nodes; n++) {
+  for (Index n = 0; n < tree->boxes.num_nodes; n += stride) {
     const TreeNode *node = &tree->boxes.nodes[n];
-    if (node->right != NONE || node->leaf % stride != 0 || node->begin == node->end) continue;
+    while (node->right != NONE) node++;
+    if (node->begin == node->end) continue;
     const Facet facet = surface_facet(tree->surface, node->begin);
     const Vec3 d = vec_sub(node->box.high, node->box.low);
     ratio += lesser((d.x * d.y + d.y * d.z + d.z * d.x) / vec_norm(facet_area_vector(&facet)),
                     100 * LOOSE_BOX);
   }
-  return ratio * stride > LOOSE_BOX * tree->boxes.num_leaves;
+  return ratio * stride > LOOSE_BOX * tree->boxes.num_nodes;
 }
 
 static Box bound_leaf(const void *context, const TreeNode *leaf) {

@@ -15,8 +15,8 @@ typedef struct {
 
 /* A place on the face, whose weights are all still 0. A triangle repeats its first node. */
 static inline Place place_on_face(const Graph *nodes, Index face) {
-  const Index *node = nodes->element_sites.item + nodes->element_sites.start[face];
-  const bool is_quad = list_length(&nodes->element_sites, face) == 4;
+  const Index first = graph_first_corner(nodes, face), *node = nodes->element_sites.item + first;
+  const bool is_quad = graph_first_corner(nodes, face + 1) - first == 4;
   return (Place){face, {node[0], node[1], node[2], node[is_quad ? 3 : 0]}, {0, 0, 0, 0}};
 }
 

@@ -161,6 +161,7 @@ static void search_leaf(Search *search, Index leaf) {
   const TreeNode *node = &search->tree->boxes.nodes[leaf];
   const int count = node->end - node->begin;
   if (count == 0) return;
+
   /* Steps are whole numbers, rounded so that no face seems farther than it is. The face's number
    * rides in the low bits of its squared distance. */
   const SmallBoxes *boxes = &search->tree->small[node->leaf];
@@ -227,8 +228,8 @@ static void prefetch_onward(const FaceTree *tree, Index leaf, const Place *place
     return;
   PREFETCH(tree->boxes.nodes, leaf, leaf + 4);
   PREFETCH(tree->small, leaf / 2, leaf / 2 + 2);
-  PREFETCH(nodes->element_sites.start, face, face + LEAF_SIZE);
-  const Index corner = nodes->element_sites.start[place->face] + 3 * FACES_AHEAD;
+  if (nodes->element_size == 0) PREFETCH(nodes->element_sites.start, face, face + LEAF_SIZE);
+  const Index corner = graph_first_corner(nodes, place->face) + 3 * FACES_AHEAD;
   PREFETCH(nodes->element_sites.item, corner, corner + 3 * LEAF_SIZE);
   PREFETCH(nodes->position, node, node + LEAF_SIZE);
 }

@@ -78,7 +78,9 @@ WlsenorStatus list_point_targets(Call *call, const Surface *target, Target **tar
   TRY(list_point_faces(call, target, &of_point, &faces));
   PARALLEL_FOR(call, count)
   for (Index i = 0; i < count; i++) {
-    const Index point = order[i].index;
+    const Index point = order[i].index, later = order[index_min(i + LOOK_AHEAD, count - 1)].index;
+    __builtin_prefetch(target->points + later);
+    __builtin_prefetch(of_point.item + of_point.start[later]);
     Target own = {.position = target->points[point], .id = point};
     Index num_faces = 0;
     double share = 0;

@@ -65,7 +65,7 @@ static Index list_edges(Draft *draft) {
 
 /* Matches the half-edges from a regular vertex, and returns its entry for `lowest`. For any other,
  * and now and then where two hashes collide, returns NONE. */
-static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_hash) {
+static inline Index close_fan(const Draft *draft, Index v, Index end, uint8_t *restrict by_hash) {
   Index *edges = draft->edges_from.item + draft->edges_from.start[v];
   const size_t count = (size_t)list_length(&draft->edges_from, v);
   if (count < 2 || count > HUB_SIZE) return NONE;
@@ -78,6 +78,9 @@ static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_
     const Index out = corner[i].out = edges[i], in = corner[i].in = draft_previous(draft, out);
     const Index to = corner[i].to = draft->vertex[draft_next(draft, out)];
     corner[i].from = draft->vertex[in];
+    const Index later = later_entry(&draft->edges_from, end, draft->edges_from.start[v] + (Index)i);
+    __builtin_prefetch(draft->vertex + later);
+    __builtin_prefetch(draft->twin + later);
     by_hash[(uint32_t)to % HASH_SIZE] = (uint8_t)i;
     lowest = index_min(lowest, to);
   }
@@ -149,7 +152,7 @@ static WlsenorStatus match_span(void *context, Span span) {
   PREFETCH(draft.vertex, 4 * faces.begin, 4 * faces.end);
   PREFETCH(draft.twin, 4 * faces.begin, 4 * faces.end);
   for (Index v = span.begin; v < span.end; v++) {
-    if ((draft.lowest[v] = close_fan(&draft, v, by_hash)) != NONE) continue;
+    if ((draft.lowest[v] = close_fan(&draft, v, span.end, by_hash)) != NONE) continue;
     pair_up(job->draft, v, job->filed + (size_t)span.thread * job->room);
     for (Index i = draft.edges_from.start[v]; i < draft.edges_from.start[v + 1]; i++) {
       open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;

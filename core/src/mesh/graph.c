@@ -58,8 +58,10 @@ static inline Index list_neighbors(const Graph *graph, Index site, Index *restri
   Index count = 0;
   if (graph->element_size == 3) {
     /* A fan meets each neighbour once, after its own corner; an open fan has one more. */
-    for (Index i = begin; i < end; i++)
+    for (Index i = begin; i < end; i++) {
+      __builtin_prefetch(sites->item + 3 * (ptrdiff_t)later_entry(elements, graph->num_sites, i));
       list[count++] = sites->item[3 * elements->item[i] + next_of_three(graph->site_corner[i])];
+    }
     list[count] = sites->item[3 * elements->item[end - 1] +
                               next_of_three(next_of_three(graph->site_corner[end - 1]))];
     return count + (list[count] != list[0]);

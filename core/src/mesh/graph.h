@@ -62,14 +62,25 @@ static inline Vec3 graph_element_center(const Graph *graph, Index element) {
   return vec_scale(sum, 1.0 / list_length(sites, element));
 }
 
+static inline Index graph_first_corner(const Graph *graph, Index element) {
+  return graph->element_size > 0 ? graph->element_size * element
+                                 : graph->element_sites.start[element];
+}
+
 /* The corner that entry i of site_elements stands for. The element is no hub. */
 static inline Index graph_corner(const Graph *graph, Index i) {
-  return graph->element_sites.start[graph->site_elements.item[i]] + graph->site_corner[i];
+  return graph_first_corner(graph, graph->site_elements.item[i]) + graph->site_corner[i];
 }
 
 /* The one or two sites that face a site across a hub, given as entry i of its site_elements.
  * Returns how many; 0 where the hub's cycle is open. */
 int graph_cross_hub(const Graph *graph, Index site, Index i, Index opposite[2]);
+
+/* For a loop over the entries of the lists before `end`: one that comes later than entry i. What it
+ * names may lie across a fold of the curve, where a prefetch of a range does not reach. */
+static inline Index later_entry(const Lists *lists, Index end, Index i) {
+  return lists->item[index_min(i + 8 * LOOK_AHEAD, lists->start[end] - 1)];
+}
 
 /* Prefetch what a fit reads of these sites, and what a half ring reads. */
 void graph_prefetch_sites(const Graph *graph, Index begin, Index end);

@@ -115,7 +115,11 @@ static WlsenorStatus make_nodes_span(void *context, Span span) {
       FaceArea sum = {{0, 0, 0}, 0};
       double share = 0;
       for (Index edge = first; edge >= 0; edge = ++i < end ? edges[i] : NONE) {
-        const Index face = edge >> 2;
+        const Index face = edge >> 2,
+                    later = index_max(later_entry(&draft.edges_from, span.end, i), 0) >> 2;
+        __builtin_prefetch(area + later);
+        __builtin_prefetch(start + later);
+        __builtin_prefetch(nodes->element_sites.item + (ptrdiff_t)nodes->element_size * later);
         nodes->site_elements.item[i] = face;
         nodes->site_corner[i] = (uint8_t)(edge & 3);
         nodes->element_sites.item[start[face] + (edge & 3)] = node;

@@ -71,7 +71,9 @@ WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
   ALLOCATE(&call->scratch, step, count);
   PARALLEL_FOR(call, count)
   for (Index f = 0; f < count; f++) {
-    __builtin_prefetch(faces + order[index_min(f + 2 * LOOK_AHEAD, count - 1)].index);
+    const DraftFace *later = faces + order[index_min(f + 4 * LOOK_AHEAD, count - 1)].index;
+    __builtin_prefetch(later, 0, 2);
+    __builtin_prefetch(&later->cell, 0, 2);
     sorted[f] = faces[order[f].index];
     step[f] = curve_step(order[index_max(f - 1, 0)].key, order[f].key);
   }
