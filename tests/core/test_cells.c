@@ -54,6 +54,26 @@ static void averages_keep_their_order_on_a_curved_surface(void) {
   CHECK_ABOVE(log2(error[0] / error[1]), 4.5);
 }
 
+static Point round_the_pole(Point p) {
+  return on_sphere((Point){0.2 * (p.x - 0.5), 0.2 * (p.y - 0.5), 1});
+}
+
+/* Most of these targets lie inside the first circle of centres. */
+static void samples_keep_their_degree_at_a_pole(void) {
+  const Mesh source = lat_lon_sphere(24), cap = without_faces(mapped(grid(9, 9), round_the_pole));
+  double *values = NEW(double, source.num_faces);
+  const WlsenorMesh mesh = describe(source);
+  Point *centers = NEW(Point, source.num_faces);
+  WlsenorSurface *surface;
+  CHECK(wlsenor_surface_create(&mesh, NULL, NULL, &surface) == WLSENOR_OK);
+  CHECK(wlsenor_surface_measure_cells(surface, NULL, (double *)centers, NULL) == WLSENOR_OK);
+  wlsenor_surface_destroy(surface);
+  for (int f = 0; f < source.num_faces; f++) values[f] = f1(centers[f]);
+  const Outcome out = remap(source, cap, values, for_cells(WLSENOR_CELL_SAMPLES));
+  for (int t = 0; t < out.count; t++) CHECK(out.degree[t] == 4);
+  CHECK_BELOW(largest_error(out, cap, f1), 3e-4);
+}
+
 static void a_large_cell_gets_the_true_mean(void) {
   double *noise = NEW(double, 40 * 40), *means = NEW(double, 25);
   for (int i = 0; i < 40 * 40; i++)
@@ -202,6 +222,7 @@ static void vectors_can_stay_tangent(void) {
 int main(void) {
   RUN(averages_of_polynomials_are_exact);
   RUN(averages_keep_their_order_on_a_curved_surface);
+  RUN(samples_keep_their_degree_at_a_pole);
   RUN(a_large_cell_gets_the_true_mean);
   RUN(cells_go_to_their_own_mesh_unchanged);
   RUN(areas_are_those_of_the_curved_surface);

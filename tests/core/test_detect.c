@@ -74,6 +74,16 @@ static void rounding_and_noise_are_not_marked(void) {
   CHECK_BELOW((double)detect(plane, noisy, defaults()).num_marks, 0.001 * plane.num_points);
 }
 
+static double slope(Point p) {
+  return 3 + p.x - 2 * p.y;
+}
+
+static void a_linear_field_has_no_beta(void) {
+  const Mesh mesh = jittered_grid(20);
+  const Outcome out = detect(mesh, at_points(mesh, slope), defaults());
+  for (int p = 0; p < mesh.num_points; p++) CHECK(out.beta[p] == 0);
+}
+
 static Point fold(Point p) {
   return (Point){p.x, p.y, 0.15 * fabs(p.x - 0.5)};
 }
@@ -172,6 +182,7 @@ int main(void) {
   RUN(jumps_are_found_across_cells_of_any_shape);
   RUN(raising_a_threshold_marks_less);
   RUN(rounding_and_noise_are_not_marked);
+  RUN(a_linear_field_has_no_beta);
   RUN(a_crease_is_no_discontinuity);
   RUN(components_share_their_markers);
   RUN(jumps_do_not_ring);

@@ -38,6 +38,33 @@ static void kernels_agree_with_lapack(void) {
   }
 }
 
+static Mesh with_holes(Mesh mesh, double share) {
+  Mesh kept = empty_mesh(mesh.num_points, (int)mesh.offsets[mesh.num_faces]);
+
+  memcpy(kept.points, mesh.points, (size_t)mesh.num_points * sizeof *mesh.points);
+  for (int f = 0; f < mesh.num_faces; f++)
+    if (uniform(0, 1) >= share)
+      add_face(&kept, (int)(mesh.offsets[f + 1] - mesh.offsets[f]), mesh.corners + mesh.offsets[f]);
+  return kept;
+}
+
+/* The portable kernel searches for its rings, and the others walk them as cycles where they can. */
+static void kernels_find_the_same_rings_round_holes(void) {
+  const Mesh meshes[] = {grid(30, 30), jittered_grid(30), split(grid(30, 30), 1)};
+  for (int k = 0; k < 9; k++) {
+    const Mesh source = with_holes(meshes[k % 3], 0.01), target = jittered_grid(23);
+    const double *values = at_points(source, rough);
+    Settings settings = defaults();
+    settings.remap.degree = 2 + k / 3;
+    const Outcome walked = remap(source, target, values, settings);
+    settings.call.kernel = WLSENOR_KERNEL_PORTABLE;
+    const Outcome searched = remap(source, target, values, settings);
+    CHECK_BELOW(largest_difference(walked.values, searched.values, walked.count), 1e-10);
+    CHECK_BELOW(largest_difference(walked.alpha, searched.alpha, walked.count), 1e-10);
+    CHECK(memcmp(walked.marker, searched.marker, (size_t)walked.count) == 0);
+  }
+}
+
 static Point bend(Point p) {
   return (Point){(1 + 2e-3 * p.y) * cos(p.x), (1 + 2e-3 * p.y) * sin(p.x), 0};
 }
@@ -116,6 +143,7 @@ static void threads_can_share_one_remap(void) {
 
 int main(void) {
   RUN(kernels_agree_with_lapack);
+  RUN(kernels_find_the_same_rings_round_holes);
   RUN(doubtful_stencils_go_to_lapack);
   RUN(results_are_bit_identical_for_any_thread_count);
   RUN(threads_can_share_one_remap);

@@ -70,7 +70,7 @@ static bool are_whole_fans(const Fitter *fitter, const Index *sites, int count) 
   for (int lane = 0; lane < count; lane++) {
     const Index site = sites[lane], length = list_length(&graph->neighbors, site);
     if (length != list_length(&graph->site_elements, site) * (graph->element_size - 2) ||
-        graph->across[graph_corner(graph, graph->site_elements.start[site])] < 0)
+        graph_is_on_edge(graph, site))
       return false;
     longest = index_max(longest, length);
   }

@@ -34,6 +34,7 @@ typedef struct {
   Lists site_elements;
   uint8_t *site_corner; /* beside those entries: which of the element's corners, modulo 256 */
   Lists neighbors;      /* the sites that share an element with a site; empty for a hub */
+  bool *is_on_edge;     /* per node: whether its fan of faces is open; NULL if none is */
   bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
   bool has_hub_elements;
   int element_size; /* 3 or 4 where the elements are faces, all of that size; else 0 */
@@ -75,6 +76,10 @@ static inline Index graph_corner(const Graph *graph, Index i) {
 /* The one or two sites that face a site across a hub, given as entry i of its site_elements.
  * Returns how many; 0 where the hub's cycle is open. */
 int graph_cross_hub(const Graph *graph, Index site, Index i, Index opposite[2]);
+
+static inline bool graph_is_on_edge(const Graph *nodes, Index node) {
+  return nodes->is_on_edge && nodes->is_on_edge[node];
+}
 
 /* For a loop over the entries of the lists before `end`: one that comes later than entry i. What it
  * names may lie across a fold of the curve, where a prefetch of a range does not reach. */

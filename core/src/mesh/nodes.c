@@ -200,6 +200,16 @@ static WlsenorStatus measure_rim(Call *call, const Draft *draft, Surface *surfac
   return WLSENOR_OK;
 }
 
+/* An open fan starts at an edge with no face across it. */
+static WlsenorStatus find_open_fans(Call *call, Surface *surface) {
+  Graph *nodes = &surface->nodes;
+  ALLOCATE(&surface->pool, nodes->is_on_edge, nodes->num_sites);
+  PARALLEL_FOR(call, nodes->num_sites)
+  for (Index n = 0; n < nodes->num_sites; n++)
+    nodes->is_on_edge[n] = nodes->across[graph_corner(nodes, nodes->site_elements.start[n])] < 0;
+  return WLSENOR_OK;
+}
+
 WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, Surface *surface) {
   Graph *nodes = &surface->nodes;
   Pool *pool = &surface->pool;
@@ -234,6 +244,8 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
   surface->num_creases = find_creases(call, draft, area, feature_angle, nodes);
   TRY(split_vertices(call, draft, area, surface));
   if (draft->welded_to) TRY(keep_welded_copies(draft, surface));
+  if (surface->num_creases > 0 || draft->num_open_edges > 0 || draft->num_branching_edges > 0)
+    TRY(find_open_fans(call, surface));
   surface->num_open_edges = draft->num_open_edges;
   if (draft->num_open_edges > 0) TRY(measure_rim(call, draft, surface));
   pool_release(&call->scratch, mark);

@@ -56,7 +56,7 @@ static WlsenorStatus list_collapsed_cells(Call *call, const WlsenorMesh *mesh, S
  * it, with no crease between them. */
 static bool has_smooth_interior(const Graph *nodes) {
   for (Index n = 0; n < nodes->num_sites; n++) {
-    if (nodes->across[graph_corner(nodes, nodes->site_elements.start[n])] >= 0) return true;
+    if (!graph_is_on_edge(nodes, n)) return true;
   }
   return false;
 }

@@ -23,7 +23,8 @@ INLINE size_t find_site(__m256i list, Index site) {
 }
 
 /* A site's neighbours are listed in turn, so those outside the cycle lie between the site before it
- * and the site after. The last `shared` of them are the next site's first, but for across a gap. */
+ * and the site after. The last `shared` of them are the next site's first, unless the mesh is
+ * degenerate. */
 static int add_cycle(const Graph *graph, Index *slot, int begin, int end, bool is_half) {
   const Lists neighbors = graph->neighbors;
   const size_t shared = (size_t)graph->element_size - 2, most = is_half ? shared : LANES;
@@ -38,7 +39,7 @@ static int add_cycle(const Graph *graph, Index *slot, int begin, int end, bool i
     const Index next = cycle[i + 2 < count ? i + 2 : i + 2 - count];
     const __m256i list = load_list(neighbors.item + neighbors.start[site]);
     const size_t length = (size_t)list_length(&neighbors, site), before = find_site(list, previous);
-    if (before >= length || length > LANES) return NONE;
+    if (before >= length || length > LANES || graph_is_on_edge(graph, site)) return NONE;
     const __m256i turned =
         _mm256_permutevar8x32_epi32(list, load_list(ROUND[length - 1] + before + 1));
     own[i] = find_site(turned, next) - shared;

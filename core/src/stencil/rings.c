@@ -184,7 +184,7 @@ static bool walk_cycles(Walker *walker, const Seeds *seeds, int half_rings, Sten
   if (count == 1) {
     outer = 1, half_rings -= 2;
     count += list_length(&graph->neighbors, slot[0]);
-    if (count > 1 + LANES) return false;
+    if (count > 1 + LANES || graph_is_on_edge(graph, slot[0])) return false;
     memcpy(slot + 1, graph->neighbors.item + graph->neighbors.start[slot[0]], LANES * sizeof *slot);
   }
   for (; half_rings > 0; half_rings -= 2) {
