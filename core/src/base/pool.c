@@ -10,7 +10,8 @@
 /* Faults on small pages would take a third of the set-up time. So all but small blocks are cut
  * from regions of huge pages, in which freed space serves again. */
 enum { CACHE_LINE = 64, SPARE_BYTES = 64, HUGE_PAGE = 2 << 20, LARGEST_SHARED_REGION = 16 << 20 };
-enum { FIRST_SLAB = 32 << 10, LARGEST_SLAB = 2 << 20 };
+/* Slabs grow fourfold, to just under a huge page, so that with their headers they fill a region. */
+enum { FIRST_SLAB = (32 << 10) - CACHE_LINE, LARGEST_SLAB = 64 * FIRST_SLAB };
 #ifdef WLSENOR_SANITIZED
 static const size_t LARGE_BLOCK = SIZE_MAX; /* so that ASan guards each block */
 #else
