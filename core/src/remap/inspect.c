@@ -85,9 +85,11 @@ static void add_probe(const Remap *remap, Index i, double share, Merger *merger)
   const Row row = remap->rows[i];
   /* As in row_apply, the first weight is what the others leave of 1. */
   double left = 1;
-  for (int j = row.count - 1; j >= 0; left -= row.weight[j--])
+  for (int j = row.count - 1; j >= 0; j--) {
     add_entry(merger, probe->id, graph->site_tuple[row_slots(row)[j]],
               share * (j > 0 ? row.weight[j] : left));
+    left -= row.weight[j];
+  }
   if (row.count > 0 || !probe->is_mapped) return;
   if (sites_are_cells(&remap->sites) || remap->is_identity) {
     add_entry(merger, probe->id, nearest_tuple(remap, probe), share);
