@@ -81,6 +81,24 @@ INLINE Real real_sqrt(Real a) {
 }
 #endif
 
+/* One bit for each lane. */
+INLINE unsigned mask_bits(Mask mask) {
+#if WIDTH == 8
+  return _mm512_movepi64_mask((__m512i)mask);
+#elif WIDTH == 4
+  return (unsigned)_mm256_movemask_pd((__m256d)mask);
+#else
+  return (unsigned)((mask[0] & 1) | (mask[1] & 2));
+#endif
+}
+INLINE unsigned bits_at_most(Real a, Real b) {
+#if WIDTH == 8
+  return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ);
+#else
+  return mask_bits(a <= b);
+#endif
+}
+
 INLINE Real load_integers(const Index *integers) {
   typedef Index Integers __attribute__((vector_size(WIDTH * 4), may_alias, aligned(4)));
 #if WIDTH == 8
@@ -156,6 +174,9 @@ INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
 #endif
 #endif
 }
+INLINE Real3 broadcast3(Vec3 a) {
+  return (Real3){broadcast(a.x), broadcast(a.y), broadcast(a.z)};
+}
 INLINE Real3 real3_sub(Real3 a, Real3 b) {
   return (Real3){a.x - b.x, a.y - b.y, a.z - b.z};
 }
@@ -164,6 +185,9 @@ INLINE Real3 real3_add(Real3 a, Real3 b) {
 }
 INLINE Real3 real3_scale(Real3 a, Real s) {
   return (Real3){a.x * s, a.y * s, a.z * s};
+}
+INLINE Real3 real3_step(Real3 a, Real s, Real3 b) {
+  return real3_add(a, real3_scale(b, s));
 }
 INLINE Real3 real3_cross(Real3 a, Real3 b) {
   return (Real3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};

@@ -45,6 +45,10 @@ static inline Index index_min(Index a, Index b) {
 static inline Index index_max(Index a, Index b) {
   return a > b ? a : b;
 }
+/* For a condition that no branch predictor could foresee. */
+static inline Index index_choose(bool condition, Index a, Index b) {
+  return b ^ ((a ^ b) & -(Index)condition);
+}
 static inline bool is_float32(double a) {
   return fabs(a) <= FLT_MAX && (double)(float)a == a;
 }

@@ -77,18 +77,24 @@ typedef struct {
   double exact_within;
 } Query;
 
+typedef struct {
+  Place place;
+  double distance;
+} Found;
+
+enum { PACKET_SIZE = 64 };
+
 struct LocateKernel {
   /* Also fills the leaf's small boxes. */
   Box (*bound_leaf)(const FaceTree *tree, const TreeNode *leaf);
-  double (*find)(const FaceTree *tree, const Query *query, Index *leaf, Place *place);
+  /* The distance is infinite if no face qualifies. `leaf` carries the tree node from one search to
+   * the next, which makes nearby searches quick; start it at 0. */
+  Found (*find)(const FaceTree *tree, const Query *query, Index *leaf);
+  /* A quicker way for up to PACKET_SIZE neighbouring queries that pass over no face. It finds
+   * nothing for those that are farther than the radius, nor where that holds very many faces. */
+  void (*find_within)(const FaceTree *tree, const Query *queries, int count, double radius,
+                      Found *found);
 };
 DECLARE_KERNELS(LocateKernel, locate_kernel)
-
-/* Returns the distance, or infinity if no face qualifies. `leaf` carries the tree node from one
- * search to the next, which makes nearby searches quick; start it at 0. */
-static inline double face_tree_find(const FaceTree *tree, const Query *query, Index *leaf,
-                                    Place *place) {
-  return tree->kernel->find(tree, query, leaf, place);
-}
 
 #endif

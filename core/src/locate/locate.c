@@ -21,27 +21,32 @@ static const double COINCIDENT = 1e-10;
 /* The same for a single-precision copy of the node. */
 static const double COINCIDENT_ROUNDED = 1e-3;
 
-enum { VOTERS_PER_PART = 64, TARGETS_PER_CHUNK = 1024 };
+/* Targets are first sought within this many times the largest gap of those just before. */
+static const double EXPECTED_GAP = 1.5;
+
+enum { VOTERS_PER_PART = 64, TARGETS_PER_CHUNK = 1024, FIRST_PACKET_SIZE = 4 };
 
 typedef struct {
   const Locator *locator;
   const Surface *source;
   const Target *targets;
   Probe *probes;
-  int *sign; /* per part of the target: -1 where it is oriented opposite to the source */
+  double least_reach; /* of the automatic maximum distance */
+  int *sign;          /* per part of the target: -1 where it is oriented opposite to the source */
 } Job;
 
-static double automatic_reach(const Surface *source, const Target *target, Index face) {
+static double automatic_reach(const Job *job, const Target *target, Index face) {
+  const Surface *source = job->source;
   const Facet facet = surface_facet(source, face);
   const double bend = surface_face_bend(source, face, vec_unit(facet_area_vector(&facet)));
   const double local = REACH_OF_EDGE * sqrt(facet_longest_edge2(&facet)) * (1 + bend);
-  return greater(local + target->sag, REACH_OF_SIZE * surface_size(source));
+  return greater(local + target->sag, job->least_reach);
 }
 
 static Query make_query(const Job *job, const Target *target) {
   /* No bend exceeds 4, so nothing beyond this is mapped. */
-  const double automatic = greater(5 * REACH_OF_EDGE * job->source->longest_edge + target->sag,
-                                   REACH_OF_SIZE * surface_size(job->source));
+  const double automatic =
+      greater(5 * REACH_OF_EDGE * job->source->longest_edge + target->sag, job->least_reach);
   return (Query){.point = target->position,
                  .inward = target->inward,
                  .reach = INFINITY,
@@ -82,24 +87,28 @@ static bool is_past_rim(const Surface *source, const Place *place, Vec3 position
   return (used == 1 || (used == 2 && on_open_edge)) && overhangs(source, place, position, turn);
 }
 
-static bool is_within_reach(const Job *job, const Target *target, const Place *place,
-                            double distance) {
-  const double chosen = job->locator->maximum_distance;
+static bool is_within_reach(const Job *job, const Target *target, const Found *found) {
+  const double chosen = job->locator->maximum_distance, distance = found->distance;
+  if (found->place.face == NONE) return false;
   if (chosen > 0 ? distance > chosen
-                 : distance > REACH_OF_SIZE * surface_size(job->source) &&
-                       distance > automatic_reach(job->source, target, place->face))
+                 : distance > job->least_reach &&
+                       distance > automatic_reach(job, target, found->place.face))
     return false;
-  return !is_past_rim(job->source, place, target->position);
+  return !is_past_rim(job->source, &found->place, target->position);
+}
+
+static Found find(const Job *job, const Query *query, Index *leaf) {
+  return job->locator->tree.kernel->find(&job->locator->tree, query, leaf);
 }
 
 /* The nearest face within the automatic reach of `near` that looks the way of the normal. */
-static double find_facing(const Job *job, const Target *target, Index near, Vec3 normal, Index leaf,
-                          Place *place) {
+static Found find_facing(const Job *job, const Target *target, Index near, Vec3 normal,
+                         Index *leaf) {
   Query query = make_query(job, target);
   query.normal = normal;
   query.least_facing = SAME_SHEET;
-  query.reach = greater(automatic_reach(job->source, target, near), job->locator->maximum_distance);
-  return face_tree_find(&job->locator->tree, &query, &leaf, place);
+  query.reach = greater(automatic_reach(job, target, near), job->locator->maximum_distance);
+  return find(job, &query, leaf);
 }
 
 /* 1 or -1 as the meshes agree in orientation here; 0 where a second sheet is near enough to
@@ -107,14 +116,13 @@ static double find_facing(const Job *job, const Target *target, Index near, Vec3
 static int vote(const Job *job, const Target *target) {
   const Query query = make_query(job, target);
   Index leaf = 0;
-  Place place, other;
-  const double distance = face_tree_find(&job->locator->tree, &query, &leaf, &place);
-  if (place.face == NONE || !is_within_reach(job, target, &place, distance)) return 0;
-  const Vec3 normal = surface_face_normal(job->source, place.face);
+  const Found found = find(job, &query, &leaf);
+  if (!is_within_reach(job, target, &found)) return 0;
+  const Vec3 normal = surface_face_normal(job->source, found.place.face);
   const double facing = vec_dot(normal, target->normal);
-  if (fabs(facing) < SAME_SHEET) return 0;
-  find_facing(job, target, place.face, vec_scale(normal, -1), leaf, &other);
-  if (other.face != NONE) return 0;
+  if (fabs(facing) < SAME_SHEET ||
+      find_facing(job, target, found.place.face, vec_scale(normal, -1), &leaf).place.face != NONE)
+    return 0;
   return facing > 0 ? 1 : -1;
 }
 
@@ -123,19 +131,38 @@ static int sign_of_volume(const Surface *surface) {
   return (surface->volume > least) - (surface->volume < -least);
 }
 
+/* Spreads the voters evenly over each part's targets. */
+static WlsenorStatus list_voters(Call *call, const Job *job, Index count, Index num_parts,
+                                 Index *voters, Index *num_voters) {
+  Index *size, *seen;
+  ALLOCATE_ZEROED(&call->scratch, size, num_parts);
+  ALLOCATE_ZEROED(&call->scratch, seen, num_parts);
+  *num_voters = 0;
+  for (Index i = 0; i < count && num_parts > 1; i++) size[job->targets[i].part]++;
+  for (Index i = 0; i < count && num_parts > 1; i++) {
+    const Index part = job->targets[i].part;
+    if (seen[part]-- > 0) continue;
+    seen[part] = size[part] / VOTERS_PER_PART;
+    voters[(*num_voters)++] = i;
+  }
+  for (Index i = 0; i < count && num_parts == 1; i += 1 + count / VOTERS_PER_PART)
+    voters[(*num_voters)++] = i;
+  return WLSENOR_OK;
+}
+
 /* Where a wall is thin all over, no target can vote, and the enclosed volumes decide. */
 static WlsenorStatus orient_parts(Call *call, Job *job, Index count) {
   const Index num_parts = index_max(job->locator->target->num_parts, 1);
-  Index *size, *seen;
+  Index *voters, num_voters;
   ALLOCATE_ZEROED(&call->scratch, job->sign, num_parts);
-  ALLOCATE_ZEROED(&call->scratch, size, num_parts);
-  ALLOCATE_ZEROED(&call->scratch, seen, num_parts);
-  for (Index i = 0; i < count; i++) size[job->targets[i].part]++;
-  for (Index i = 0; i < count; i++) {
-    const Target *target = &job->targets[i];
-    if (seen[target->part]-- > 0) continue;
-    seen[target->part] = size[target->part] / VOTERS_PER_PART;
-    if (vec_norm2(target->normal) > square(ONE_SHEET)) job->sign[target->part] += vote(job, target);
+  ALLOCATE(&call->scratch, voters, count);
+  TRY(list_voters(call, job, count, num_parts, voters, &num_voters));
+  PARALLEL_FOR(call, count)
+  for (Index i = 0; i < num_voters; i++) {
+    const Target *target = &job->targets[voters[i]];
+    const int own = vec_norm2(target->normal) > square(ONE_SHEET) ? vote(job, target) : 0;
+#pragma omp atomic
+    job->sign[target->part] += own;
   }
   const int by_volume = sign_of_volume(job->source) * sign_of_volume(job->locator->target);
   for (Index part = 0; part < num_parts; part++)
@@ -177,40 +204,65 @@ static void snap_to_corner(const Surface *source, Probe *probe) {
   probe->is_at_site = true;
 }
 
-static Probe locate_one(const Job *job, const Target *target, Index *leaf) {
-  Probe probe = {target->position, {.face = NONE}, NAN, target->id, false, false};
-  if (!vec_is_finite(target->position)) return probe;
-  Query query = make_query(job, target);
-  query.normal = vec_scale(target->normal, job->sign[target->part]);
-  probe.distance = face_tree_find(&job->locator->tree, &query, leaf, &probe.place);
-  if (probe.place.face == NONE) return probe;
-  probe.is_mapped = is_within_reach(job, target, &probe.place, probe.distance);
+/* Whether the place's face belongs to another sheet than the one with this normal. */
+static bool faces_away(const Surface *source, const Place *place, Vec3 normal) {
+  if (!(vec_norm2(normal) > square(ONE_SHEET))) return false;
+  const Facet facet = place_facet(&source->nodes, place);
+  const Vec3 area = facet_area_vector(&facet);
+  const double facing = vec_dot(area, normal);
+  return facing * fabs(facing) < square(SAME_SHEET) * vec_norm2(area);
+}
 
+static void make_probe(const Job *job, const Target *target, const Query *query, const Found *found,
+                       Index *leaf, Probe *probe) {
+  *probe = (Probe){target->position,
+                   found->place,
+                   found->distance,
+                   target->id,
+                   is_within_reach(job, target, found),
+                   false};
   /* The nearest face may be on the far side of a thin wall, or beyond a crease. */
-  if (vec_norm2(query.normal) > square(ONE_SHEET) && probe.distance <= query.exact_within &&
-      vec_dot(surface_face_normal(job->source, probe.place.face), query.normal) < SAME_SHEET) {
-    Place place;
-    const double distance =
-        find_facing(job, target, probe.place.face, vec_unit(query.normal), *leaf, &place);
-    if (place.face != NONE && is_within_reach(job, target, &place, distance) &&
-        !overhangs(job->source, &place, target->position, 0))
-      probe = (Probe){target->position, place, distance, target->id, true, false};
+  if (found->place.face != NONE && found->distance <= query->exact_within &&
+      faces_away(job->source, &found->place, query->normal)) {
+    const Found other = find_facing(job, target, found->place.face, vec_unit(query->normal), leaf);
+    if (is_within_reach(job, target, &other) &&
+        !overhangs(job->source, &other.place, target->position, 0))
+      *probe = (Probe){target->position, other.place, other.distance, target->id, true, false};
   }
-  if (probe.is_mapped) snap_to_corner(job->source, &probe);
-  return probe;
+  if (probe->is_mapped) snap_to_corner(job->source, probe);
 }
 
 static WlsenorStatus locate_span(void *context, Span span) {
   const Job *job = context;
+  const FaceTree *tree = &job->locator->tree;
   Index leaf = 0;
-  for (Index i = span.begin; i < span.end; i++)
-    job->probes[i] = locate_one(job, &job->targets[i], &leaf);
+  double gap = 0;
+  for (Index first = span.begin, count; first < span.end; first += count) {
+    count = index_min(first == span.begin ? FIRST_PACKET_SIZE : PACKET_SIZE, span.end - first);
+    const Target *targets = job->targets + first;
+    Query queries[PACKET_SIZE];
+    Found found[PACKET_SIZE];
+    for (int i = 0; i < count; i++) {
+      queries[i] = make_query(job, &targets[i]);
+      queries[i].normal = vec_scale(targets[i].normal, job->sign[targets[i].part]);
+    }
+    tree->kernel->find_within(tree, queries, count, EXPECTED_GAP * gap, found);
+    gap = 0;
+    for (int i = 0; i < count; i++) {
+      if (found[i].place.face == NONE)
+        found[i] = vec_is_finite(queries[i].point) ? find(job, &queries[i], &leaf)
+                                                   : (Found){{.face = NONE}, NAN};
+      make_probe(job, &targets[i], &queries[i], &found[i], &leaf, &job->probes[first + i]);
+      if (job->probes[first + i].is_mapped) gap = greater(gap, found[i].distance);
+    }
+  }
   return WLSENOR_OK;
 }
 
 WlsenorStatus locate_targets(Call *call, const Locator *locator, const Target *targets, Index count,
                              Probe *probes) {
-  Job job = {locator, locator->tree.surface, targets, probes, NULL};
+  const Surface *source = locator->tree.surface;
+  Job job = {locator, source, targets, probes, REACH_OF_SIZE * surface_size(source), NULL};
   TRY(orient_parts(call, &job, count));
   return call_parallel(call, count, TARGETS_PER_CHUNK, locate_span, &job);
 }

@@ -1,27 +1,5 @@
 /* What surface.h has for one facet, in lanes. */
-#include "mesh/kernel.h"
-
-#include "base/simd.h"
-
-typedef struct {
-  Real3 corner[4];
-  Mask is_triangle;
-} Facets;
-
-INLINE Facets load_facets(const Vec3 *points, const FaceLanes *faces, int lane0) {
-  Facets facets;
-  Index differences = 0;
-  UNROLL
-  for (int k = 0; k < 3; k++) facets.corner[k] = gather3(points, faces->corner[k] + lane0);
-  UNROLL
-  for (int k = lane0; k < lane0 + WIDTH; k++)
-    differences |= faces->corner[3][k] ^ faces->corner[0][k];
-  const Real3 first = facets.corner[0];
-  const Real3 last = facets.corner[3] =
-      differences ? gather3(points, faces->corner[3] + lane0) : first;
-  facets.is_triangle = (first.x == last.x) & (first.y == last.y) & (first.z == last.z);
-  return facets;
-}
+#include "mesh/kernel_facets.h"
 
 INLINE Real3 area_vectors(const Facets *facets) {
   const Real3 *p = facets->corner;
