@@ -22,16 +22,27 @@ typedef struct {
 
 typedef struct {
   TreeNode *nodes;
-  Index num_nodes, num_leaves;
+  Index num_nodes;
 } BoxTree;
 
-/* Divides the items, given each one's curve_step from the one before. In scratch memory. */
-WlsenorStatus box_tree_divide(Call *call, const uint8_t *steps, Index count, BoxTree *tree);
+typedef struct Branch Branch;
+
+/* Where the items divide. */
+typedef struct {
+  const uint8_t *steps;
+  Index count, num_leaves, num_branches;
+  Branch *branches;
+  Index *trunk_splits, *splits; /* those of a branch start at its first item */
+} TreePlan;
+
+/* `steps` has each item's curve_step from the one before. In scratch memory. */
+WlsenorStatus box_tree_plan(Call *call, const uint8_t *steps, Index count, TreePlan *plan);
 
 /* The box round the items of a leaf. */
 typedef Box (*BoundLeaf)(const void *context, const TreeNode *leaf);
 
-/* Fills the boxes and fences. */
-void box_tree_bound(Call *call, BoundLeaf bound, const void *context, BoxTree *tree);
+/* In scratch memory. */
+WlsenorStatus box_tree_build(Call *call, const TreePlan *plan, BoundLeaf bound, const void *context,
+                             BoxTree *tree);
 
 #endif

@@ -104,5 +104,17 @@ WlsenorStatus call_make_arenas(Call *call, Pool *owner, Arena **arenas);
 /* With reduction clauses, whose results must not depend on the order. */
 #define PARALLEL_REDUCE(call, count, ...) \
   PRAGMA_(omp parallel for schedule(static) num_threads((call)->num_threads) if ((count) > 4096) __VA_ARGS__)
+// clang-format off
+#pragma omp declare reduction(join : Box : omp_out = box_join(omp_out, omp_in)) \
+    initializer(omp_priv = box_empty())
+#pragma omp declare reduction(unite : Range : omp_out = range_union(omp_out, omp_in)) \
+    initializer(omp_priv = range_empty())
+// clang-format on
+
+/* A sum of reals does depend on the order, so it is taken in parts, whatever the threads. */
+enum { SUM_PARTS = 64 };
+static inline Index part_start(Index count, Index part) {
+  return (Index)((int64_t)count * part / SUM_PARTS);
+}
 
 #endif

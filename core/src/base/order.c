@@ -115,6 +115,7 @@ WlsenorStatus sort_keyed(Call *call, Keyed **items, Index *count) {
 
 WlsenorStatus sort_points(Call *call, const Vec3 *points, Index count, Keyed **sorted) {
   Box box = box_empty();
+  PARALLEL_REDUCE(call, count, reduction(join : box))
   for (Index i = 0; i < count; i++)
     if (vec_is_finite(points[i])) box = box_add(box, points[i]);
   const Curve curve = curve_through(box);

@@ -62,6 +62,14 @@ static inline void stream_ahead(const void *piece, size_t bytes) {
     __builtin_prefetch((void *)((uintptr_t)piece + 4096 + at), 0, 2);
 }
 
+/* The same for memory that will be written. Reused memory may lie in another core's cache, and
+ * stores would claim it from there one line at a time. */
+static inline void write_ahead(void *piece, size_t bytes) {
+  for (size_t at = 0; at < bytes; at += 64)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): the address may lie past the block
+    __builtin_prefetch((void *)((uintptr_t)piece + 2048 + at), 1);
+}
+
 /* Returns the unused end of the last piece. */
 static inline void arena_give_back(Arena *arena, size_t bytes) {
   arena->next -= bytes;

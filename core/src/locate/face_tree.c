@@ -3,7 +3,7 @@
 /* Upright boxes round slivers that lie askew overlap in great numbers: a fan of n would take n
  * steps per search. Turned boxes are added when a leaf's box is this much wider than its faces. */
 static const double LOOSE_BOX = 400;
-enum { SAMPLED_LEAVES = 4096 };
+enum { SAMPLED_LEAVES = 1024 };
 
 /* The box lies along the longest edge of the node's middle face. */
 static TurnedBox turn_box(const Surface *surface, const TreeNode *node) {
@@ -46,9 +46,10 @@ static Box bound_leaf(const void *context, const TreeNode *leaf) {
 WlsenorStatus face_tree_build(Call *call, const Surface *surface, FaceTree *tree) {
   *tree = (FaceTree){.surface = surface, .kernel = locate_kernel_select(call->settings.kernel)};
   const Index num_faces = surface->nodes.num_elements;
-  TRY(box_tree_divide(call, surface->face_step, num_faces, &tree->boxes));
-  ALLOCATE(&call->scratch, tree->small, tree->boxes.num_leaves);
-  box_tree_bound(call, bound_leaf, tree, &tree->boxes);
+  TreePlan plan;
+  TRY(box_tree_plan(call, surface->face_step, num_faces, &plan));
+  ALLOCATE(&call->scratch, tree->small, plan.num_leaves);
+  TRY(box_tree_build(call, &plan, bound_leaf, tree, &tree->boxes));
   if (!has_loose_boxes(tree)) return WLSENOR_OK;
   ALLOCATE(&call->scratch, tree->turned, tree->boxes.num_nodes);
   PARALLEL_FOR(call, num_faces)

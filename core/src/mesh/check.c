@@ -96,11 +96,6 @@ static WlsenorStatus check_corners(Call *call, const WlsenorMesh *mesh, atomic_b
   return WLSENOR_OK;
 }
 
-// clang-format off
-#pragma omp declare reduction(join : Box : omp_out = box_join(omp_out, omp_in)) \
-    initializer(omp_priv = box_empty())
-// clang-format on
-
 /* is_used is NULL for all. */
 static WlsenorStatus check_points(Call *call, const WlsenorMesh *mesh, const atomic_bool *is_used,
                                   Box *bounds) {

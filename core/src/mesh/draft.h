@@ -9,17 +9,26 @@ typedef struct {
   Index cell;
 } DraftFace;
 
+enum { FACES_PER_CHUNK = 4096 };
+
+/* How many vertices and corners the faces before a chunk have. */
+typedef struct {
+  Index vertex, corner;
+} ChunkStart;
+
 /* Half-edge 4 f + k runs from corner k of face f to the next. All arrays are scratch memory. */
 typedef struct {
   const Vec3 *points;
-  Index num_points, num_faces, num_vertices;
+  Index num_points, num_faces, num_vertices, largest_valence;
+  Index num_expected_faces; /* unless some polygon, or a part of one, is dropped */
   DraftFace *faces;
-  uint8_t *step;    /* per face: curve_step from the one before */
-  Index *welded_to; /* per point: the point that stands for it; NULL until one is welded */
-  Index *vertex;    /* per half-edge: its start, in a numbering that follows the faces */
-  Vec3 *position;   /* per vertex */
-  Index *twin;      /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
-  Lists edges_from; /* per vertex: the half-edges that start there */
+  uint8_t *step;     /* per face: curve_step from the one before */
+  Index *welded_to;  /* per point: the point that stands for it; NULL until one is welded */
+  Index *vertex;     /* per half-edge: its start, in a numbering that follows the faces */
+  Vec3 *position;    /* per vertex */
+  Index *twin;       /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
+  ChunkStart *chunk; /* per chunk of faces, and one more */
+  Lists edges_from;  /* per vertex: the half-edges that start there */
   /* A vertex is regular if its faces agree and close one fan, and its half-edges are then listed
    * in turn. Per vertex: the lowest of a regular one and its neighbours; NONE for any other. */
   Index *lowest;
@@ -62,12 +71,10 @@ static inline Facet draft_facet(const Draft *draft, const DraftFace *face) {
                   x[draft_welded(draft, p[2])], x[draft_welded(draft, p[count == 4 ? 3 : 0])]}};
 }
 
-/* About the faces round these vertices: those from the first use of one to that of the next. */
-static inline Span draft_faces_of(const Draft *draft, Span vertices) {
-  const Lists *edges = &draft->edges_from;
-  const Index first = edges->item[edges->start[vertices.begin]];
-  const Index last = edges->item[edges->start[vertices.end - 1]];
-  return (Span){.begin = first / 4, .end = last / 4 + 1};
+/* The vertices that a chunk of faces is the first to use. */
+static inline Span draft_vertices_of(const Draft *draft, Span faces) {
+  return (Span){.begin = draft->chunk[faces.chunk].vertex,
+                .end = draft->chunk[faces.chunk + 1].vertex};
 }
 
 /* Refuses a mesh that is too large or inconsistent, and finds the box of the points in use. */
@@ -84,7 +91,11 @@ void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Ve
 /* Removes the dropped faces and those without area, and sorts the rest along the Morton curve. */
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
 
-/* Numbers the vertices, and fills all that is kept per vertex or half-edge. */
+/* Fills `vertex`, `position`, `chunk` and `edges_from`. For draft_match_edges, which allocates
+ * them. */
+WlsenorStatus draft_number_vertices(Call *call, Draft *draft);
+
+/* Fills all that is kept per vertex or half-edge. */
 WlsenorStatus draft_match_edges(Call *call, Draft *draft);
 
 /* Each of these says how many things it changed; after any, the edges must be matched again. */

@@ -3,65 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/order.h"
 #include "mesh/draft.h"
 
 /* Above this many edges at one vertex, sorting beats comparing all pairs. */
 enum { FEW_EDGES = 32 };
-enum { VERTICES_PER_CHUNK = 4096, HASH_SIZE = 4096 };
-
-/* Numbers the vertices as the faces first use them, so that neighbours are close in memory. Counts
- * the corners of vertex v in valence[v + 1]. */
-static WlsenorStatus number_vertices(Call *call, Draft *draft, Index *restrict valence) {
-  Index *restrict number, *restrict point, *restrict vertex = draft->vertex, count = 0;
-  ALLOCATE_ZEROED(&call->scratch, number, draft->num_points);
-  ALLOCATE(&call->scratch, point, draft->num_points + 1);
-  const Index *welded_to = draft->welded_to;
-  const DraftFace *end = draft->faces + draft->num_faces;
-  for (const DraftFace *face = draft->faces; face < end; face++, vertex += 4) {
-    stream_ahead(face, 1);
-    stream_ahead(vertex, 1);
-    vertex[3] = NONE;
-#pragma GCC unroll 4
-    for (int k = 0; k < 4; k++) {
-      if (k == 3 && face->point[k] == NONE) break;
-      const Index own = point[count] = welded_to ? welded_to[face->point[k]] : face->point[k];
-      const Index known = number[own];
-      count += known == 0;
-      const Index ordinal = number[own] = known == 0 ? count : known;
-      vertex[k] = ordinal - 1;
-      valence[ordinal]++;
-    }
-  }
-  draft->num_vertices = count;
-  PARALLEL_FOR(call, count)
-  for (Index v = 0; v < count; v++) {
-    __builtin_prefetch(draft->points + point[index_min(v + LOOK_AHEAD, count - 1)]);
-    draft->position[v] = draft->points[point[v]];
-  }
-  pool_free(&call->scratch, point);
-  pool_free(&call->scratch, number);
-  return WLSENOR_OK;
-}
-
-/* On entry, start[v + 2] is the valence of vertex v. Returns the largest. */
-static Index list_edges(Draft *draft) {
-  Index *restrict cursor = draft->edges_from.start + 1, *restrict item = draft->edges_from.item;
-  const Index *vertex = draft->vertex, num_edges = 4 * draft->num_faces;
-  Index largest = 0;
-  for (Index v = 0; v < draft->num_vertices; v++) largest = index_max(largest, cursor[v + 1]);
-  lengths_to_starts(cursor, draft->num_vertices);
-  for (Index e = 0; e < num_edges; e += 4) {
-    stream_ahead(vertex + e, 1);
-    stream_ahead(draft->twin + e, 1);
-    for (Index k = e; k < e + 3; k++) item[cursor[vertex[k]]++] = k;
-    if (vertex[e + 3] != NONE)
-      item[cursor[vertex[e + 3]]++] = e + 3;
-    else
-      draft->twin[e + 3] = e + 3;
-  }
-  return largest;
-}
+enum { HASH_SIZE = 4096 };
 
 /* Matches the half-edges from a regular vertex, and returns its entry for `lowest`. For any other,
  * and now and then where two hashes collide, returns NONE. */
@@ -143,17 +89,17 @@ typedef struct {
   atomic_int num_open, num_branching;
 } Matching;
 
-static WlsenorStatus match_span(void *context, Span span) {
+static WlsenorStatus match_span(void *context, Span faces) {
   Matching *job = context;
   const Draft draft = *job->draft;
   uint8_t by_hash[HASH_SIZE] = {0};
   Index open = 0, branching = 0;
-  const Span faces = draft_faces_of(&draft, span);
+  const Span span = draft_vertices_of(&draft, faces);
   PREFETCH(draft.vertex, 4 * faces.begin, 4 * faces.end);
   PREFETCH(draft.twin, 4 * faces.begin, 4 * faces.end);
   for (Index v = span.begin; v < span.end; v++) {
     if ((draft.lowest[v] = close_fan(&draft, v, span.end, by_hash)) != NONE) continue;
-    pair_up(job->draft, v, job->filed + (size_t)span.thread * job->room);
+    pair_up(job->draft, v, job->filed + (size_t)faces.thread * job->room);
     for (Index i = draft.edges_from.start[v]; i < draft.edges_from.start[v + 1]; i++) {
       open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;
       branching += draft.twin[draft.edges_from.item[i]] == EDGE_BRANCHING;
@@ -172,13 +118,13 @@ WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
     ALLOCATE(&call->scratch, draft->edges_from.start, draft->num_points + 2);
     ALLOCATE(&call->scratch, draft->position, draft->num_points);
     ALLOCATE(&call->scratch, draft->lowest, draft->num_points);
+    ALLOCATE(&call->scratch, draft->chunk, count_chunks(draft->num_faces, FACES_PER_CHUNK) + 1);
   }
-  memset(draft->edges_from.start, 0, ((size_t)draft->num_points + 2) * sizeof(Index));
-  TRY(number_vertices(call, draft, draft->edges_from.start + 1));
+  TRY(draft_number_vertices(call, draft));
   /* The spare entries keep the threads' cache lines apart. */
-  Matching job = {draft, NULL, 2 * (size_t)list_edges(draft) + FEW_EDGES, 0, 0};
+  Matching job = {draft, NULL, 2 * (size_t)draft->largest_valence + FEW_EDGES, 0, 0};
   ALLOCATE(&call->scratch, job.filed, job.room * (size_t)call->num_threads);
-  TRY(call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, match_span, &job));
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, match_span, &job));
   draft->num_open_edges = job.num_open;
   draft->num_branching_edges = job.num_branching;
   pool_free(&call->scratch, job.filed);

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "base/order.h"
-
 enum { SITES_PER_CHUNK = 4096 };
 /* A hub is searched in strides of site_corner's range, so a limit keeps the cost linear. */
 enum { CORNER_STRIDE = UINT8_MAX + 1, LARGEST_CROSSED_HUB = CORNER_STRIDE * CORNER_STRIDE };
@@ -42,48 +40,69 @@ void graph_prefetch_elements(const Graph *graph, Index begin, Index end) {
   PREFETCH(graph->across, first, last);
 }
 
+/* A fan of triangles meets each neighbour once, after its own corner; an open fan has one more. */
+static inline Index list_fan_neighbors(const Graph *graph, Index begin, Index end,
+                                       Index *restrict list) {
+  const Lists *faces = &graph->site_elements;
+  const Index *nodes = graph->element_sites.item;
+  Index count = 0;
+  for (Index i = begin; i < end; i++) {
+    __builtin_prefetch(nodes + 3 * (ptrdiff_t)later_entry(faces, graph->num_sites, i));
+    list[count++] = nodes[3 * faces->item[i] + next_of_three(graph->site_corner[i])];
+  }
+  list[count] =
+      nodes[3 * faces->item[end - 1] + next_of_three(next_of_three(graph->site_corner[end - 1]))];
+  return count + (list[count] != list[0]);
+}
+
+/* A site's list while it grows. */
 typedef struct {
-  Graph *graph;
-  Index **last_seen; /* per thread and site: 1 + the site whose list it last joined */
-  Arena *arenas;
-  Index **chunk_items;
-} Linking;
+  Index *restrict item, count;
+  Index *restrict last_seen, mark; /* per site: the mark of the list that it last joined */
+} Listing;
+
+static inline void add_if_new(Listing *listing, Index site) {
+  listing->item[listing->count] = site;
+  listing->count += listing->last_seen[site] != listing->mark;
+  listing->last_seen[site] = listing->mark;
+}
 
 /* Lists them element by element, each from the corner after the site's own. */
-static inline Index list_neighbors(const Graph *graph, Index site, Index *restrict last_seen,
-                                   Index *restrict list) {
+static inline Index list_neighbors(const Graph *graph, Index site, Index *last_seen, Index *list) {
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
   const Index begin = elements->start[site], end = elements->start[site + 1];
   if (end - begin > HUB_SIZE) return 0;
-  Index count = 0;
-  if (graph->element_size == 3) {
-    /* A fan meets each neighbour once, after its own corner; an open fan has one more. */
-    for (Index i = begin; i < end; i++) {
-      __builtin_prefetch(sites->item + 3 * (ptrdiff_t)later_entry(elements, graph->num_sites, i));
-      list[count++] = sites->item[3 * elements->item[i] + next_of_three(graph->site_corner[i])];
-    }
-    list[count] = sites->item[3 * elements->item[end - 1] +
-                              next_of_three(next_of_three(graph->site_corner[end - 1]))];
-    return count + (list[count] != list[0]);
-  }
-  last_seen[site] = site + 1;
+  if (graph->element_size == 3) return list_fan_neighbors(graph, begin, end, list);
+  Listing listing = {list, 0, last_seen, last_seen[site] = site + 1};
   for (Index i = begin; i < end; i++) {
+    if (graph_is_hub_element(graph, elements->item[i])) {
+      Index opposite[2];
+      for (int k = 0, count = graph_cross_hub(graph, site, i, opposite); k < count; k++)
+        add_if_new(&listing, opposite[k]);
+      continue;
+    }
     const Index *corner = sites->item + sites->start[elements->item[i]];
     const Index size = list_length(sites, elements->item[i]), own = graph->site_corner[i];
-    Index opposite[2];
-    const bool is_hub = size > HUB_SIZE;
-    for (Index k = 0, n = is_hub ? graph_cross_hub(graph, site, i, opposite) : size - 1; k < n;
-         k++) {
-      const Index next = own + 1 + k;
-      const Index other = list[count] =
-          is_hub ? opposite[k] : corner[next < size ? next : next - size];
-      count += last_seen[other] != site + 1;
-      last_seen[other] = site + 1;
-    }
+    for (Index k = own + 1; k < own + size; k++)
+      add_if_new(&listing, corner[k < size ? k : k - size]);
   }
-  return count;
+  return listing.count;
 }
 
+/* The neighbours of one chunk of sites. */
+typedef struct {
+  Index *item, count;
+  Index first; /* their place in the whole */
+} Linked;
+
+typedef struct {
+  Graph *graph;
+  Index **last_seen; /* per thread; NULL until it needs them */
+  Arena *arenas;
+  Linked *chunks;
+} Linking;
+
+/* Leaves the ends of the lists counted from the chunk's first. */
 static WlsenorStatus link_span(void *context, Span span) {
   const Linking *linking = context;
   const Graph copy = *linking->graph, *graph = &copy;
@@ -92,44 +111,46 @@ static WlsenorStatus link_span(void *context, Span span) {
                                   (graph->element_size > 0 ? graph->element_size : HUB_SIZE);
   graph_prefetch_elements(graph, span.begin, span.end);
   Arena *arena = &linking->arenas[span.thread];
+  Index **last_seen = &linking->last_seen[span.thread];
+  if (!*last_seen && graph->element_size != 3)
+    ALLOCATE_ZEROED(arena->pool, *last_seen, graph->num_sites);
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;
-  for (Index site = span.begin; site < span.end; site++) {
-    const Index count = list_neighbors(graph, site, linking->last_seen[span.thread], items + total);
-    graph->neighbors.start[site + 1] = count;
-    total += count;
-  }
+  for (Index site = span.begin; site < span.end; site++)
+    graph->neighbors.start[site + 1] = total +=
+        list_neighbors(graph, site, *last_seen, items + total);
   arena_give_back(arena, (capacity - (size_t)total) * sizeof *items);
-  linking->chunk_items[span.chunk] = items;
+  linking->chunks[span.chunk] = (Linked){items, total, 0};
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus place_span(void *context, Span span) {
+  const Linking *linking = context;
+  const Lists neighbors = linking->graph->neighbors;
+  const Linked own = linking->chunks[span.chunk];
+  for (Index site = span.begin; site < span.end; site++) neighbors.start[site + 1] += own.first;
+  memcpy(neighbors.item + own.first, own.item, (size_t)own.count * sizeof(Index));
   return WLSENOR_OK;
 }
 
 WlsenorStatus graph_link_neighbors(Call *call, Pool *pool, Graph *graph) {
   const Block *mark = call->scratch.last;
   const Index chunks = count_chunks(graph->num_sites, SITES_PER_CHUNK);
-  Lists *neighbors = &graph->neighbors;
   Linking linking = {.graph = graph};
-  ALLOCATE(pool, neighbors->start, graph->num_sites + 1);
-  ALLOCATE(&call->scratch, linking.chunk_items, chunks);
-  ALLOCATE(&call->scratch, linking.last_seen, call->num_threads);
-  for (int t = 0; t < call->num_threads; t++)
-    ALLOCATE_ZEROED(&call->scratch, linking.last_seen[t], graph->num_sites);
+  ALLOCATE(pool, graph->neighbors.start, graph->num_sites + 1);
+  ALLOCATE(&call->scratch, linking.chunks, chunks);
+  ALLOCATE_ZEROED(&call->scratch, linking.last_seen, call->num_threads);
   TRY(call_make_arenas(call, &call->scratch, &linking.arenas));
   TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, link_span, &linking));
 
-  int64_t total = 0;
-  for (Index site = 0; site < graph->num_sites; site++) total += neighbors->start[site + 1];
-  REQUIRE(call, total < INT32_MAX, WLSENOR_TOO_LARGE,
-          "The mesh has more than %d pairs of neighbours. Remap it in parts.", INT32_MAX);
-  lengths_to_starts(neighbors->start, graph->num_sites);
-  ALLOCATE(pool, neighbors->item, total);
-  PARALLEL_FOR(call, graph->num_sites)
-  for (Index chunk = 0; chunk < chunks; chunk++) {
-    const Index first = chunk * SITES_PER_CHUNK, begin = neighbors->start[first];
-    const Index end = neighbors->start[index_min(first + SITES_PER_CHUNK, graph->num_sites)];
-    memcpy(neighbors->item + begin, linking.chunk_items[chunk],
-           (size_t)(end - begin) * sizeof(Index));
+  Index total = graph->neighbors.start[0] = 0;
+  for (Linked *chunk = linking.chunks; chunk < linking.chunks + chunks; total += chunk++->count) {
+    REQUIRE(call, chunk->count < INT32_MAX - total, WLSENOR_TOO_LARGE,
+            "The mesh has more than %d pairs of neighbours. Remap it in parts.", INT32_MAX);
+    chunk->first = total;
   }
+  ALLOCATE(pool, graph->neighbors.item, total);
+  TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, place_span, &linking));
   if (pool != &call->scratch) pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

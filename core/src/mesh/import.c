@@ -1,12 +1,12 @@
 /* From the caller's polygons to triangles and convex quadrilaterals. */
+#include <stdatomic.h>
+
 #include "base/order.h"
 #include "mesh/draft.h"
 
 /* A quadrilateral is split where a corner spans less than this share of its area, because the
  * bilinear map is singular at a straight corner. */
 static const double FLATTEST_CORNER = 1e-3;
-
-enum { FACES_PER_CHUNK = 4096 };
 
 static bool is_convex(const Facet *quad) {
   const Vec3 area = facet_area_vector(quad), *p = quad->corner;
@@ -45,7 +45,7 @@ typedef struct {
   Index largest;      /* number of corners */
   Index *work;        /* per thread: 4 * largest */
   Index *chunk_start; /* where each chunk's faces go */
-  Index *chunk_count;
+  atomic_int num_expected;
 } Import;
 
 /* Writes the pieces of one polygon, and returns their number. */
@@ -65,11 +65,11 @@ static Index import_polygon(const Import *import, Index *point, Index count, Dra
 }
 
 static WlsenorStatus import_span(void *context, Span span) {
-  const Import *import = context;
+  Import *import = context;
   const WlsenorMesh *mesh = import->mesh;
   Index *point = import->work + (size_t)span.thread * 4 * (size_t)import->largest;
   DraftFace *out = import->draft->faces + import->chunk_start[span.chunk];
-  Index total = 0;
+  Index total = 0, num_lost = 0;
   for (Index f = span.begin; f < span.end; f++) {
     const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
     const Index cell = mesh->face_cells ? (Index)mesh->face_cells[f] : f;
@@ -80,33 +80,40 @@ static WlsenorStatus import_span(void *context, Span span) {
     }
     for (Index k = 0; k < count; k++)
       point[k] = (Index)mesh->face_points[mesh->face_offsets[f] + k];
-    for (Index pieces = import_polygon(import, point, count, out + total); pieces > 0; pieces--)
-      out[total++].cell = cell;
+    Index pieces = import_polygon(import, point, count, out + total);
+    num_lost += pieces == 0;
+    for (; pieces > 0; pieces--) out[total++].cell = cell;
   }
-  import->chunk_count[span.chunk] = total;
+  import->num_expected += total + num_lost;
+  for (; total < import->chunk_start[span.chunk + 1] - import->chunk_start[span.chunk]; total++)
+    out[total].point[0] = NONE;
   return WLSENOR_OK;
 }
 
 WlsenorStatus draft_import(Call *call, const WlsenorMesh *mesh, double merge_tolerance,
                            Draft *draft) {
   const Index num_faces = (Index)mesh->num_faces, chunks = count_chunks(num_faces, FACES_PER_CHUNK);
-  /* At least two cache lines of work space keep the threads apart. */
-  Import import = {.mesh = mesh, .draft = draft, .tolerance = merge_tolerance, .largest = 32};
-  ALLOCATE_ZEROED(&call->scratch, import.chunk_start, chunks + 1);
-  ALLOCATE(&call->scratch, import.chunk_count, chunks);
-  for (Index f = 0; f < num_faces; f++) {
-    const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
-    import.largest = index_max(import.largest, count);
-    import.chunk_start[f / FACES_PER_CHUNK + 1] += index_max(count - 2, 0);
+  Import import = {.mesh = mesh, .draft = draft, .tolerance = merge_tolerance};
+  ALLOCATE(&call->scratch, import.chunk_start, chunks + 1);
+  Index largest = 32; /* at least two cache lines of work space keep the threads apart */
+  PARALLEL_REDUCE(call, num_faces, reduction(max : largest))
+  for (Index chunk = 0; chunk < chunks; chunk++) {
+    const Index first = chunk * FACES_PER_CHUNK,
+                end = index_min(first + FACES_PER_CHUNK, num_faces);
+    Index most_pieces = 0;
+    for (Index f = first; f < end; f++) {
+      const Index count = (Index)(mesh->face_offsets[f + 1] - mesh->face_offsets[f]);
+      largest = index_max(largest, count);
+      most_pieces += index_max(count - 2, 0);
+    }
+    import.chunk_start[chunk + 1] = most_pieces;
   }
+  import.largest = largest;
   lengths_to_starts(import.chunk_start, chunks);
   draft->num_faces = import.chunk_start[chunks];
   ALLOCATE(&call->scratch, draft->faces, draft->num_faces);
   ALLOCATE(&call->scratch, import.work, (size_t)call->num_threads * 4 * (size_t)import.largest);
   TRY(call_parallel(call, num_faces, FACES_PER_CHUNK, import_span, &import));
-  for (Index chunk = 0; chunk < chunks; chunk++) {
-    const Index used = import.chunk_start[chunk] + import.chunk_count[chunk];
-    for (Index f = used; f < import.chunk_start[chunk + 1]; f++) draft->faces[f].point[0] = NONE;
-  }
+  draft->num_expected_faces = import.num_expected;
   return WLSENOR_OK;
 }

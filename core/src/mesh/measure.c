@@ -2,8 +2,6 @@
 #include "mesh/draft.h"
 #include "mesh/kernel.h"
 
-enum { FACES_PER_CHUNK = 4096 };
-
 /* Sums over the faces that are not ghosts. */
 enum { AREA, PERIMETER, EDGES, OPEN_EDGES, VOLUME, MOMENT, AREA_VECTOR = MOMENT + 3 };
 enum { NUM_SUMS = AREA_VECTOR + 3 };

@@ -9,7 +9,7 @@ static const double RIM_CORNER = 75 * PI / 180;
 /* Keeps an edge at exactly the feature angle from going either way with rounding. */
 static const double ANGLE_TIE = 1e-9;
 
-enum { VERTICES_PER_CHUNK = 2048, FACES_AHEAD = 2048 };
+enum { FACES_AHEAD = 2048 };
 
 static inline Index corner_of(const Graph *nodes, Index edge) {
   return nodes->element_sites.start[edge >> 2] + (edge & 3);
@@ -57,6 +57,7 @@ static Index sort_into_fans(const Draft *draft, const Graph *nodes, Index v, boo
   const Index begin = draft->edges_from.start[v], end = draft->edges_from.start[v + 1];
   Index *edges = draft->edges_from.item, *sorted = nodes->site_elements.item;
   Index listed = begin, num_fans = 0;
+  for (Index i = begin; i < end; i++) is_walked[edges[i]] = false;
   for (int pass = 0; pass < 2; pass++) {
     for (Index i = begin; i < end && listed < end; i++) {
       Index edge = edges[i];
@@ -79,22 +80,23 @@ typedef struct {
   Surface *surface;
   const FaceArea *area;
   bool *is_walked;   /* per half-edge */
-  Index *first_node; /* per chunk of vertices */
+  Index *first_node; /* per chunk */
 } Splitting;
 
-static WlsenorStatus count_fans_span(void *context, Span span) {
+static WlsenorStatus count_fans_span(void *context, Span faces) {
   const Splitting *job = context;
+  const Span span = draft_vertices_of(job->draft, faces);
   Index count = 0;
   for (Index v = span.begin; v < span.end; v++)
     count += job->draft->lowest[v] != NONE
                  ? 1
                  : sort_into_fans(job->draft, &job->surface->nodes, v, job->is_walked);
-  job->first_node[span.chunk + 1] = count;
+  job->first_node[faces.chunk + 1] = count;
   return WLSENOR_OK;
 }
 
 /* Makes a node of each fan. */
-static WlsenorStatus make_nodes_span(void *context, Span span) {
+static WlsenorStatus make_nodes_span(void *context, Span faces) {
   const Splitting *job = context;
   const Draft draft = *job->draft;
   const Surface surface = *job->surface;
@@ -102,12 +104,12 @@ static WlsenorStatus make_nodes_span(void *context, Span span) {
   const FaceArea *area = job->area;
   const Index *edges = draft.edges_from.item, *start = nodes->element_sites.start;
   const bool is_uniform = nodes->element_size > 0 && !surface.cell_is_ghost;
-  const Span faces = draft_faces_of(&draft, span);
+  const Span span = draft_vertices_of(&draft, faces);
   PREFETCH(area, faces.begin, faces.end);
   PREFETCH(start, faces.begin, faces.end);
   PREFETCH(draft.faces, faces.begin, faces.end);
   PREFETCH(nodes->element_sites.item, start[faces.begin], start[faces.end]);
-  Index node = job->first_node[span.chunk];
+  Index node = job->first_node[faces.chunk];
   for (Index v = span.begin; v < span.end; v++) {
     for (Index i = draft.edges_from.start[v], end = draft.edges_from.start[v + 1]; i < end;
          node++) {
@@ -141,11 +143,11 @@ static WlsenorStatus make_nodes_span(void *context, Span span) {
 static WlsenorStatus split_vertices(Call *call, const Draft *draft, const FaceArea *area,
                                     Surface *surface) {
   Graph *nodes = &surface->nodes;
-  const Index chunks = count_chunks(draft->num_vertices, VERTICES_PER_CHUNK);
+  const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
   Splitting job = {draft, surface, area, NULL, NULL};
-  ALLOCATE_ZEROED(&call->scratch, job.is_walked, 4 * draft->num_faces);
+  ALLOCATE(&call->scratch, job.is_walked, 4 * draft->num_faces);
   ALLOCATE(&call->scratch, job.first_node, chunks + 1);
-  TRY(call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, count_fans_span, &job));
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, count_fans_span, &job));
   lengths_to_starts(job.first_node, chunks);
   nodes->num_sites = job.first_node[chunks];
   ALLOCATE(&surface->pool, nodes->site_elements.start, nodes->num_sites + 1);
@@ -154,7 +156,7 @@ static WlsenorStatus split_vertices(Call *call, const Draft *draft, const FaceAr
   ALLOCATE(&surface->pool, nodes->normal, nodes->num_sites);
   ALLOCATE(&surface->pool, surface->node_area, nodes->num_sites);
   nodes->site_elements.start[0] = 0;
-  return call_parallel(call, draft->num_vertices, VERTICES_PER_CHUNK, make_nodes_span, &job);
+  return call_parallel(call, draft->num_faces, FACES_PER_CHUNK, make_nodes_span, &job);
 }
 
 /* A node takes its value from the copy that gave it its position, if its own faces use one. */
@@ -210,21 +212,30 @@ static WlsenorStatus find_open_fans(Call *call, Surface *surface) {
   return WLSENOR_OK;
 }
 
+static WlsenorStatus keep_faces(Call *call, const Draft *draft, Surface *surface) {
+  Index *start;
+  ALLOCATE(&surface->pool, start, draft->num_faces + 1);
+  ALLOCATE(&surface->pool, surface->face_cell, draft->num_faces);
+  ALLOCATE(&surface->pool, surface->face_step, draft->num_faces);
+  start[0] = 0;
+  PARALLEL_FOR(call, draft->num_faces)
+  for (Index first = 0; first < draft->num_faces; first += FACES_PER_CHUNK) {
+    const Index end = index_min(first + FACES_PER_CHUNK, draft->num_faces);
+    for (Index f = first, corners = draft->chunk[first / FACES_PER_CHUNK].corner; f < end; f++) {
+      start[f + 1] = corners += draft_face_size(&draft->faces[f]);
+      surface->face_cell[f] = draft->faces[f].cell;
+    }
+    memcpy(surface->face_step + first, draft->step + first, (size_t)(end - first));
+  }
+  surface->nodes.element_sites.start = start;
+  return WLSENOR_OK;
+}
+
 WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, Surface *surface) {
   Graph *nodes = &surface->nodes;
   Pool *pool = &surface->pool;
   const Index num_faces = nodes->num_elements = draft->num_faces;
-
-  ALLOCATE(pool, nodes->element_sites.start, num_faces + 1);
-  ALLOCATE(pool, surface->face_cell, num_faces);
-  ALLOCATE(pool, surface->face_step, num_faces);
-  memcpy(surface->face_step, draft->step, (size_t)num_faces);
-  PARALLEL_FOR(call, num_faces)
-  for (Index f = 0; f < num_faces; f++) {
-    nodes->element_sites.start[f + 1] = draft_face_size(&draft->faces[f]);
-    surface->face_cell[f] = draft->faces[f].cell;
-  }
-  lengths_to_starts(nodes->element_sites.start, num_faces);
+  TRY(keep_faces(call, draft, surface));
   const Index num_corners = nodes->element_sites.start[num_faces];
   REQUIRE(
       call, num_corners <= WLSENOR_MAX_CORNERS, WLSENOR_TOO_LARGE,

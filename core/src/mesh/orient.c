@@ -2,6 +2,8 @@
  *
  * The faces round a regular vertex agree and are of one part, so that vertex stands for them. The
  * members of the sets are those vertices and, after all vertices, the faces that have none. */
+#include <stdatomic.h>
+
 #include "mesh/draft.h"
 
 /* A link is twice a lower member of the same part, plus 1 if the two disagree. A root links to
@@ -29,7 +31,7 @@ static void join(Sets *sets, Index a, Index b, bool disagree) {
   const Index own = find_root(link, a), other = find_root(link, b) ^ disagree;
   sets->has_disagreement |= disagree;
   if (own >> 1 == other >> 1) {
-    sets->draft->is_twisted |= own != other;
+    if (own != other) sets->draft->is_twisted = true;
     return;
   }
   link[index_max(own, other) >> 1] = index_min(own, other) ^ (index_max(own, other) & 1);
@@ -66,26 +68,62 @@ static inline Index two_links(const Index *link, Index vertex) {
   return link[link[vertex] >> 1] ^ (link[vertex] & 1);
 }
 
-/* Returns whether the faces are one part, and agree. */
-static bool join_all(Draft *draft, Index *link) {
-  const Index *lowest = draft->lowest, *end = draft->vertex + 4 * (ptrdiff_t)draft->num_faces;
-  Index num_roots = 0;
-  for (Index v = 0, count = draft->num_vertices; v < count; v++) {
+/* Whether the face's vertices are plainly of one set already. */
+static inline bool is_joined(const Index *link, const Index vertex[4]) {
+  const Index first = two_links(link, vertex[0]);
+  const Index differences =
+      (first ^ two_links(link, vertex[1])) | (first ^ two_links(link, vertex[2]));
+  return differences == 0 && first >= 0 &&
+         (vertex[3] == NONE || two_links(link, vertex[3]) == first);
+}
+
+typedef struct {
+  Draft *draft;
+  Index *link;
+  Index *waiting; /* per chunk: the faces that it left, then NONE, with room for all */
+  atomic_int num_roots;
+} Job;
+
+/* Joins the faces whose vertices are all regular and the chunk's own. */
+static WlsenorStatus join_span(void *context, Span faces) {
+  Job *job = context;
+  const Index *lowest = job->draft->lowest;
+  Index *link = job->link, *waiting = job->waiting + faces.begin + faces.chunk;
+  const Span own = draft_vertices_of(job->draft, faces);
+  Sets sets = {job->draft, link, 0, false};
+  for (Index v = own.begin; v < own.end; v++) {
     link[v] = NONE;
     if (lowest[v] == NONE) continue;
-    const Index lower = link[lowest[v]];
+    const Index lower = link[lowest[v] >= own.begin ? lowest[v] : v];
     link[v] = lower == NONE ? 2 * v : lower;
-    num_roots += lower == NONE;
+    sets.num_roots += lower == NONE;
   }
-  Sets sets = {draft, link, num_roots, false};
-  for (const Index *v = draft->vertex; v < end; v += 4) {
+  for (Index f = faces.begin; f < faces.end; f++) {
+    const Index *v = job->draft->vertex + 4 * (ptrdiff_t)f, last = v[3] == NONE ? v[0] : v[3];
     stream_ahead(v, 1);
-    const Index first = two_links(link, v[0]);
-    const Index differences = (first ^ two_links(link, v[1])) | (first ^ two_links(link, v[2]));
-    if (differences != 0 || first < 0 || (v[3] != NONE && two_links(link, v[3]) != first))
-      join_face(&sets, (Index)((v - draft->vertex) / 4));
+    const bool is_own = index_min(index_min(v[0], v[1]), index_min(v[2], last)) >= own.begin;
+    if (is_own && is_joined(link, v)) continue;
+    if (is_own && (link[v[0]] | link[v[1]] | link[v[2]] | link[last]) >= 0)
+      join_face(&sets, f);
+    else
+      *waiting++ = f;
   }
-  return sets.num_roots == 1 && !sets.has_disagreement;
+  *waiting = NONE;
+  job->num_roots += sets.num_roots;
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus join_all(Call *call, Sets *sets) {
+  const Draft *draft = sets->draft;
+  const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
+  Job job = {sets->draft, sets->link, NULL, 0};
+  ALLOCATE(&call->scratch, job.waiting, draft->num_faces + chunks);
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, join_span, &job));
+  sets->num_roots = job.num_roots;
+  for (ptrdiff_t chunk = 0; chunk < chunks; chunk++)
+    for (const Index *face = job.waiting + chunk * (FACES_PER_CHUNK + 1); *face != NONE; face++)
+      if (!is_joined(sets->link, draft->vertex + 4 * (ptrdiff_t)*face)) join_face(sets, *face);
+  return WLSENOR_OK;
 }
 
 /* Numbers the parts as the faces come. Per face, `side` gets twice its part, plus its parity. */
@@ -142,7 +180,10 @@ WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *nu
   *link++ = NONE; /* where NONE leads */
   *num_flipped = 0;
   surface->num_parts = 1;
-  if (!join_all(draft, link)) TRY(sort_out_parts(call, draft, link, surface, num_flipped));
+  Sets sets = {draft, link, 0, false};
+  TRY(join_all(call, &sets));
+  if (sets.num_roots != 1 || sets.has_disagreement)
+    TRY(sort_out_parts(call, draft, link, surface, num_flipped));
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

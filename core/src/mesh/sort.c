@@ -9,8 +9,6 @@ static const double THIN_FACE = 1e-4;
 /* Edges shorter than this would underflow in the moments. */
 static const double SHORTEST_EDGE = 1e-40;
 
-enum { FACES_PER_CHUNK = 4096 };
-
 static bool thin_face_has_area(const Draft *draft, Index face) {
   const Facet facet = draft_facet(draft, &draft->faces[face]);
   bool is_single = true;

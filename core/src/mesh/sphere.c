@@ -13,24 +13,44 @@ static const double FLAT = 1e-14;
 /* Any four points lie on a sphere, and so do the corners of any box. */
 enum { FEWEST_POINTS = 9 };
 
+/* Sums over points at offsets d from a place. */
+typedef struct {
+  Vec3 offset;  /* of d */
+  Vec3 rows[4]; /* of d d', and then of d |d|^2 / 2 */
+} Moments;
+
+static Moments sum_moments(Call *call, const Vec3 *points, Index count, Vec3 place) {
+  Moments parts[SUM_PARTS], all = {0};
+  PARALLEL_FOR(call, count)
+  for (Index part = 0; part < SUM_PARTS; part++) {
+    Moments own = {0};
+    for (Index i = part_start(count, part), end = part_start(count, part + 1); i < end; i++) {
+      const Vec3 d = vec_sub(points[i], place);
+      own.offset = vec_add(own.offset, d);
+      own.rows[0] = vec_step(own.rows[0], d.x, d);
+      own.rows[1] = vec_step(own.rows[1], d.y, d);
+      own.rows[2] = vec_step(own.rows[2], d.z, d);
+      own.rows[3] = vec_step(own.rows[3], vec_norm2(d) / 2, d);
+    }
+    parts[part] = own;
+  }
+  for (const Moments *part = parts; part < parts + SUM_PARTS; part++) {
+    all.offset = vec_add(all.offset, part->offset);
+    for (int k = 0; k < 4; k++) all.rows[k] = vec_add(all.rows[k], part->rows[k]);
+  }
+  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&all, sizeof all / sizeof(double));
+  return all;
+}
+
 /* The least-squares solution of |x|^2 = 2 c.x + k, about the mean of the points. `spread2` gets
  * their mean squared distance from that mean. */
 static Sphere fit_sphere(Call *call, const Vec3 *points, Index count, double *spread2) {
   const Sphere none = {{0, 0, 0}, 0};
   const double total = call_sum(call, count);
   if (total < FEWEST_POINTS) return none;
-  Vec3 mean = {0, 0, 0}, rows[4] = {{0, 0, 0}}; /* the last is the right-hand side */
-  for (Index i = 0; i < count; i++) mean = vec_add(mean, points[i]);
-  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&mean, 3);
-  mean = vec_scale(mean, 1 / total);
-  for (Index i = 0; i < count; i++) {
-    const Vec3 d = vec_sub(points[i], mean);
-    rows[0] = vec_step(rows[0], d.x, d);
-    rows[1] = vec_step(rows[1], d.y, d);
-    rows[2] = vec_step(rows[2], d.z, d);
-    rows[3] = vec_step(rows[3], vec_norm2(d) / 2, d);
-  }
-  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)rows, 12);
+  const Vec3 mean = vec_scale(sum_moments(call, points, count, (Vec3){0, 0, 0}).offset, 1 / total);
+  const Moments moments = sum_moments(call, points, count, mean);
+  const Vec3 *rows = moments.rows;
   const Vec3 yz = vec_cross(rows[1], rows[2]), zx = vec_cross(rows[2], rows[0]);
   const Vec3 xy = vec_cross(rows[0], rows[1]), right = rows[3];
   const double determinant = vec_dot(rows[0], yz), trace = rows[0].x + rows[1].y + rows[2].z;
@@ -43,6 +63,7 @@ static Sphere fit_sphere(Call *call, const Vec3 *points, Index count, double *sp
 
 Range find_radii(Call *call, const Vec3 *points, Index count, Vec3 center) {
   Range squares = range_empty();
+  PARALLEL_REDUCE(call, count, reduction(unite : squares))
   for (Index i = 0; i < count; i++) squares = range_add(squares, vec_distance2(points[i], center));
   squares = call_range(call, squares);
   return (Range){sqrt(squares.low), sqrt(squares.high)};

@@ -68,8 +68,9 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   surface->num_points = surface->nodes.num_tuples = (Index)mesh->num_points;
   surface->num_cells = (Index)(mesh->face_cells ? mesh->num_cells : mesh->num_faces);
   ALLOCATE(&surface->pool, surface->points, surface->num_points);
-  if (surface->num_points > 0)
-    memcpy(surface->points, mesh->points, (size_t)surface->num_points * sizeof(Vec3));
+  PARALLEL_FOR(call, surface->num_points)
+  for (Index p = 0; p < surface->num_points; p++)
+    surface->points[p] = ((const Vec3 *)mesh->points)[p];
   if (mesh->cell_is_ghost) {
     ALLOCATE(&surface->pool, surface->cell_is_ghost, surface->num_cells);
     memcpy(surface->cell_is_ghost, mesh->cell_is_ghost, (size_t)surface->num_cells);
@@ -83,7 +84,7 @@ static WlsenorStatus build(Call *call, const WlsenorMesh *mesh, WlsenorSurfaceOp
   TRY(repair(call, options.merge_tolerance, &draft, surface));
   TRY(call_phase(call, "Linking nodes", 1));
   TRY(draft_make_nodes(call, &draft, options.feature_angle, surface));
-  TRY(list_collapsed_cells(call, mesh, surface));
+  if (draft.num_faces < draft.num_expected_faces) TRY(list_collapsed_cells(call, mesh, surface));
   TRY(graph_link_neighbors(call, &surface->pool, &surface->nodes));
   if (!surface->has_faces)
     surface->sphere = sphere_through(call, surface->points, surface->num_points);

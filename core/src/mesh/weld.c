@@ -130,9 +130,10 @@ static Index claim_spots(const BoxTree *tree, Spot *spots, Index owner) {
  * cannot chain along a row of points. */
 static WlsenorStatus weld_spots(Call *call, Spot *spots, const uint8_t *steps, Index count,
                                 Index *welded_to) {
+  TreePlan plan;
   BoxTree tree;
-  TRY(box_tree_divide(call, steps, count, &tree));
-  box_tree_bound(call, bound_spots, spots, &tree);
+  TRY(box_tree_plan(call, steps, count, &plan));
+  TRY(box_tree_build(call, &plan, bound_spots, spots, &tree));
   Spot *turns;
   Index *first;
   ALLOCATE(&call->scratch, turns, count);

@@ -10,7 +10,8 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
   *walker = (Walker){.graph = graph, .state = state};
   const StencilKernel *kernel = stencil_kernel_select(call->settings.kernel);
   if (kernel->add_cycle && graph->element_size > 0 && !state) walker->kernel = kernel;
-  ALLOCATE_ZEROED(&call->scratch, walker->stamp, graph->num_sites);
+  walker->clock = UINT16_MAX; /* so that its own thread clears the stamps, if it needs them */
+  ALLOCATE(&call->scratch, walker->stamp, graph->num_sites);
   return WLSENOR_OK;
 }
 

@@ -1,0 +1,134 @@
+/* Numbers the vertices as the faces first use them, so that neighbours are close in memory, and
+ * lists their half-edges. Each chunk of faces gathers its corners by point, which leaves a sixth of
+ * the work to be done in order. */
+#include <string.h>
+
+#include "base/order.h"
+#include "mesh/draft.h"
+
+enum { HASH_BITS = 11 };
+
+/* Corners of one chunk at one point. Where hashes collide, a point has several bundles. */
+typedef struct {
+  Index owner; /* the point; once numbered, the vertex */
+  Index count; /* of corners; once numbered, of those in the vertex's earlier bundles */
+} Bundle;
+
+typedef struct {
+  Bundle *item;
+  Index count;
+} Bundles;
+
+typedef struct {
+  Draft *draft;
+  Arena *arenas;
+  Bundles *bundles; /* per chunk */
+  Index *point;     /* per vertex */
+} Job;
+
+/* Leaves each half-edge's bundle in `vertex`. */
+static WlsenorStatus bundle_span(void *context, Span span) {
+  const Job *job = context;
+  const Index *welded_to = job->draft->welded_to, most = 4 * (span.end - span.begin);
+  Arena *arena = &job->arenas[span.thread];
+  Bundle *restrict bundle = arena_allocate(arena, (size_t)most * sizeof *bundle);
+  if (!bundle) return WLSENOR_OUT_OF_MEMORY;
+  struct {
+    Index point, bundle;
+  } latest[1 << HASH_BITS];
+  memset(latest, NONE, sizeof latest);
+  Index *restrict out = job->draft->vertex + 4 * (ptrdiff_t)span.begin;
+  Index count = 0;
+  const DraftFace *end = job->draft->faces + span.end;
+  for (const DraftFace *face = job->draft->faces + span.begin; face < end; face++, out += 4) {
+    stream_ahead(face, 1);
+    write_ahead(out, 1);
+    write_ahead(bundle + count, 1);
+    out[3] = NONE;
+#pragma GCC unroll 4
+    for (int k = 0; k < 4; k++) {
+      if (k == 3 && face->point[k] == NONE) break;
+      const Index point = welded_to ? welded_to[face->point[k]] : face->point[k];
+      const uint32_t hash = (uint32_t)point * 0x9e3779b1U >> (32 - HASH_BITS);
+      const bool is_new = latest[hash].point != point;
+      const Index own = out[k] = index_choose(is_new, count, latest[hash].bundle);
+      latest[hash].point = point, latest[hash].bundle = own;
+      bundle[count] = (Bundle){point, 0};
+      bundle[own].count++;
+      count += is_new;
+    }
+  }
+  arena_give_back(arena, (size_t)(most - count) * sizeof *bundle);
+  job->bundles[span.chunk] = (Bundles){bundle, count};
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus number_bundles(Call *call, const Job *job, Index chunks) {
+  Draft *draft = job->draft;
+  Index *restrict ordinal, *restrict valence = draft->edges_from.start; /* both count from 1 */
+  ALLOCATE_ZEROED(&call->scratch, ordinal, draft->num_points);
+  Index count = 0, corners = 0, largest = 0;
+  for (Index chunk = 0; chunk < chunks; chunk++) {
+    draft->chunk[chunk] = (ChunkStart){count, corners};
+    const Bundles bundles = job->bundles[chunk];
+    for (Bundle *bundle = bundles.item; bundle < bundles.item + bundles.count; bundle++) {
+      stream_ahead(bundle, 1);
+      const Index point = job->point[count] = bundle->owner, known = ordinal[point];
+      valence[count + 1] = 0;
+      count += known == 0;
+      const Index own = ordinal[point] = index_choose(known == 0, count, known),
+                  earlier = valence[own];
+      corners += bundle->count;
+      largest = index_max(largest, valence[own] += bundle->count);
+      *bundle = (Bundle){own - 1, earlier};
+    }
+  }
+  draft->chunk[chunks] = (ChunkStart){count, corners};
+  draft->num_vertices = count;
+  draft->largest_valence = largest;
+  lengths_to_starts(valence, count);
+  return WLSENOR_OK;
+}
+
+static WlsenorStatus list_span(void *context, Span span) {
+  const Job *job = context;
+  const Draft draft = *job->draft;
+  const Bundles bundles = job->bundles[span.chunk];
+  Index next[4 * FACES_PER_CHUNK]; /* per bundle: its place in the lists */
+  for (Index b = 0; b < bundles.count; b++) {
+    next[b] = draft.edges_from.start[bundles.item[b].owner] + bundles.item[b].count;
+    __builtin_prefetch(draft.edges_from.item + next[b], 1);
+  }
+  for (Index first = 4 * span.begin; first < 4 * span.end; first += 4) {
+    stream_ahead(draft.vertex + first, 1);
+    write_ahead(draft.twin + first, 1);
+    draft.twin[first + 3] = first + 3;
+#pragma GCC unroll 4
+    for (Index e = first; e < first + 4; e++) {
+      const Index b = draft.vertex[e];
+      if (e == first + 3 && b == NONE) break;
+      draft.vertex[e] = bundles.item[b].owner;
+      draft.edges_from.item[next[b]++] = e;
+    }
+  }
+  const Span own = draft_vertices_of(&draft, span);
+  for (Index v = own.begin; v < own.end; v++) {
+    __builtin_prefetch(draft.points + job->point[index_min(v + 2 * LOOK_AHEAD, own.end - 1)]);
+    draft.position[v] = draft.points[job->point[v]];
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus draft_number_vertices(Call *call, Draft *draft) {
+  const Index chunks = count_chunks(draft->num_faces, FACES_PER_CHUNK);
+  const Block *mark = call->scratch.last;
+  Job job = {.draft = draft};
+  ALLOCATE(&call->scratch, job.bundles, chunks);
+  ALLOCATE(&call->scratch, job.point, draft->num_points + 1);
+  TRY(call_make_arenas(call, &call->scratch, &job.arenas));
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, bundle_span, &job));
+  TRY(number_bundles(call, &job, chunks));
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, list_span, &job));
+  pool_release(&call->scratch, mark);
+  return WLSENOR_OK;
+}
