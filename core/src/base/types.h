@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "wlsenor.h"
 
@@ -51,6 +52,17 @@ static inline Index index_choose(bool condition, Index a, Index b) {
 }
 static inline bool is_float32(double a) {
   return fabs(a) <= FLT_MAX && (double)(float)a == a;
+}
+
+/* The first byte from `begin` on that is not 0; `end` if there is none. */
+static inline Index find_set(const void *bytes, Index begin, Index end) {
+  const uint8_t *byte = bytes;
+  for (uint64_t word; begin + 8 <= end; begin += 8) {
+    memcpy(&word, byte + begin, sizeof word);
+    if (word != 0) break;
+  }
+  while (begin < end && byte[begin] == 0) begin++;
+  return begin;
 }
 
 typedef struct {

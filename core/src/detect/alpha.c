@@ -7,7 +7,7 @@ enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
 /* A fit with a smaller pivot ratio would swing between its sites. */
 static const double LEAST_PIVOT = 3e-3;
 
-enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096, SITES_AHEAD = 1024 };
+enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096, SITES_AHEAD = 1024, RISES_AHEAD = 2048 };
 
 static bool can_fit(const Walker *walker, Index site) {
   return list_length(&walker->graph->neighbors, site) > 0 &&
@@ -58,7 +58,8 @@ static void load_stencils(Fitter *fitter, const Index *sites, int count, const i
     const Seeds seeds = seeds_at(site);
     walk_rings(&fitter->walker, &seeds, can_fit(&fitter->walker, site) ? half_rings[lane] : 0,
                &fitter->stencil);
-    batch_load(&fitter->batch, lane, &fitter->stencil, graph->position[site], graph->normal[site]);
+    batch_load(&fitter->batch, lane, fitter->stencil.slot, fitter->stencil.count,
+               graph->position[site], graph->normal[site]);
   }
 }
 
@@ -274,6 +275,8 @@ static inline void average_rises(const Job *job, Span span, const Index size) {
     const ptrdiff_t begin = size > 0 ? (ptrdiff_t)size * e : start[e];
     const Index count = size > 0 ? size : start[e + 1] - start[e];
     double sum = 0;
+    prefetch_beyond(rise + place[begin], RISES_AHEAD * sizeof *rise);
+    if (e % 4 == 0) stream_ahead(place + begin, 1), write_ahead(result + e, 1);
     for (Index k = 0; k < count; k++) sum += rise[place[begin + k]];
     result[e] = isfinite(sum) ? sum * (1.0 / count) : partial_alpha(job, start[e], start[e + 1]);
   }
@@ -282,12 +285,6 @@ static inline void average_rises(const Job *job, Span span, const Index size) {
 static WlsenorStatus average_span(void *context, Span span) {
   const Job *job = context;
   const int size = job->alpha->graph->element_size;
-  const Index *start = job->alpha->graph->element_sites.start;
-  const Index rises = job->alpha->first_rise[count_chunks(job->alpha->num_sites, LANES)] * LANES;
-  const Index first = job->alpha->corner_rise[start[span.begin]];
-  if (first > 0)
-    PREFETCH(job->rise, first,
-             first + index_min(start[span.end] - start[span.begin], rises - first));
   if (size == 3)
     average_rises(job, span, 3);
   else if (size == 4)

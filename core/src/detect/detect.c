@@ -5,7 +5,7 @@
 /* The paper's safeguard in beta's denominator. */
 static const double EPSILON_BETA = 1e-3;
 
-enum { SITES_PER_CHUNK = 4096, SITES_AHEAD = 1024 };
+enum { SITES_PER_CHUNK = 4096 };
 
 WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const bool *is_wanted,
                              Detector *detector) {
@@ -28,42 +28,12 @@ WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *caller
 
 typedef struct {
   const DetectKernel *kernel;
-  const Graph *graph;
-  const double *value;
-  Indicators indicators;
-  double *scatter;
-  double safeguard, rounding;
-} Averaging;
-
-/* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin), or 0 where the
- * alphas differ only by the rounding of the values. */
-static inline void store_betas(const Averaging *job, const AlphaSums *sums, Index first,
-                               int count) {
-  const double *value = job->value + first, safeguard = job->safeguard, rounding = job->rounding;
-  double *beta = job->indicators.beta + first, *peak = job->indicators.peak + first;
-  double *scatter = job->scatter + first;
-#pragma omp simd
-  for (int lane = 0; lane < count; lane++) {
-    const double nan_if_missing = 0 * value[lane];
-    const double deviation = sums->deviation[lane] > rounding ? sums->deviation[lane] : 0;
-    beta[lane] = deviation / (fabs(sums->sum[lane]) + safeguard) + nan_if_missing;
-    peak[lane] = sums->peak[lane];
-    scatter[lane] = sums->deviation[lane] / sums->count[lane];
-  }
-}
+  Averaging averaging;
+} Job;
 
 static WlsenorStatus beta_span(void *context, Span span) {
-  const Averaging *job = context;
-  const Lists *elements = &job->graph->site_elements;
-  for (Index first = span.begin; first < span.end; first += LANES) {
-    const Index ahead =
-        elements->item[elements->start[index_min(first + SITES_AHEAD, job->graph->num_sites - 1)]];
-    PREFETCH(job->indicators.alpha, ahead, ahead + 3 * LANES);
-    const int count = index_min(LANES, span.end - first);
-    AlphaSums sums;
-    job->kernel->sum_alphas(job->graph, job->indicators.alpha, first, count, &sums);
-    store_betas(job, &sums, first, count);
-  }
+  const Job *job = context;
+  job->kernel->average_alphas(&job->averaging, span.begin, span.end);
   return WLSENOR_OK;
 }
 
@@ -84,14 +54,10 @@ WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *v
     double *scatter;
     ALLOCATE(scratch, scatter, graph->num_sites);
     const double spread = values_spread(values, c), *value = values->component[c];
-    Averaging job = {detect_kernel_select(call->settings.kernel),
-                     graph,
-                     value,
-                     *own,
-                     scatter,
-                     EPSILON_BETA * spread * square(detector->mean_spacing) + DBL_MIN,
-                     values->rounding};
-    if (spread == 0) job.safeguard = INFINITY;
+    const double safeguard =
+        spread > 0 ? EPSILON_BETA * spread * square(detector->mean_spacing) + DBL_MIN : INFINITY;
+    Job job = {detect_kernel_select(call->settings.kernel),
+               {graph, value, *own, scatter, safeguard, values->rounding}};
     TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, beta_span, &job));
     Marking marking = {detector, options, value,   spread,          values->rounding,
                        *own,     scatter, fitters, detection->flags};

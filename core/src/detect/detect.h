@@ -26,13 +26,6 @@ typedef struct {
 WlsenorStatus detector_build(Call *call, Pool *pool, const Sites *sites, const bool *is_wanted,
                              Detector *detector);
 
-/* One component's indicators. */
-typedef struct {
-  double *alpha; /* per element */
-  double *beta;  /* per site */
-  double *peak;  /* per site: the strongest alpha of its elements; 0 where they have none */
-} Indicators;
-
 /* In scratch memory. */
 typedef struct {
   Indicators *component;

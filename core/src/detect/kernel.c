@@ -5,6 +5,8 @@
 #include "base/pool.h"
 #include "fit/kernel_solve.h"
 
+enum { SITES_AHEAD = 1024 };
+
 static bool has_repeats(const Batch *batch, int num_loaded) {
   typedef Index Indices __attribute__((vector_size(sizeof(IndexLanes)), may_alias, aligned(4)));
   const Indices *slot = (const Indices *)batch->slot;
@@ -74,7 +76,8 @@ INLINE Real fan_center(const Real *row, int c, Mask is_last, const int face_size
 static void apply_slice(const Slice *slice, const Vec3 *position, const double *values,
                         Lanes *rise) {
   const int num_rows = slice->num_rows, face_size = slice->face_size;
-  stream_ahead(slice, slice_bytes(slice));
+  /* A later slice is asked for bit by bit; all at once, it would hold up the loads. */
+  size_t ahead = STREAM_DISTANCE;
   FOR_EACH_REGISTER {
     const Real own = gather(values, slice->site + lane0);
     const Real3 origin = gather3(position, slice->site + lane0);
@@ -83,6 +86,7 @@ static void apply_slice(const Slice *slice, const Vec3 *position, const double *
     Real row_u[MAX_STENCIL], row_v[MAX_STENCIL], valence;
     for (int j = 0; j < num_rows; j++) {
       const Real3 d = real3_sub(gather3(position, slice->row[j] + lane0), origin);
+      for (int line = 0; line < 2 && lane0 == 0; line++) prefetch_beyond(slice, ahead += 64);
       const Real step = gather(values, slice->row[j] + lane0) - own;
       const Real u = row_u[j] = real3_dot(d, axis_u), v = row_v[j] = real3_dot(d, axis_v);
       const Real f = step / (u * u + v * v + 1), fu = f * u, fv = f * v;
@@ -97,6 +101,7 @@ static void apply_slice(const Slice *slice, const Vec3 *position, const double *
     }
     valence = load_integers(slice->valence + lane0);
     for (int c = 0; c < slice->num_corners; c++) {
+      if (lane0 == 0) prefetch_beyond(slice, ahead += 64), write_ahead(rise + c, 1);
       const Mask is_last = (valence -= 1) == 0;
       Real u, v;
       if (face_size == 3)
@@ -123,8 +128,11 @@ INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *b
   return choose(broadcast(c) < length, gather(alpha, element), broadcast(NAN));
 }
 
-static void sum_alphas(const Graph *graph, const double *alpha, Index first, int count,
-                       AlphaSums *sums) {
+/* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin), or 0 where the
+ * alphas differ only by the rounding of the values. */
+INLINE void average_lanes(const Averaging *job, Index first, int count) {
+  const Graph *graph = job->graph;
+  const double *alpha = job->indicators.alpha;
   const Lists *elements = &graph->site_elements;
   const Index end = elements->start[graph->num_sites];
   IndexLanes begin, length;
@@ -155,9 +163,56 @@ static void sum_alphas(const Graph *graph, const double *alpha, Index first, int
                            : gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
       deviation += real_max(real_abs(own - mean), broadcast(0));
     }
-    AT(sums->sum) = sum, AT(sums->deviation) = deviation, AT(sums->count) = number;
-    AT(sums->peak) = choose(high >= -low, high, low);
+    const Real nan_if_missing = 0 * AT(job->value + first);
+    AT(job->indicators.beta + first) =
+        or_zero(deviation > job->rounding, deviation) / (real_abs(sum) + job->safeguard) +
+        nan_if_missing;
+    AT(job->indicators.peak + first) = choose(high >= -low, high, low);
+    AT(job->scatter + first) = deviation / number;
   }
 }
 
-const DetectKernel KERNEL_NAME(detect_kernel) = {has_repeats, make_slice, apply_slice, sum_alphas};
+static void average_alphas(const Averaging *job, Index begin, Index end) {
+  const Averaging own = *job;
+  const Lists elements = own.graph->site_elements;
+  for (Index first = begin; first < end; first += LANES) {
+    const Index ahead =
+        elements.item[elements.start[index_min(first + SITES_AHEAD, own.graph->num_sites - 1)]];
+    PREFETCH(own.indicators.alpha, ahead, ahead + 3 * LANES);
+    stream_ahead(elements.item + elements.start[first], 6 * sizeof(IndexLanes));
+    if (end - first >= LANES)
+      average_lanes(&own, first, LANES);
+    else
+      average_lanes(&own, first, end - first);
+  }
+}
+
+static void compare_scatters(const double *restrict scatter, const float *restrict spacing,
+                             Index count, double scale, double factor, bool *restrict is_above) {
+  for (Index i = 0; i < count; i++)
+    is_above[i] = square(scatter[i] * scale) > square(factor * spacing[i]) * spacing[i];
+}
+
+/* The last register is filled up with the last value. */
+static Tally tally(const double *values, Index count, double missing_value) {
+  typedef float Singles __attribute__((vector_size(WIDTH * 4)));
+  Real low = broadcast(INFINITY), high = -low;
+  Mask is_missing = {0}, is_double = {0};
+  for (Index lane0 = 0; lane0 < count; lane0 += WIDTH) {
+    Real x = broadcast(values[count - 1]);
+    if (lane0 + WIDTH <= count)
+      x = AT(values);
+    else
+      memcpy(&x, values + lane0, (size_t)(count - lane0) * sizeof *values);
+    low = real_min(x, low);
+    high = real_max(x, high);
+    is_missing |= ~(real_abs(x) < INFINITY) | (x == missing_value);
+    is_double |=
+        real_abs(__builtin_convertvector(__builtin_convertvector(x, Singles), Real) - x) > 0;
+  }
+  return (Tally){
+      {least_lane(low), -least_lane(-high)}, mask_bits(is_double) == 0, mask_bits(is_missing) != 0};
+}
+
+const DetectKernel KERNEL_NAME(detect_kernel) = {has_repeats,    make_slice,       apply_slice,
+                                                 average_alphas, compare_scatters, tally};

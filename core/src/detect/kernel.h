@@ -15,6 +15,7 @@ typedef struct {
   IndexLanes site;
   IndexLanes valence;
   int num_rows, num_corners;
+
   /* Where faces of one size close a fan round each site, the first rows are their nodes in turn,
    * and give their centres. Elsewhere this is 0, and the centres' u and v follow the rows. */
   int face_size;
@@ -31,10 +32,27 @@ static inline Lanes *slice_centers(const Slice *slice) {
   return (Lanes *)(slice->row + slice->num_rows);
 }
 
-/* What the alphas of each site's elements say of it. */
+/* One component's indicators. */
 typedef struct {
-  Lanes sum, deviation, count, peak; /* deviation is the sum of |alpha - its mean| */
-} AlphaSums;
+  double *alpha; /* per element */
+  double *beta;  /* per site */
+  double *peak;  /* per site: the strongest alpha of its elements; 0 where they have none */
+} Indicators;
+
+/* From alpha to what it says of each site. */
+typedef struct {
+  const Graph *graph;
+  const double *value;
+  Indicators indicators;
+  double *scatter; /* per site: the mean of |alpha - its mean| over its elements */
+  double safeguard, rounding;
+} Averaging;
+
+/* What a run of values is like. */
+typedef struct {
+  Range range; /* of those that are not NaN */
+  bool is_single, has_missing;
+} Tally;
 
 typedef struct {
   /* Before batch_close: whether one of the first lanes holds a slot twice. */
@@ -43,9 +61,12 @@ typedef struct {
   void (*make_slice)(Batch *batch, Slice *slice);
   /* For each of its elements: how much a site's fit rises from the site to the centre. */
   void (*apply_slice)(const Slice *slice, const Vec3 *position, const double *values, Lanes *rise);
-  /* For up to LANES consecutive sites. NaN counts for nothing. */
-  void (*sum_alphas)(const Graph *graph, const double *alpha, Index first, int count,
-                     AlphaSums *sums);
+  /* Fills beta, peak and scatter for whole lanes of sites. A NaN alpha counts for nothing. */
+  void (*average_alphas)(const Averaging *job, Index begin, Index end);
+  /* Whether each scatter, times `scale`, is above `factor` times its spacing to the power 1.5. */
+  void (*compare_scatters)(const double *scatter, const float *spacing, Index count, double scale,
+                           double factor, bool *is_above);
+  Tally (*tally)(const double *values, Index count, double missing_value);
 } DetectKernel;
 DECLARE_KERNELS(DetectKernel, detect_kernel)
 

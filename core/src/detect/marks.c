@@ -3,7 +3,6 @@
 #include "detect/marks.h"
 
 #include <stdatomic.h>
-#include <string.h>
 
 /* The robust thresholds on the scatter of alpha and on beta, as shares of the paper's on alpha and
  * beta. The scatter, unlike alpha itself, is blind to smooth curvature. */
@@ -41,7 +40,8 @@ enum { SITES_PER_CHUNK = 2048 };
 void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
   walk_enough_rings(&fitter->walker, &anchor->seeds, MISFIT_HALF_RINGS, MISFIT_SITES,
                     &fitter->stencil);
-  batch_load(&fitter->batch, lane, &fitter->stencil, anchor->origin, anchor->normal);
+  batch_load(&fitter->batch, lane, fitter->stencil.slot, fitter->stencil.count, anchor->origin,
+             anchor->normal);
 }
 
 void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
@@ -81,8 +81,7 @@ static void measure_sites(const Marking *marking, Fitter *fitter, const Index *s
                           Residuals *misfit) {
   const Graph *graph = fitter->walker.graph;
   for (int lane = 0; lane < count; lane++) {
-    const Index site = sites[lane];
-    const Anchor anchor = {graph->position[site], graph->normal[site], seeds_at(site), NULL, 0, 0};
+    const Anchor anchor = anchor_at_site(graph, sites[lane]);
     misfit_load(fitter, lane, &anchor);
   }
   misfit_measure(fitter, count, marking->value, marking->spread, misfit);
@@ -104,11 +103,19 @@ static __attribute__((noinline)) bool stands_out(const Marking *marking, Fitter 
                                                  double own, double residual) {
   const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
   const double *scatter = marking->scatter;
+  const Lists *neighbors = &fitter->walker.graph->neighbors;
+  int num_clear = 0;
+  for (int j = stencil->outer; j < stencil->count; j++) {
+    const Index other = stencil->slot[j];
+    if (other >= 0)
+      num_clear += (own > CLEAR_CONTRAST * scatter[other]) & (list_length(neighbors, other) > 0);
+  }
+  if (num_clear >= WITNESSES) return true;
   Index calmest[WITNESSES + 1];
   int count = 0;
   for (int j = stencil->outer; j < stencil->count; j++) {
     const Index other = stencil->slot[j];
-    if (other < 0 || list_length(&fitter->walker.graph->neighbors, other) == 0) continue;
+    if (other < 0 || list_length(neighbors, other) == 0) continue;
     int k = count;
     for (; k > 0 && scatter[other] < scatter[calmest[k - 1]]; k--) calmest[k] = calmest[k - 1];
     calmest[k] = other;
@@ -212,16 +219,9 @@ static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, 
 
 typedef struct {
   const Marking *marking;
+  const DetectKernel *kernel;
   atomic_bool *is_nominee; /* per site */
 } Job;
-
-/* Moves on to the next site of the span whose entry is set, if there is one. */
-static bool find_next(const void *entries, Span span, Index *site) {
-  const char *first = entries,
-             *found = memchr(first + (*site - span.begin), true, (size_t)(span.end - *site));
-  if (found) *site = span.begin + (Index)(found - first);
-  return found != NULL;
-}
 
 /* A site nominates its neighbours as well: beta vanishes on a kink that follows the edges, where
  * alpha is the same on both sides. */
@@ -232,14 +232,12 @@ static WlsenorStatus nominate_span(void *context, Span span) {
   const Lists *neighbors = &alpha->graph->neighbors;
   const double global = NOMINATE_GLOBAL * marking->options->c_global;
   const double kappa = NOMINATE_BETA * marking->options->kappa, to_share = 1 / marking->spread;
-  const double *scatter = marking->scatter, *beta = marking->indicators.beta;
-  const float *spacing = alpha->spacing;
+  const double *beta = marking->indicators.beta;
   bool passes[SITES_PER_CHUNK];
-  for (Index site = span.begin; site < span.end; site++) {
-    const double h = spacing[site];
-    passes[site - span.begin] = square(scatter[site] * to_share) > square(global * h) * h;
-  }
-  for (Index site = span.begin; find_next(passes, span, &site); site++) {
+  job->kernel->compare_scatters(marking->scatter + span.begin, alpha->spacing + span.begin,
+                                span.end - span.begin, to_share, global, passes);
+  for (Index i = 0, count = span.end - span.begin; (i = find_set(passes, i, count)) < count; i++) {
+    const Index site = span.begin + i;
     if (!(beta[site] > kappa) || !alpha_is_prepared(alpha, site)) continue;
     atomic_store_explicit(&job->is_nominee[site], true, memory_order_relaxed);
     for (Index k = neighbors->start[site]; k < neighbors->start[site + 1]; k++)
@@ -259,7 +257,8 @@ static WlsenorStatus confirm_span(void *context, Span span) {
   Fitter *fitter = &marking->fitters[span.thread];
   Index nominees[SITES_PER_CHUNK];
   int count = 0, kept = 0;
-  for (Index site = span.begin; find_next(job->is_nominee + span.begin, span, &site); site++) {
+  for (Index site = span.begin; (site = find_set(job->is_nominee, site, span.end)) < span.end;
+       site++) {
     walker_expect(&fitter->walker, site, !fitter->walker.kernel);
     __builtin_prefetch(marking->indicators.peak + site);
     __builtin_prefetch(marking->value + site);
@@ -283,7 +282,7 @@ static WlsenorStatus published_span(void *context, Span span) {
 
 WlsenorStatus mark_sites(Call *call, const Marking *marking) {
   const Index count = marking->detector->alpha.graph->num_sites;
-  Job job = {marking, NULL};
+  Job job = {marking, detect_kernel_select(call->settings.kernel), NULL};
   if (marking->options->detector == WLSENOR_DETECTOR_PUBLISHED)
     return call_parallel(call, count, SITES_PER_CHUNK, published_span, &job);
   ALLOCATE_ZEROED(&call->scratch, job.is_nominee, count);

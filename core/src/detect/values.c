@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "detect/kernel.h"
+
 /* Welded points whose values differ by more than this share of the range, and by more than
  * rounding, keep their own values on their own sides. */
 static const double TEAR = 1e-5;
@@ -35,53 +37,50 @@ WlsenorStatus field_read(Call *call, const WlsenorField *callers, const Graph *g
 }
 
 typedef struct {
-  Range range;
-  bool is_single, has_missing;
-} Tally;
-
-typedef struct {
   const WlsenorField *field;
   const Index *tuples;
   Values *values;
-  int direction;  /* entry i goes to slot i, or to corner_slot(i) */
+  int direction; /* entry i goes to slot i, or to corner_slot(i) */
+  const DetectKernel *kernel;
   Tally *tallies; /* per chunk and component */
 } Gathering;
+
+/* Makes all components of a missing tuple NaN. */
+static void blank_missing(const WlsenorField *field, double **component, Index begin, Index end) {
+  for (Index slot = begin; slot < end; slot++) {
+    bool is_missing = false;
+    for (int c = 0; c < field->num_components; c++)
+      is_missing |= field_is_missing(field, component[c][slot]);
+    for (int c = 0; is_missing && c < field->num_components; c++) component[c][slot] = NAN;
+  }
+}
 
 static WlsenorStatus gather_span(void *context, Span span) {
   const Gathering *job = context;
   const WlsenorField field = *job->field;
-  const int step = job->direction, base = step > 0 ? 0 : corner_slot(0);
+  const ptrdiff_t step = job->direction;
+  const Index count = span.end - span.begin, *tuples = job->tuples + span.begin;
+  const Index lowest = step > 0 ? span.begin : corner_slot(span.end - 1);
   double **component = job->values->component;
+  Tally *tallies = job->tallies + (size_t)span.chunk * (size_t)field.num_components;
   bool has_missing = false;
   for (int c = 0; c < field.num_components; c++) {
-    double *out = component[c] + base;
-    for (Index i = span.begin; i < span.end; i++) {
-      const double value = out[(ptrdiff_t)step * i] = field_value(&field, job->tuples[i], c);
-      has_missing |= field_is_missing(&field, value);
-    }
+    double *out = component[c] + (step > 0 ? span.begin : corner_slot(span.begin));
+    for (Index i = 0; i < count; i++) out[step * i] = field_value(&field, tuples[i], c);
+    tallies[c] = job->kernel->tally(component[c] + lowest, count, field.missing_value);
+    has_missing |= tallies[c].has_missing;
   }
-  for (Index i = span.begin; has_missing && i < span.end; i++) {
-    bool is_missing = false;
-    for (int c = 0; c < field.num_components; c++)
-      is_missing |= field_is_missing(&field, component[c][base + step * i]);
-    for (int c = 0; is_missing && c < field.num_components; c++)
-      component[c][base + step * i] = NAN;
-  }
-  for (int c = 0; c < field.num_components; c++) {
-    const double *out = component[c] + base;
-    Tally tally = {range_empty(), true, has_missing};
-    for (Index i = span.begin; i < span.end; i++)
-      tally.range = range_add(tally.range, out[(ptrdiff_t)step * i]);
-    for (Index i = span.begin; i < span.end && tally.is_single; i++)
-      tally.is_single = is_float32(out[(ptrdiff_t)step * i]) || isnan(out[(ptrdiff_t)step * i]);
-    job->tallies[(size_t)span.chunk * (size_t)field.num_components + (size_t)c] = tally;
-  }
+  if (!has_missing) return WLSENOR_OK;
+  blank_missing(&field, component, lowest, lowest + count);
+  for (int c = 0; c < field.num_components; c++)
+    tallies[c] = job->kernel->tally(component[c] + lowest, count, NAN);
   return WLSENOR_OK;
 }
 
 /* Gathers sites or corners, and adds them to the ranges. */
 static WlsenorStatus gather(Call *call, Gathering job, Index count, bool *is_single) {
   Values *values = job.values;
+  job.kernel = detect_kernel_select(call->settings.kernel);
   const size_t tallies = (size_t)count_chunks(count, SITES_PER_CHUNK) * values->num_components;
   ALLOCATE(&call->scratch, job.tallies, tallies);
   TRY(call_parallel(call, count, SITES_PER_CHUNK, gather_span, &job));
@@ -171,10 +170,10 @@ WlsenorStatus values_gather(Call *call, const WlsenorField *field, const Graph *
     values->range[c] = range_empty();
   }
   bool is_single = true;
-  TRY(gather(call, (Gathering){field, graph->site_tuple, values, 1, NULL}, graph->num_sites,
+  TRY(gather(call, (Gathering){field, graph->site_tuple, values, 1, NULL, NULL}, graph->num_sites,
              &is_single));
   if (values->has_corners)
-    TRY(gather(call, (Gathering){field, graph->corner_tuple, values, -1, NULL}, corners,
+    TRY(gather(call, (Gathering){field, graph->corner_tuple, values, -1, NULL, NULL}, corners,
                &is_single));
   find_ranges(call, is_single, values);
   if (values->has_corners || values->has_missing) TRY(find_irregular_sites(call, graph, values));

@@ -3,11 +3,10 @@
 /* Stretch beyond this is a stencil on one line, and is left for the fit to reject. */
 static const double LARGEST_STRETCH = 1e7;
 
-void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal) {
-  const int count = stencil->count;
+void batch_load(Batch *batch, int lane, const Index *slot, int count, Vec3 origin, Vec3 normal) {
   batch_open_lane(batch, lane, count, origin, normal);
 #pragma GCC unroll 4
-  for (int j = 0; j < count; j++) batch->slot[j][lane] = stencil->slot[j];
+  for (int j = 0; j < count; j++) batch->slot[j][lane] = slot[j];
 }
 
 void batch_close(Batch *batch, const Graph *graph, int num_loaded) {

@@ -72,7 +72,7 @@ static inline void batch_open_lane(Batch *batch, int lane, int count, Vec3 origi
 }
 
 /* The same, with a stencil's slots. */
-void batch_load(Batch *batch, int lane, const Stencil *stencil, Vec3 origin, Vec3 normal);
+void batch_load(Batch *batch, int lane, const Index *slot, int count, Vec3 origin, Vec3 normal);
 /* Pads the rows of the loaded lanes, and leaves the others empty. */
 void batch_close(Batch *batch, const Graph *graph, int num_loaded);
 
@@ -105,6 +105,8 @@ typedef struct {
   Lanes range;                      /* of the values */
 } Residuals;
 
+typedef struct Row Row;
+
 typedef struct {
   void (*project)(Batch *batch, const Graph *graph);
   void (*weigh_radially)(Batch *batch, const RadialWeights *weights);
@@ -119,9 +121,10 @@ typedef struct {
   /* After project. The values are multiplied by `scale`. */
   void (*find_residuals)(Batch *batch, const double *values, double scale, bool has_relief,
                          Residuals *residuals);
-  /* row_apply. Unless `flags` is NULL, `found` starts at 0 and gets their union over the row. */
-  double (*apply_row)(int count, const Index *site, const double *weight, const double *values,
-                      const uint8_t *flags, uint8_t *found);
+  /* row_apply for each row; NaN for those without entries. Unless `flags` is NULL, `found` starts
+   * at 0 and gets their union over each row. */
+  void (*apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
+                     double *result, size_t stride, uint8_t *found);
 } FitKernel;
 DECLARE_KERNELS(FitKernel, fit_kernel)
 

@@ -30,6 +30,8 @@ static const double LARGEST_RELIEF_SUM = 2, RELIEF_PIVOT = 1e-6;
 /* Normal equations lose the reciprocal of the worst pivot ratio in accuracy. */
 static const double TRUSTED_PIVOT = 1e-4;
 
+enum { MOST_IDLE = 15 }; /* that a Row can count */
+
 WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *state,
                              Fitter **fitters) {
   ALLOCATE(&call->scratch, *fitters, call->num_threads);
@@ -50,14 +52,18 @@ int fit_count_rings(int degree) {
   return (fit_count_half_rings(degree, false) + MAX_EXTRA_HALF_RINGS + 1) / 2 + MAX_GROWTH;
 }
 
+/* Only a row that ENO may start from keeps its idle slots. */
 WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
-  *row = (Row){NULL, 0, (int16_t)fitted->degree, (float)fitted->sum};
+  *row = (Row){.degree = (int8_t)fitted->degree, .sum = (float)fitted->sum};
   if (!fitted->is_fit) return WLSENOR_OK;
-  const size_t count = (size_t)fitted->count;
-  double *weight = arena_allocate(arena, (count + (count + 1) / 2) * sizeof *weight);
+  if (fitted->num_idle <= MOST_IDLE && fitted->half_rings >= fit_count_half_rings(1, true) &&
+      fitted->half_rings <= fit_count_half_rings(WLSENOR_MAX_ENO_DEGREE, true))
+    row->num_idle = fitted->num_idle, row->half_rings = fitted->half_rings;
+  const size_t count = (size_t)fitted->count, slots = count + row->num_idle;
+  double *weight = arena_allocate(arena, (count + (slots + 1) / 2) * sizeof *weight);
   if (!weight) return WLSENOR_OUT_OF_MEMORY;
   memcpy(weight, fitted->weight, count * sizeof *weight);
-  memcpy(weight + count, fitted->slot, count * sizeof(Index));
+  memcpy(weight + count, fitted->slot, slots * sizeof(Index));
   row->weight = weight;
   row->count = (int16_t)count;
   return WLSENOR_OK;
@@ -97,14 +103,22 @@ static void load_and_weigh(Fitter *fitter, const Trial *trial) {
   const FitRule *rule = trial->rule;
   const Graph *graph = fitter->walker.graph;
   const int degree = trial->degree, wanted = (3 * count_terms(degree) + 1) / 2;
-  const int half_rings = fit_count_half_rings(degree, rule->eno != NULL);
+  const int half_rings = fit_count_half_rings(degree, rule->eno != NULL) + 2 * trial->growth;
   Lanes linear = {0};
+  const Index *slot = NULL;
+  int count = 0, walked = 0;
   for (int lane = 0; lane < trial->count; lane++) {
     const Anchor *anchor = &trial->anchors[trial->first + lane];
-    if (lane == 0 || !share_sites(&anchor->seeds, &anchor[-1].seeds))
-      walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings + 2 * trial->growth, wanted,
-                        &fitter->stencil);
-    batch_load(&fitter->batch, lane, &fitter->stencil, anchor->origin, anchor->normal);
+    const Row *earlier = anchor->earlier;
+    if (earlier && earlier->half_rings == half_rings && earlier->count >= wanted) {
+      slot = row_slots(*earlier), count = earlier->count + earlier->num_idle, walked = half_rings;
+    } else if (slot != fitter->stencil.slot || !share_sites(&anchor->seeds, &anchor[-1].seeds)) {
+      walked =
+          walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings, wanted, &fitter->stencil);
+      slot = fitter->stencil.slot, count = fitter->stencil.count;
+    }
+    fitter->half_rings[lane] = walked;
+    batch_load(&fitter->batch, lane, slot, count, anchor->origin, anchor->normal);
     if (rule->eno) linear[lane] = seeds_interpolate(&anchor->seeds, rule->eno->value);
   }
   batch_close(&fitter->batch, graph, trial->count);
@@ -198,14 +212,19 @@ static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int f
   FitRow *row = &fitter->row;
   row->slot[0] = batch->slot[0][lane];
   row->weight[0] = batch->row[0][lane];
+  Index idle[MAX_STENCIL];
+  const size_t total = (size_t)batch->count[lane];
   size_t count = 1;
 #pragma GCC unroll 4
-  for (int j = 1, end = (int)batch->count[lane]; j < end; j++) {
-    row->slot[count] = batch->slot[j][lane];
+  for (size_t j = 1; j < total; j++) {
+    idle[j - count] = row->slot[count] = batch->slot[j][lane];
     row->weight[count] = batch->row[j][lane];
     count += batch->weight[j][lane] > 0;
   }
   row->count = (int)count;
+  row->num_idle = (int)(total - count);
+  memcpy(row->slot + count, idle, (total - count) * sizeof *idle);
+  row->half_rings = fitter->half_rings[lane];
   row->degree = trial->degree;
   row->is_fit = true;
   row->sum = sum;

@@ -15,7 +15,13 @@ typedef struct {
    * the mean over a region, their means. With NULL there is one, the value at the origin. */
   const double *functionals;
   int num_functionals, functional_stride;
+  const Row *earlier; /* a row for the same seeds, whose stencil may save a walk; or NULL */
 } Anchor;
+
+static inline Anchor anchor_at_site(const Graph *graph, Index site) {
+  return (Anchor){
+      .origin = graph->position[site], .normal = graph->normal[site], .seeds = seeds_at(site)};
+}
 
 typedef struct {
   int degree;
@@ -29,8 +35,8 @@ typedef struct {
 } FitRule;
 
 typedef struct {
-  int count;
-  int degree;
+  int count, num_idle; /* the stencil's idle slots, which have no weight, follow the others */
+  int degree, half_rings;
   bool is_fit; /* false where no fit was healthy, and the row holds the seeds' weights */
   double sum;  /* of absolute weights */
   Index slot[MAX_STENCIL];
@@ -47,6 +53,7 @@ typedef struct {
   Stencil stencil;
   FitRow row;
   Walker walker;
+  int half_rings[LANES]; /* of the batch's stencils */
   const FitKernel *kernel;
   bool only_lapack;
   int64_t num_fits, num_lapack_fits;
@@ -67,11 +74,13 @@ int fit_count_half_rings(int degree, bool is_eno);
 int fit_count_rings(int degree);
 
 /* A row that is kept. With no entries, it stands for the seeds' own weights. */
-typedef struct {
+struct Row {
   const double *weight; /* the slots follow the weights */
-  int16_t count, degree;
-  float sum; /* of absolute weights */
-} Row;
+  int16_t count;
+  int8_t degree;
+  uint8_t num_idle : 4, half_rings : 4; /* half_rings is 0 unless the slots are the whole stencil */
+  float sum;                            /* of absolute weights */
+};
 
 static inline const Index *row_slots(Row row) {
   return (const Index *)(row.weight + row.count);

@@ -296,32 +296,40 @@ static void find_residuals(Batch *batch, const double *values, double scale, boo
 }
 
 /* The last register overlaps the one before, and its repeated lanes are masked. */
-INLINE double apply_long_row(int count, const Index *site, const double *weight,
-                             const double *values, const uint8_t *flags, uint8_t *found) {
+INLINE double apply_long_row(Row row, const double *values, const uint8_t *flags, uint8_t *found) {
   static const Index LANE[LANES] = {0, 1, 2, 3, 4, 5, 6, 7};
+  const Index *site = row_slots(row);
   const double first = values[site[0]];
-  const int last = count - WIDTH;
+  const ptrdiff_t last = row.count - WIDTH;
   Real sum = {0};
   uint8_t seen = 0;
-  int j = 0;
+  ptrdiff_t j = 0;
   for (; j < last; j += WIDTH) {
-    sum += *(const Real *)(weight + j) * (gather(values, site + j) - first);
+    stream_ahead(row.weight + j, 1);
+    stream_ahead(site + j, 1);
+    sum += *(const Real *)(row.weight + j) * (gather(values, site + j) - first);
     for (int k = 0; k < WIDTH && flags; k++) seen |= flags[site[j + k]];
   }
-  const Real rest = *(const Real *)(weight + last) * (gather(values, site + last) - first);
+  stream_ahead(row.weight + last, 1);
+  const Real rest = *(const Real *)(row.weight + last) * (gather(values, site + last) - first);
   for (int k = 0; k < WIDTH && flags; k++) seen |= flags[site[last + k]];
   if (flags) *found = seen;
   return first + sum_of_lanes(sum + or_zero(load_integers(LANE) >= (double)(j - last), rest));
 }
 
-static double apply_row(int count, const Index *site, const double *weight, const double *values,
-                        const uint8_t *flags, uint8_t *found) {
-  if (count >= WIDTH)
-    return flags ? apply_long_row(count, site, weight, values, flags, found)
-                 : apply_long_row(count, site, weight, values, NULL, NULL);
-  for (int j = 0; j < count && flags; j++) *found |= flags[site[j]];
-  return row_apply(count, site, weight, values);
+static void apply_rows(const Row *rows, int count, const double *values, const uint8_t *flags,
+                       double *result, size_t stride, uint8_t *found) {
+  for (int i = 0; i < count; i++, result += stride) {
+    const Row row = rows[i];
+    if (row.count >= WIDTH) {
+      *result = flags ? apply_long_row(row, values, flags, &found[i])
+                      : apply_long_row(row, values, NULL, NULL);
+      continue;
+    }
+    *result = row.count > 0 ? row_apply(row.count, row_slots(row), row.weight, values) : NAN;
+    for (int j = 0; j < row.count && flags; j++) found[i] |= flags[row_slots(row)[j]];
+  }
 }
 
 const FitKernel KERNEL_NAME(fit_kernel) = {project,  weigh_radially, weigh_eno,      factor,
-                                           make_row, find_relief,    find_residuals, apply_row};
+                                           make_row, find_relief,    find_residuals, apply_rows};

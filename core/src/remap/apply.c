@@ -109,6 +109,11 @@ static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const Wlseno
                      &transfer->detection));
     transfer->flags = transfer->detection.flags;
   }
+  if (out->indicators) {
+    ALLOCATE(&call->scratch, transfer->probe_indicators,
+             (size_t)remap->num_probes * transfer->width);
+    ALLOCATE(&call->scratch, transfer->probe_marks, remap->num_probes);
+  }
   TRY(call_phase(call, "Remapping", 0.9));
   TRY(transfer_evaluate(call, transfer));
   TRY(call_phase(call, "Finishing", 1));
@@ -132,7 +137,8 @@ static WlsenorStatus transfer_field(Call *call, Transfer *transfer, const Wlseno
   }
   out->is_conserved = is_conserved;
   out->suspect_value = values->suspect;
-  return out->indicators ? transfer_report_indicators(call, transfer, out->indicators) : WLSENOR_OK;
+  if (out->indicators) transfer_report_indicators(call, transfer, out->indicators);
+  return WLSENOR_OK;
 }
 
 /* Remaps the pair as 3-vectors, and resolves those along the target's east and north. Bounds on
@@ -187,18 +193,22 @@ static void write_range(Range range, double *out) {
 static void finish(Call *call, const Transfer *transfer, const Range *source, size_t width,
                    WlsenorResult *out) {
   const size_t count = (size_t)transfer->remap->num_targets;
+  double *values = out->values;
   for (size_t c = 0; out->ranges && c < width; c++) {
     Range range = range_empty();
-    for (size_t t = 0; t < count; t++) range = range_add(range, out->values[t * width + c]);
+    PARALLEL_REDUCE(call, count, reduction(unite : range))
+    for (size_t t = 0; t < count; t++) range = range_add(range, values[t * width + c]);
     write_range(source[c], out->ranges + 4 * c);
     write_range(call_range(call, range), out->ranges + 4 * c + 2);
   }
+  uint8_t *valid = out->valid;
+  PARALLEL_FOR(call, count)
   for (size_t t = 0; t < count; t++) {
     bool is_valid = true;
-    for (size_t c = 0; c < width; c++) is_valid = is_valid && isfinite(out->values[t * width + c]);
+    for (size_t c = 0; c < width; c++) is_valid &= isfinite(values[t * width + c]) != 0;
     for (size_t c = 0; !is_valid && c < width; c++)
-      out->values[t * width + c] = transfer->options.fill_value;
-    if (out->valid) out->valid[t] = is_valid;
+      values[t * width + c] = transfer->options.fill_value;
+    if (valid) valid[t] = is_valid;
   }
 }
 

@@ -1,4 +1,6 @@
 /* The field at each probe: the operator's row, then ENO and the limiters where they are needed. */
+#include <string.h>
+
 #include "detect/marks.h"
 #include "remap/transfer.h"
 
@@ -56,9 +58,8 @@ typedef struct {
   Transfer *transfer;
   Fitter *fitter;
   Index first;
-  Seeds seeds[PROBES_PER_CHUNK];
-  bool has_value[PROBES_PER_CHUNK];
-  int component; /* that the queue is for; NONE for all */
+  Seeds seeds[PROBES_PER_CHUNK]; /* none where a probe has no value */
+  int component;                 /* that the queue is for; NONE for all */
   int num_queued;
   int queue[PROBES_PER_CHUNK];
   const int *batch; /* the part of the queue that is being fitted */
@@ -71,29 +72,30 @@ static double *value_of(const Chunk *chunk, int i) {
 static Anchor anchor_of(const Chunk *chunk, int i) {
   Anchor anchor = remap_anchor(chunk->transfer->remap, chunk->first + i);
   anchor.seeds = chunk->seeds[i];
+  const Values *values = &chunk->transfer->values;
+  if (!values->state && !values->has_corners)
+    anchor.earlier = &chunk->transfer->remap->rows[chunk->first + i];
   return anchor;
 }
 
-/* Returns the union of the flags over the row, unless they are NULL. A sum that overflows leaves
- * the linear value. */
-static inline uint8_t apply_row(const Chunk *chunk, int i, int count, const Index *slot,
-                                const double *weight, const uint8_t *flags) {
+/* Stores one component. A sum that overflows leaves the linear value. */
+static inline void store_value(const Chunk *chunk, int i, int c, double value) {
+  if (!isfinite(value)) {
+    const Seeds *seeds = &chunk->seeds[i];
+    value = 0;
+    for (int k = 0; k < seeds->count; k++)
+      value += seeds->weight[k] * chunk->transfer->values.component[c][seeds->slot[k]];
+  }
+  value_of(chunk, i)[c] = value;
+}
+
+static inline void apply_row(const Chunk *chunk, int i, int count, const Index *slot,
+                             const double *weight) {
   const Values *values = &chunk->transfer->values;
   const bool is_all = chunk->component == NONE;
-  uint8_t found = 0;
   for (int c = is_all ? 0 : chunk->component;
-       c < (is_all ? values->num_components : chunk->component + 1); c++, flags = NULL) {
-    double value =
-        chunk->fitter->kernel->apply_row(count, slot, weight, values->component[c], flags, &found);
-    if (!isfinite(value)) {
-      const Seeds *seeds = &chunk->seeds[i];
-      value = 0;
-      for (int k = 0; k < seeds->count; k++)
-        value += seeds->weight[k] * values->component[c][seeds->slot[k]];
-    }
-    value_of(chunk, i)[c] = value;
-  }
-  return found;
+       c < (is_all ? values->num_components : chunk->component + 1); c++)
+    store_value(chunk, i, c, row_apply(count, slot, weight, values->component[c]));
 }
 
 uint8_t transfer_union_of_flags(const Transfer *transfer, int count, const Index *slot) {
@@ -107,7 +109,7 @@ static WlsenorStatus take_row(void *context, int anchor, int functional, const F
   (void)functional;
   const Chunk *chunk = context;
   const int i = chunk->batch[anchor];
-  apply_row(chunk, i, row->count, row->slot, row->weight, NULL);
+  apply_row(chunk, i, row->count, row->slot, row->weight);
   return WLSENOR_OK;
 }
 
@@ -125,33 +127,36 @@ static WlsenorStatus fit_queue(Chunk *chunk, const FitRule *rule) {
 /* A row that reads a missing or torn site is fitted again without it. */
 static WlsenorStatus apply_operator(Chunk *chunk, int count) {
   const Transfer *transfer = chunk->transfer;
+  const Row *rows = transfer->remap->rows + chunk->first;
+  const int width = (int)transfer->width;
+  uint8_t *flags = memset(transfer->probe_flags + chunk->first, 0, (size_t)count);
+  for (int c = 0; c < width; c++)
+    chunk->fitter->kernel->apply_rows(rows, count, transfer->values.component[c],
+                                      c == 0 ? transfer->flags : NULL, value_of(chunk, 0) + c,
+                                      transfer->width, flags);
   chunk->component = NONE;
   chunk->num_queued = 0;
   for (int i = 0; i < count; i++) {
-    transfer_prefetch(transfer, chunk->first + i, transfer->values.component[0]);
-    const Row row = transfer->remap->rows[chunk->first + i];
-    const Seeds *seeds = &chunk->seeds[i];
-    uint8_t flags = 0;
-    chunk->has_value[i] = transfer_seeds(transfer, chunk->first + i, &chunk->seeds[i]);
-    if (!chunk->has_value[i]) {
-      for (size_t c = 0; c < transfer->width; c++) value_of(chunk, i)[c] = NAN;
-    } else if (row.count == 0) {
-      if (transfer->flags) flags = transfer_union_of_flags(transfer, seeds->count, seeds->slot);
-      apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight, NULL);
+    Seeds *seeds = &chunk->seeds[i];
+    double *value = value_of(chunk, i);
+    stream_ahead(&transfer->remap->probes[chunk->first + i], sizeof(Probe));
+    if (!transfer_seeds(transfer, chunk->first + i, seeds)) {
+      seeds->count = flags[i] = 0;
+      for (int c = 0; c < width; c++) value[c] = NAN;
+    } else if (rows[i].count == 0) {
+      if (transfer->flags) flags[i] = transfer_union_of_flags(transfer, seeds->count, seeds->slot);
+      apply_row(chunk, i, seeds->count, seeds->slot, seeds->weight);
     } else {
-      const Index *site = row_slots(row);
-      stream_ahead(row.weight, (size_t)row.count * (sizeof *row.weight + sizeof *site));
-      flags = apply_row(chunk, i, row.count, site, row.weight, transfer->flags);
-      if (flags & SITE_IRREGULAR) chunk->queue[chunk->num_queued++] = i;
+      for (int c = 0; c < width; c++) store_value(chunk, i, c, value[c]);
+      if (flags[i] & SITE_IRREGULAR) chunk->queue[chunk->num_queued++] = i;
     }
-    transfer->probe_flags[chunk->first + i] = flags;
   }
   const FitRule rule = remap_rule(transfer->remap);
   return fit_queue(chunk, &rule);
 }
 
 static bool is_fitted(const Chunk *chunk, int i) {
-  return chunk->has_value[i] && chunk->transfer->remap->rows[chunk->first + i].count > 0;
+  return chunk->seeds[i].count > 0 && chunk->transfer->remap->rows[chunk->first + i].count > 0;
 }
 
 static WlsenorStatus apply_eno(Chunk *chunk, int count) {
@@ -168,9 +173,12 @@ static WlsenorStatus apply_eno(Chunk *chunk, int count) {
   rule.degree = transfer->options.eno_degree;
   rule.eno = &weights;
   chunk->num_queued = 0;
-  for (int i = 0; i < count; i++)
-    if (transfer->probe_flags[chunk->first + i] & SITE_STRONG && is_fitted(chunk, i))
-      chunk->queue[chunk->num_queued++] = i;
+  for (int i = 0; i < count; i++) {
+    if (!(transfer->probe_flags[chunk->first + i] & SITE_STRONG) || !is_fitted(chunk, i)) continue;
+    chunk->queue[chunk->num_queued++] = i;
+    walker_expect(&chunk->fitter->walker, slot_site(&remap->sites.graph, chunk->seeds[i].slot[0]),
+                  false);
+  }
   return fit_queue(chunk, &rule);
 }
 
@@ -187,8 +195,8 @@ static double excess(Range range, double value) {
 static void clamp_to_cells(const Chunk *chunk, int count, int flags) {
   const bool clamps_all = chunk->transfer->options.bounds == WLSENOR_BOUNDS_CONTAINING_CELL;
   for (int i = 0; i < count; i++) {
-    if (!chunk->has_value[i] ||
-        !(clamps_all || chunk->transfer->probe_flags[chunk->first + i] & flags))
+    if (!(clamps_all || chunk->transfer->probe_flags[chunk->first + i] & flags) ||
+        chunk->seeds[i].count == 0)
       continue;
     double *value = value_of(chunk, i) + chunk->component;
     *value = range_clamp(local_range(chunk, i, containing_rings(chunk->transfer->remap)), *value);
@@ -270,6 +278,7 @@ static WlsenorStatus evaluate_span(void *context, Span span) {
   chunk->fitter = &transfer->fitters[span.thread];
   chunk->first = span.begin;
   TRY(apply_operator(chunk, count));
+  if (transfer->probe_indicators) transfer_find_indicators(transfer, span, chunk->seeds);
   if (transfer->remap->is_identity) copy_own_values(chunk, count);
   for (size_t i = span.begin * transfer->width;
        transfer->unlimited && i < span.end * transfer->width; i++)

@@ -1,7 +1,8 @@
 /* Carries the detector's outputs to the targets. */
 #include "remap/transfer.h"
 
-enum { PROBES_PER_CHUNK = 4096 };
+/* Beside the marks of a probe's seeds: that its stencil has a mark. */
+enum { IS_MARKED = 1 };
 
 /* On an edge or a node several faces contain the probe, and the strongest speaks for them. */
 static double containing_alpha(const Remap *remap, const Probe *probe, const Indicators *own) {
@@ -23,20 +24,6 @@ static double containing_alpha(const Remap *remap, const Probe *probe, const Ind
   return alpha[face];
 }
 
-typedef struct {
-  double alpha, beta;
-} Pair;
-
-/* Beside the marks of a probe's seeds: that its stencil has a mark. */
-enum { IS_MARKED = 1 };
-
-/* The arrays are per probe, or per target where those have pieces. */
-typedef struct {
-  const Transfer *transfer;
-  Pair *pairs; /* and per component */
-  uint8_t *flags;
-} Job;
-
 /* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
  * have holes wherever the meshes share a point. */
 static bool needs_stencil(const Remap *remap, Index i) {
@@ -52,77 +39,86 @@ static int flags_of_stencil(const Transfer *transfer, Fitter *fitter, const Seed
   return transfer_union_of_flags(transfer, stencil->count, stencil->slot);
 }
 
-/* Several probes of one target report the strongest of each indicator. */
-static inline void report_probe(const Job *job, Index i, size_t at, Fitter *fitter) {
-  const Transfer *transfer = job->transfer;
+void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *seeds) {
   const Remap *remap = transfer->remap;
-  Seeds seeds;
-  if (!transfer_seeds(transfer, i, &seeds)) return;
-  int flags = 0, near = transfer->probe_flags[i];
-  if (needs_stencil(remap, i)) near |= flags_of_stencil(transfer, fitter, &seeds);
-  for (int k = 0; k < seeds.count; k++) {
-    seeds.slot[k] = slot_site(&remap->sites.graph, seeds.slot[k]);
-    flags |= transfer->flags[seeds.slot[k]];
-  }
-  job->flags[at] |= (flags & SITE_MARKED) | ((near | flags) & SITE_MARKED ? IS_MARKED : 0);
-  for (size_t c = 0; c < transfer->width; c++) {
-    const Indicators *own = &transfer->detection.component[c];
-    Pair *pair = &job->pairs[at * transfer->width + c];
-    /* A face with a missing corner has no alpha, though part of it has values. */
-    const double alpha = containing_alpha(remap, &remap->probes[i], own);
-    pair->alpha = stronger_alpha(isnan(alpha) ? 0 : alpha, pair->alpha);
-    pair->beta = greater(pair->beta, seeds_interpolate(&seeds, own->beta));
-  }
-}
-
-static WlsenorStatus report_span(void *context, Span span) {
-  const Job *job = context;
-  const Transfer *transfer = job->transfer;
-  const Lists *pieces = &transfer->remap->pieces.of_target;
-  const Indicators *first = &transfer->detection.component[0];
-  Fitter *fitter = &transfer->fitters[span.thread];
-  for (size_t i = span.begin * transfer->width; i < span.end * transfer->width; i++)
-    job->pairs[i] = (Pair){NAN, NAN};
-  for (Index at = span.begin; at < span.end; at++) {
-    if (remap_has_pieces(transfer->remap)) {
-      for (Index i = pieces->start[at]; i < pieces->start[at + 1]; i++)
-        report_probe(job, pieces->item[i], (size_t)at, fitter);
-    } else {
-      const Probe *later = transfer_prefetch(transfer, at, first->beta);
-      if (later->is_mapped && !sites_are_cells(&transfer->remap->sites))
-        __builtin_prefetch(first->alpha + later->place.face);
-      report_probe(job, at, (size_t)at, fitter);
+  const Graph *graph = &remap->sites.graph;
+  const size_t width = transfer->width;
+  const Indicators *component = transfer->detection.component;
+  for (Index i = probes.begin; i < probes.end; i++, seeds++) {
+    const Index ahead = index_min(2 * LOOK_AHEAD, probes.end - 1 - i);
+    if (seeds[ahead].count > 0 && !sites_are_cells(&remap->sites)) {
+      __builtin_prefetch(component->alpha + remap->probes[i + ahead].place.face);
+      __builtin_prefetch(component->beta + remap->probes[i + ahead].place.node[0]);
+    }
+    ProbeIndicators *out = &transfer->probe_indicators[(size_t)i * width];
+    if (seeds->count == 0) {
+      transfer->probe_marks[i] = 0;
+      for (size_t c = 0; c < width; c++) out[c] = (ProbeIndicators){NAN, NAN};
+      continue;
+    }
+    Index site[MAX_SEEDS];
+    int flags = 0, near = transfer->probe_flags[i];
+    if (needs_stencil(remap, i))
+      near |= flags_of_stencil(transfer, &transfer->fitters[probes.thread], seeds);
+    for (int k = 0; k < seeds->count; k++)
+      flags |= transfer->flags[site[k] = slot_site(graph, seeds->slot[k])];
+    transfer->probe_marks[i] =
+        (flags & SITE_MARKED) | ((near | flags) & SITE_MARKED ? IS_MARKED : 0);
+    for (size_t c = 0; c < width; c++) {
+      /* A face with a missing corner has no alpha, though part of it has values. */
+      const double alpha = containing_alpha(remap, &remap->probes[i], &component[c]);
+      out[c] = (ProbeIndicators){isnan(alpha) ? 0 : alpha,
+                                 row_apply(seeds->count, site, seeds->weight, component[c].beta)};
     }
   }
-  return WLSENOR_OK;
 }
 
-WlsenorStatus transfer_report_indicators(Call *call, const Transfer *transfer,
-                                         WlsenorIndicators *out) {
-  const Remap *remap = transfer->remap;
+/* A target made of pieces reports the strongest of each indicator, through its first piece. */
+static void merge_pieces(Call *call, const Transfer *transfer) {
+  const Lists *pieces = &transfer->remap->pieces.of_target;
   const size_t width = transfer->width;
-  const Index count = remap_has_pieces(remap) ? remap->num_targets : remap->num_probes;
-  Job job = {transfer, NULL, NULL};
-  ALLOCATE(&call->scratch, job.pairs, (size_t)count * width);
-  ALLOCATE_ZEROED(&call->scratch, job.flags, count);
-  TRY(call_parallel(call, count, PROBES_PER_CHUNK, report_span, &job));
+  PARALLEL_FOR(call, transfer->remap->num_targets)
+  for (Index t = 0; t < transfer->remap->num_targets; t++) {
+    for (Index i = pieces->start[t] + 1; i < pieces->start[t + 1]; i++) {
+      const size_t first = (size_t)pieces->item[pieces->start[t]], piece = (size_t)pieces->item[i];
+      transfer->probe_marks[first] |= transfer->probe_marks[piece];
+      for (size_t c = 0; c < width; c++) {
+        ProbeIndicators *all = &transfer->probe_indicators[first * width + c];
+        const ProbeIndicators own = transfer->probe_indicators[piece * width + c];
+        *all = (ProbeIndicators){stronger_alpha(own.alpha, all->alpha), fmax(own.beta, all->beta)};
+      }
+    }
+  }
+}
+
+void transfer_report_indicators(Call *call, const Transfer *transfer, WlsenorIndicators *out) {
+  const Remap *remap = transfer->remap;
+  if (remap_has_pieces(remap)) merge_pieces(call, transfer);
+  const Lists pieces = remap->pieces.of_target;
+  const size_t width = transfer->width;
   const WlsenorIndicators to = *out;
   Index num_marks = 0;
   PARALLEL_REDUCE(call, remap->num_targets, reduction(+ : num_marks))
   for (Index t = 0; t < remap->num_targets; t++) {
-    const Index at = remap->target_probe ? remap->target_probe[t] : t;
+    const Index later =
+        pieces.start ? NONE
+                     : remap->target_probe[index_min(t + 4 * LOOK_AHEAD, remap->num_targets - 1)];
+    if (later != NONE) __builtin_prefetch(&transfer->probe_indicators[later * width]);
     const bool has_value = !isnan(transfer->result[t * width]);
-    const int flags = has_value ? job.flags[at] : 0;
-    num_marks += flags & IS_MARKED;
-    if (to.marker) to.marker[t] = flags & IS_MARKED;
-    if (to.kind) to.kind[t] = kind_of_flags(flags);
+    size_t probe = 0;
+    if (has_value)
+      probe = (size_t)(pieces.start ? pieces.item[pieces.start[t]] : remap->target_probe[t]);
+    const int marks = has_value ? transfer->probe_marks[probe] : 0;
+    num_marks += marks & IS_MARKED;
+    if (to.marker) to.marker[t] = marks & IS_MARKED;
+    if (to.kind) to.kind[t] = kind_of_flags(marks);
     for (size_t c = 0; c < width; c++) {
-      const Pair pair = has_value ? job.pairs[at * width + c] : (Pair){NAN, NAN};
-      if (to.alpha) to.alpha[t * width + c] = pair.alpha;
-      if (to.beta) to.beta[t * width + c] = pair.beta;
+      const ProbeIndicators own =
+          has_value ? transfer->probe_indicators[probe * width + c] : (ProbeIndicators){NAN, NAN};
+      if (to.alpha) to.alpha[t * width + c] = own.alpha;
+      if (to.beta) to.beta[t * width + c] = own.beta;
     }
   }
   out->num_marks = num_marks;
   out->suspect_value = transfer->values.suspect;
-  return WLSENOR_OK;
 }

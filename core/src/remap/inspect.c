@@ -57,7 +57,7 @@ WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *near
     if (!probe->is_mapped) continue;
     if (nearest && !remap_has_pieces(remap)) nearest[probe->id] = nearest_tuple(remap, probe);
     if (degree && (degree[probe->id] == NONE || remap->rows[i].degree < degree[probe->id]))
-      degree[probe->id] = (int8_t)remap->rows[i].degree;
+      degree[probe->id] = remap->rows[i].degree;
   }
   return WLSENOR_OK;
 }

@@ -4,6 +4,10 @@
 
 #include "remap/remap.h"
 
+typedef struct {
+  double alpha, beta;
+} ProbeIndicators;
+
 /* All arrays but `result` are scratch memory. Per-probe and per-target values are stored tuple by
  * tuple, and are NaN where there are none. */
 typedef struct {
@@ -18,8 +22,10 @@ typedef struct {
   const uint8_t *flags; /* per site: state and marks; NULL where there are none */
 
   double *probe_value;
-  double *unlimited;    /* per probe, before ENO and bounds; only with conservation */
-  uint8_t *probe_flags; /* the union over its row */
+  double *unlimited;                 /* per probe, before ENO and bounds; only with conservation */
+  uint8_t *probe_flags;              /* the union over its row */
+  ProbeIndicators *probe_indicators; /* NULL unless indicators are wanted */
+  uint8_t *probe_marks;              /* likewise */
 
   double *result; /* per target */
   double *weight; /* per target: its part in an integral; 0 where it has no value */
@@ -37,17 +43,6 @@ static inline bool transfer_seeds(const Transfer *transfer, Index i, Seeds *seed
          transfer_heed_field(transfer, probe, seeds);
 }
 
-/* In a loop over the probes, asks for later ones, and for a quantity per site round them. */
-static inline const Probe *transfer_prefetch(const Transfer *transfer, Index i,
-                                             const double *quantity) {
-  const Remap *remap = transfer->remap;
-  const Probe *later = &remap->probes[index_min(i + 2 * LOOK_AHEAD, remap->num_probes - 1)];
-  stream_ahead(later, sizeof *later);
-  if (later->is_mapped)
-    __builtin_prefetch(quantity + sites_first_seed(&remap->sites, &later->place));
-  return later;
-}
-
 /* The range of one component over the seeds and the given number of rings round them. */
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,
                            int component);
@@ -63,8 +58,11 @@ static inline int containing_rings(const Remap *remap) {
 /* The bounds that the options set on a component everywhere. */
 Range transfer_global_bounds(const Transfer *transfer, Range source);
 
-/* Fills probe_value and probe_flags. */
+/* Fills all that is kept per probe. */
 WlsenorStatus transfer_evaluate(Call *call, Transfer *transfer);
+
+/* Its part for probe_indicators and probe_marks. A probe without a value has no seeds. */
+void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *seeds);
 
 /* Rewrites an east/north pair as a field of 3-vectors, in scratch memory. `ranges` gets those of
  * the pair, and `integrals` theirs. */
@@ -81,8 +79,7 @@ WlsenorStatus transfer_conserve(Call *call, Transfer *transfer, double *integral
                                 bool *is_conserved);
 
 /* alpha and beta have the transfer's width. */
-WlsenorStatus transfer_report_indicators(Call *call, const Transfer *transfer,
-                                         WlsenorIndicators *out);
+void transfer_report_indicators(Call *call, const Transfer *transfer, WlsenorIndicators *out);
 
 /* The sum of weight times value over the entries that are not NaN. */
 double integrate_values(Call *call, const double *weight, const double *value, size_t stride,

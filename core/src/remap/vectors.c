@@ -118,8 +118,7 @@ static WlsenorStatus find_point_normals(Call *call, const Remap *remap, Vec3 *no
   ALLOCATE(&call->scratch, anchors, nodes->num_sites);
   ALLOCATE(&call->scratch, fitted, nodes->num_sites);
   ALLOCATE_ZEROED(&call->scratch, side, remap->num_targets);
-  for (Index n = 0; n < nodes->num_sites; n++)
-    anchors[n] = (Anchor){nodes->position[n], nodes->normal[n], seeds_at(n), NULL, 0, 0};
+  for (Index n = 0; n < nodes->num_sites; n++) anchors[n] = anchor_at_site(nodes, n);
   TRY(fit_normals(call, remap->target, anchors, nodes->num_sites, fitted));
   for (const Probe *probe = remap->probes; probe < remap->probes + remap->num_probes; probe++)
     if (probe->is_mapped)

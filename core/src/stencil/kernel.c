@@ -54,11 +54,34 @@ INLINE int add_cycle_of(const Lists neighbors, Index *slot, size_t begin, size_t
   return next > slot + end && mismatch == 0 ? (int)(next - slot) : NONE;
 }
 
+/* Among triangles, the half ring is the apex beyond each edge, which follows the edge in the list.
+ */
+INLINE int add_apexes(const Lists neighbors, Index *slot, size_t begin, size_t end) {
+  const Index *cycle = slot + begin;
+  const size_t count = end - begin;
+  Index apex[LONGEST_CYCLE + 1], *next = slot + end;
+  slot[end] = cycle[0];
+  for (size_t i = 0; i < count; i++) {
+    const Index *start = neighbors.start + cycle[i + 1], *list = neighbors.item + start[0];
+    const size_t last = (uint32_t)(start[1] - start[0] - 1),
+                 before = find_site(load_list(list), cycle + i);
+    if (last >= LANES || before > last) return NONE;
+    apex[i] = list[ROUND[last][before + 1]];
+  }
+  apex[count] = apex[0];
+  for (size_t i = 0; i < count; i++) {
+    *next = apex[i];
+    next += apex[i] != apex[i + 1];
+  }
+  return next > slot + end ? (int)(next - slot) : NONE;
+}
+
 static int add_cycle(const Graph *graph, Index *slot, int begin, int end, bool is_half) {
   if (end - begin < 3 || end - begin > LONGEST_CYCLE) return NONE;
   for (int j = begin; j < end && graph->is_on_edge; j++)
     if (graph->is_on_edge[slot[j]]) return NONE;
   const size_t shared = (size_t)graph->element_size - 2;
+  if (is_half && shared == 1) return add_apexes(graph->neighbors, slot, begin, end);
   return is_half ? add_cycle_of(graph->neighbors, slot, begin, end, shared, true)
                  : add_cycle_of(graph->neighbors, slot, begin, end, shared, false);
 }

@@ -226,10 +226,11 @@ void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *ste
   stencil->outer = outer;
 }
 
-void walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
-                       Stencil *stencil) {
-  for (int extra = 0; extra <= MAX_EXTRA_HALF_RINGS; extra++) {
-    walk_rings(walker, seeds, half_rings + extra, stencil);
-    if (stencil->count >= wanted || stencil->outer == stencil->count) return;
+int walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
+                      Stencil *stencil) {
+  for (const int most = half_rings + MAX_EXTRA_HALF_RINGS;; half_rings++) {
+    walk_rings(walker, seeds, half_rings, stencil);
+    if (stencil->count >= wanted || stencil->outer == stencil->count || half_rings == most)
+      return half_rings;
   }
 }

@@ -67,8 +67,9 @@ void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *ste
 /* Enough for a corner of a boundary; a strip too narrow for the degree never has enough. */
 enum { MAX_EXTRA_HALF_RINGS = 6 };
 
-/* The same, with a few more half rings where that is needed to hold the wanted number of sites. */
-void walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
-                       Stencil *stencil);
+/* The same, with a few more half rings where that is needed to hold the wanted number of sites.
+ * Returns how many there are then. */
+int walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
+                      Stencil *stencil);
 
 #endif
