@@ -7,6 +7,7 @@
 /* A kernel works on this many items side by side, in one register or several. */
 enum { LANES = 8 };
 typedef double Lanes[LANES];
+typedef Index IndexLanes[LANES];
 
 static inline Vec3 lanes_vector(Lanes *lanes, int lane) {
   return (Vec3){lanes[0][lane], lanes[1][lane], lanes[2][lane]};

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "stencil/fans.h"
+
 /* The paper's 1.5-ring, grown by halves where it cannot carry a quadratic, as on a boundary. */
 enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
 /* A fit with a smaller pivot ratio would swing between its sites. */
@@ -14,40 +16,15 @@ static bool can_fit(const Walker *walker, Index site) {
          !(walker->state && walker->state[site] & SITE_IRREGULAR);
 }
 
-/* In a closed fan of triangles, the 1.5-ring is the neighbours and the apex beyond each outer edge.
- * Writes them to the lane, and returns false if the site has no such fan. */
-static inline bool load_triangle_fan(const Graph *graph, Index site, Batch *restrict batch,
-                                     int lane) {
-  const Index begin = graph->site_elements.start[site],
-              count = list_length(&graph->site_elements, site);
-  const Index *neighbor = graph->neighbors.item + graph->neighbors.start[site];
-  const Index *face = graph->site_elements.item + begin;
-  const uint8_t *corner = graph->site_corner + begin;
-  if (list_length(&graph->neighbors, site) != count) return false;
-  batch->slot[0][lane] = site;
-  Index last = neighbor[0];
-  for (ptrdiff_t k = count - 1; k >= 0; last = neighbor[k--]) {
-    const ptrdiff_t later =
-        3 * (ptrdiff_t)later_entry(&graph->site_elements, graph->num_sites, begin + (Index)k);
-    __builtin_prefetch(graph->across + later);
-    __builtin_prefetch(graph->element_sites.item + later);
-    const Index across = graph->across[3 * face[k] + next_of_three(corner[k])];
-    if (across < 0) return false;
-    const Index *beyond = graph->element_sites.item + 3 * (ptrdiff_t)across;
-    batch->slot[1 + k][lane] = neighbor[k];
-    batch->slot[1 + count + k][lane] = beyond[0] ^ beyond[1] ^ beyond[2] ^ neighbor[k] ^ last;
-  }
-  batch_open_lane(batch, lane, 1 + 2 * count, graph->position[site], graph->normal[site]);
-  return true;
-}
-
-/* A short cut past the walker. False where a stencil is no such fan, or holds a site twice. */
-static bool load_triangle_fans(Fitter *fitter, const DetectKernel *kernel, const Index *sites,
-                               int count) {
+/* A short cut past the walker. False where a stencil is no plain fan, or holds a site twice. */
+static bool load_fans(Fitter *fitter, const DetectKernel *kernel, const Index *sites, int count) {
   const Graph graph = *fitter->walker.graph;
-  if (graph.element_size != 3 || fitter->walker.state) return false;
-  for (int lane = 0; lane < count; lane++)
-    if (!load_triangle_fan(&graph, sites[lane], &fitter->batch, lane)) return false;
+  if (graph.element_size == 0 || fitter->walker.state) return false;
+  for (int lane = 0; lane < count; lane++) {
+    const Index site = sites[lane], size = fan_list_stencil(&graph, site, fitter->batch.slot, lane);
+    if (size == NONE) return false;
+    batch_open_lane(&fitter->batch, lane, size, graph.position[site], graph.normal[site]);
+  }
   return !kernel->has_repeats(&fitter->batch, count);
 }
 
@@ -129,7 +106,7 @@ static Slice *build_slice(const Job *job, Index s, int thread) {
   int half_rings[LANES];
   for (int lane = 0; lane < LANES; lane++) half_rings[lane] = FIRST_HALF_RINGS;
   for (bool is_first = true;; is_first = false) {
-    if (!is_first || !load_triangle_fans(fitter, job->kernel, sites, count))
+    if (!is_first || !load_fans(fitter, job->kernel, sites, count))
       load_stencils(fitter, sites, count, half_rings);
     batch_close(batch, graph, count);
     fitter->kernel->project(batch, graph);

@@ -5,7 +5,6 @@
 #include "fit/batch.h"
 
 enum { QUADRATIC_TERMS = 5, QUADRATIC_PAIRS = 15 };
-typedef Index IndexLanes[LANES];
 
 /* The quadratic fits at eight sites, factorised for any field. Each passes through its own site's
  * value, which leaves five terms. Local coordinates are cheaper to project again than to read. */

@@ -41,8 +41,8 @@ void graph_prefetch_elements(const Graph *graph, Index begin, Index end) {
 }
 
 /* A fan of triangles meets each neighbour once, after its own corner; an open fan has one more. */
-static inline Index list_fan_neighbors(const Graph *graph, Index begin, Index end,
-                                       Index *restrict list) {
+static inline Index list_triangle_fan_neighbors(const Graph *graph, Index begin, Index end,
+                                                Index *restrict list) {
   const Lists *faces = &graph->site_elements;
   const Index *nodes = graph->element_sites.item;
   Index count = 0;
@@ -67,13 +67,29 @@ static inline void add_if_new(Listing *listing, Index site) {
   listing->last_seen[site] = listing->mark;
 }
 
+/* Each face of a fan ends where the next one starts, but two may share other nodes as well. */
+static inline Index list_quad_fan_neighbors(const Graph *graph, Index begin, Index end,
+                                            Listing listing) {
+  const Index *nodes = NULL;
+  size_t own = 0;
+  for (Index i = begin; i < end; i++) {
+    nodes = graph->element_sites.item + 4 * (ptrdiff_t)graph->site_elements.item[i];
+    own = graph->site_corner[i];
+    add_if_new(&listing, nodes[(own + 1) % 4]);
+    add_if_new(&listing, nodes[(own + 2) % 4]);
+  }
+  if (nodes) add_if_new(&listing, nodes[(own + 3) % 4]);
+  return listing.count;
+}
+
 /* Lists them element by element, each from the corner after the site's own. */
 static inline Index list_neighbors(const Graph *graph, Index site, Index *last_seen, Index *list) {
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
   const Index begin = elements->start[site], end = elements->start[site + 1];
   if (end - begin > HUB_SIZE) return 0;
-  if (graph->element_size == 3) return list_fan_neighbors(graph, begin, end, list);
+  if (graph->element_size == 3) return list_triangle_fan_neighbors(graph, begin, end, list);
   Listing listing = {list, 0, last_seen, last_seen[site] = site + 1};
+  if (graph->element_size == 4) return list_quad_fan_neighbors(graph, begin, end, listing);
   for (Index i = begin; i < end; i++) {
     if (graph_is_hub_element(graph, elements->item[i])) {
       Index opposite[2];

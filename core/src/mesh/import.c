@@ -8,14 +8,14 @@
  * bilinear map is singular at a straight corner. */
 static const double FLATTEST_CORNER = 1e-3;
 
-static bool is_convex(const Facet *quad) {
-  const Vec3 area = facet_area_vector(quad), *p = quad->corner;
-  const double least = FLATTEST_CORNER * vec_norm2(area);
-  for (int k = 0; k < 4; k++) {
-    const Vec3 corner = vec_cross(vec_sub(p[(k + 1) % 4], p[k]), vec_sub(p[(k + 3) % 4], p[k]));
-    if (!(vec_dot(corner, area) > least)) return false;
-  }
-  return true;
+/* Whether each corner spans more than this share of the area. Opposite ones span twice the area. */
+static inline bool is_convex(const Vec3 *points, const Index point[4], double share) {
+  const Vec3 p[4] = {points[point[0]], points[point[1]], points[point[2]], points[point[3]]};
+  const Vec3 side = vec_sub(p[1], p[0]), first = vec_sub(p[2], p[0]), second = vec_sub(p[3], p[1]);
+  const Vec3 twice = vec_cross(first, second);
+  const double half = vec_norm2(twice) / 2, most = (1 - share) * half;
+  return fabs(vec_dot(vec_cross(side, first), twice) - half) < most &&
+         fabs(vec_dot(vec_cross(side, second), twice) - half) < most;
 }
 
 /* Removes the corners that all but repeat the one before, as at a pole. Returns those left. */
@@ -56,9 +56,7 @@ static Index import_polygon(const Import *import, Index *point, Index count, Dra
   if (count < 3) return 0;
   if (count <= 4) {
     *out = (DraftFace){{point[0], point[1], point[2], count == 4 ? point[3] : NONE}, 0};
-    if (count == 3) return 1;
-    const Facet facet = draft_facet(import->draft, out);
-    if (is_convex(&facet)) return 1;
+    if (count == 3 || is_convex(points, point, FLATTEST_CORNER)) return 1;
   }
   triangulate_polygon(points, point, count, vec_unit(area), point + import->largest, out);
   return count - 2;
@@ -80,6 +78,12 @@ static WlsenorStatus import_span(void *context, Span span) {
     }
     for (Index k = 0; k < count; k++)
       point[k] = (Index)mesh->face_points[mesh->face_offsets[f] + k];
+    /* A corner that all but repeats the one before spans at most twice the tolerance. */
+    if (count == 4 &&
+        is_convex(import->draft->points, point, greater(FLATTEST_CORNER, 3 * import->tolerance))) {
+      out[total++] = (DraftFace){{point[0], point[1], point[2], point[3]}, cell};
+      continue;
+    }
     Index pieces = import_polygon(import, point, count, out + total);
     num_lost += pieces == 0;
     for (; pieces > 0; pieces--) out[total++].cell = cell;
