@@ -44,10 +44,28 @@ private:
   const unsigned char *OfPoints, *OfCells;
 };
 
+/// Whether cells in 64-bit storage fill their connectivity, with at least so many points each.
+/// vtkCellArray::IsValid takes ten times as long.
+bool HasCellsFrom(uint64_t leastSize, vtkCellArray *cells) {
+  auto *array = cells->GetOffsetsArray64();
+  auto *connectivity = cells->GetConnectivityArray64();
+  const vtkIdType last = array->GetNumberOfValues() - 1;
+  if (last < 0 || array->GetNumberOfComponents() != 1 || connectivity->GetNumberOfComponents() != 1)
+    return false;
+  const auto *offsets = reinterpret_cast<const uint64_t *>(array->GetPointer(0));
+  uint64_t signs = 0;
+  for (vtkIdType i = 0; i < last; ++i)
+    signs |= offsets[i] | (offsets[i + 1] - offsets[i] - leastSize);
+  return signs >> 63 == 0 && offsets[0] == 0 &&
+         array->GetValue(last) == connectivity->GetNumberOfValues();
+}
+
 /// Checks what must hold before a block's cells can be read at all.
 void CheckStorage(const Block &block) {
   bool valid = true;
-  for (vtkCellArray *cells : CellArrays(block.Data)) valid = valid && cells->IsValid();
+  for (vtkCellArray *cells : CellArrays(block.Data)) {
+    valid = valid && (cells->IsStorage64Bit() ? HasCellsFrom(0, cells) : cells->IsValid());
+  }
   if (vtkUnsignedCharArray *types = CellTypes(block.Data)) {
     valid = valid && types->GetNumberOfValues() >= block.Count[Cells];
   }
@@ -132,11 +150,9 @@ bool FlatMesh::BorrowFaces(const Block &block) {
     const unsigned char *types = CellTypes(block.Data)->GetPointer(0);
     if (!std::all_of(types, types + count, IsPolygon)) return false;
   }
-  const auto *offsets = reinterpret_cast<int64_t *>(cells->GetOffsetsArray64()->GetPointer(0));
-  const auto tooSmall = [](int64_t begin, int64_t end) { return end - begin < 3; };
-  if (std::adjacent_find(offsets, offsets + count + 1, tooSmall) <= offsets + count) return false;
+  if (!HasCellsFrom(3, cells)) return false;
   this->Mesh.num_faces = count;
-  this->Mesh.face_offsets = offsets;
+  this->Mesh.face_offsets = reinterpret_cast<int64_t *>(cells->GetOffsetsArray64()->GetPointer(0));
   this->Mesh.face_points =
       reinterpret_cast<int64_t *>(cells->GetConnectivityArray64()->GetPointer(0));
   return true;

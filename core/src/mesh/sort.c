@@ -22,6 +22,8 @@ typedef struct {
   const MeshKernel *kernel;
   Curve curve;
   Keyed *order;
+  DraftFace *sorted;
+  uint8_t *step;
 } Placing;
 
 static WlsenorStatus place_span(void *context, Span span) {
@@ -55,29 +57,34 @@ static WlsenorStatus place_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
+static WlsenorStatus move_span(void *context, Span span) {
+  const Placing job = *(const Placing *)context;
+  const DraftFace *faces = job.draft->faces;
+  const Index last = job.draft->num_faces - 1;
+  for (Index f = span.begin; f < span.end; f++) {
+    const DraftFace *later = faces + job.order[index_min(f + 4 * LOOK_AHEAD, last)].index;
+    __builtin_prefetch(later, 0, 2);
+    __builtin_prefetch(&later->cell, 0, 2);
+    write_ahead(job.sorted + f, 1);
+    job.sorted[f] = faces[job.order[f].index];
+    job.step[f] = curve_step(job.order[index_max(f - 1, 0)].key, job.order[f].key);
+  }
+  return WLSENOR_OK;
+}
+
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft) {
-  Placing job = {draft, mesh_kernel_select(call->settings.kernel), curve_through(bounds), NULL};
+  Placing job = {.draft = draft,
+                 .kernel = mesh_kernel_select(call->settings.kernel),
+                 .curve = curve_through(bounds)};
   ALLOCATE(&call->scratch, job.order, draft->num_faces);
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, place_span, &job));
   TRY(sort_keyed(call, &job.order, &draft->num_faces));
-  const Keyed *order = job.order;
-  const Index count = draft->num_faces;
-  const DraftFace *faces = draft->faces;
-  DraftFace *sorted;
-  uint8_t *step;
-  ALLOCATE(&call->scratch, sorted, count);
-  ALLOCATE(&call->scratch, step, count);
-  PARALLEL_FOR(call, count)
-  for (Index f = 0; f < count; f++) {
-    const DraftFace *later = faces + order[index_min(f + 4 * LOOK_AHEAD, count - 1)].index;
-    __builtin_prefetch(later, 0, 2);
-    __builtin_prefetch(&later->cell, 0, 2);
-    sorted[f] = faces[order[f].index];
-    step[f] = curve_step(order[index_max(f - 1, 0)].key, order[f].key);
-  }
-  pool_free(&call->scratch, order);
-  pool_free(&call->scratch, faces);
-  draft->faces = sorted;
-  draft->step = step;
+  ALLOCATE(&call->scratch, job.sorted, draft->num_faces);
+  ALLOCATE(&call->scratch, job.step, draft->num_faces);
+  TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, move_span, &job));
+  pool_free(&call->scratch, job.order);
+  pool_free(&call->scratch, draft->faces);
+  draft->faces = job.sorted;
+  draft->step = job.step;
   return WLSENOR_OK;
 }

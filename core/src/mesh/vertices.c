@@ -70,9 +70,12 @@ static WlsenorStatus number_bundles(Call *call, const Job *job, Index chunks) {
   Index count = 0, corners = 0, largest = 0;
   for (Index chunk = 0; chunk < chunks; chunk++) {
     draft->chunk[chunk] = (ChunkStart){count, corners};
-    const Bundles bundles = job->bundles[chunk];
-    for (Bundle *bundle = bundles.item; bundle < bundles.item + bundles.count; bundle++) {
-      stream_ahead(bundle, 1);
+    const Bundle *end = job->bundles[chunk].item + job->bundles[chunk].count;
+    for (Bundle *bundle = job->bundles[chunk].item; bundle < end; bundle++) {
+      write_ahead(bundle, 1);
+      if (bundle + LOOK_AHEAD < end) __builtin_prefetch(ordinal + bundle[LOOK_AHEAD].owner);
+      write_ahead(job->point + count, 1);
+      write_ahead(valence + count, 1);
       const Index point = job->point[count] = bundle->owner, known = ordinal[point];
       valence[count + 1] = 0;
       count += known == 0;

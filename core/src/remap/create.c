@@ -97,29 +97,36 @@ static WlsenorStatus match_spheres(Call *call, const Surface *source, Remap *rem
   return differs ? scale_target(remap, own, source->sphere) : WLSENOR_OK;
 }
 
+/* Sets the entries of the sites that are seeds, and returns their number. */
+static Index mark_seeds(Call *call, const Remap *remap, bool *is_seed) {
+  PARALLEL_FOR(call, remap->num_probes)
+  for (Index i = 0; i < remap->num_probes; i++) {
+    stream_ahead(&remap->probes[i], sizeof(Probe));
+    if (!remap->probes[i].is_mapped) continue;
+    Seeds seeds;
+    sites_find_seeds(&remap->sites, &remap->probes[i].place, &seeds);
+    for (int k = 0; k < seeds.count; k++) {
+#pragma omp atomic write
+      is_seed[seeds.slot[k]] = true;
+    }
+  }
+  Index count = 0;
+  for (Index site = 0; site < remap->sites.graph.num_sites; site++) count += is_seed[site];
+  return count;
+}
+
 /* Detection is prepared at the sites that the rows read, and as far round them as it looks. */
 static WlsenorStatus prepare_detection(Call *call, Remap *remap) {
   const Graph *graph = &remap->sites.graph;
   bool *is_wanted;
   Index *queue, count = 0;
   ALLOCATE_ZEROED(&call->scratch, is_wanted, graph->num_sites);
-  ALLOCATE(&call->scratch, queue, graph->num_sites + 1);
-
-  for (Index i = 0; i < remap->num_probes; i++) {
-    if (!remap->probes[i].is_mapped) continue;
-    Seeds seeds;
-    sites_find_seeds(&remap->sites, &remap->probes[i].place, &seeds);
-    for (int k = 0; k < seeds.count; k++) {
-      count += !is_wanted[seeds.slot[k]];
-      is_wanted[seeds.slot[k]] = true;
-    }
-  }
   remap->has_detector = true;
-  if (count > DENSE_TARGETS * graph->num_sites)
+  if (mark_seeds(call, remap, is_wanted) > DENSE_TARGETS * graph->num_sites)
     return detector_build(call, &remap->pool, &remap->sites, NULL, &remap->detector);
+  ALLOCATE(&call->scratch, queue, graph->num_sites + 1);
   for (const Row *row = remap->rows; row < remap->rows + remap->num_probes; row++)
     for (int j = 0; j < row->count; j++) is_wanted[row_slots(*row)[j]] = true;
-  count = 0;
   for (Index site = 0; site < graph->num_sites; site++)
     if (is_wanted[site]) queue[count++] = site;
   /* A target on a site has no row, but is marked from the rings that one would have had. */

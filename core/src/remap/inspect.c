@@ -54,6 +54,7 @@ WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *near
   }
   for (Index i = 0; i < remap->num_probes; i++) {
     const Probe *probe = &remap->probes[i];
+    stream_ahead(&probe->id, 1);
     if (!probe->is_mapped) continue;
     if (nearest && !remap_has_pieces(remap)) nearest[probe->id] = nearest_tuple(remap, probe);
     if (degree && (degree[probe->id] == NONE || remap->rows[i].degree < degree[probe->id]))

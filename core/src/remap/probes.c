@@ -213,6 +213,7 @@ WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
     ALLOCATE(&remap->pool, remap->target_probe, remap->num_targets);
     for (Index t = 0; t < remap->num_targets; t++) remap->target_probe[t] = NONE;
     for (Index i = 0; i < remap->num_probes; i++) {
+      stream_ahead(&remap->probes[i].id, 1);
       remap->target_probe[remap->probes[i].id] = i;
       remap->distance[remap->probes[i].id] = remap->probes[i].distance;
       remap->num_mapped += remap->probes[i].is_mapped;
