@@ -4,22 +4,29 @@ import os
 import re
 from pathlib import Path
 
-from benchmarks.timing import Times, compare, headline_case, milliseconds, with_threads
+from benchmarks.timing import Times, best_of, compare, headline_case, milliseconds, with_threads
 from validation.report import Report
 
 FIRST, STEP = 0.5, 0.05  # times Resample With Dataset's
 SPEED_UP = 1.7
+TURNS, ROUNDS = 4, 3
 
 
 def measure(repeats: int) -> Times:
     return compare(repeats, *headline_case())
 
 
+def measure_in_turns() -> dict[int, Times]:
+    """The thread counts take turns, so that a busy spell of the machine falls on both."""
+    turns = [{threads: with_threads(threads, measure, ROUNDS) for threads in (1, 2)}
+             for _ in range(TURNS)]
+    return {threads: best_of([turn[threads] for turn in turns]) for threads in (1, 2)}
+
+
 def run(report: Report) -> None:
     model = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     report.text("bench-machine", f"Measured on {os.cpu_count()} cores: {''.join(model[:1])}.")
-    times = {threads: with_threads(threads, measure, 2 if report.quick else 7)
-             for threads in ((1,) if report.quick else (1, 2))}
+    times = {1: with_threads(1, measure, 2)} if report.quick else measure_in_turns()
     report.table(
         "bench-headline",
         ("Threads", "First Apply", "Next time step", "Resample With Dataset",

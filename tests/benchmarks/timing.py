@@ -4,7 +4,7 @@ import multiprocessing
 import os
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any, Callable, Mapping, TypeVar
 
 import numpy as np
@@ -101,6 +101,10 @@ class Times:
     interpolator: float
 
 
+def best_of(rounds: list[Times]) -> Times:
+    return Times(*(min(column) for column in zip(*map(astuple, rounds))))
+
+
 def compare(repeats: int, source: Mesh, target: Mesh, arrays: Mapping[str, Array]) -> Times:
     """The best of each, from rounds that take the filters in turn.
 
@@ -109,6 +113,6 @@ def compare(repeats: int, source: Mesh, target: Mesh, arrays: Mapping[str, Array
     rounds = []
     for _ in range(repeats):
         first, *steps = Inputs(source, target, arrays).time_remap()
-        rounds.append((first, min(steps), Inputs(source, target, arrays).time_resample(),
-                       Inputs(source, target, arrays).time_interpolator()))
-    return Times(*(min(column) for column in zip(*rounds)))
+        rounds.append(Times(first, min(steps), Inputs(source, target, arrays).time_resample(),
+                            Inputs(source, target, arrays).time_interpolator()))
+    return best_of(rounds)

@@ -10,104 +10,98 @@
 /* Faults on small pages would take a third of the set-up time. So all but small blocks are cut
  * from regions of huge pages, in which freed space serves again. */
 enum { CACHE_LINE = 64, SPARE_BYTES = 64, HUGE_PAGE = 2 << 20, LARGEST_SHARED_REGION = 16 << 20 };
-/* Slabs grow fourfold, to just under a huge page, so that with their headers they fill a region. */
-enum { FIRST_SLAB = (32 << 10) - CACHE_LINE, LARGEST_SLAB = 64 * FIRST_SLAB };
+/* Slabs grow fourfold, to a huge page with their spare bytes. */
+enum { FIRST_SLAB = (HUGE_PAGE - SPARE_BYTES) / 64, LARGEST_SLAB = 64 * FIRST_SLAB };
 #ifdef WLSENOR_SANITIZED
 static const size_t LARGE_BLOCK = SIZE_MAX; /* so that ASan guards each block */
 #else
 static const size_t LARGE_BLOCK = 64 << 10;
 #endif
 
-/* Stands directly before the memory that it describes. */
+/* Kept apart from a region's memory, so that the threads that fill a block are the first to touch
+ * its pages. A small block's memory follows it. */
 struct Block {
-  _Alignas(CACHE_LINE) Block *previous; /* in its pool */
-  Block *below, *above;                 /* in its region */
-  void *base;                           /* from malloc; NULL for a block in a region */
+  Block *previous;      /* in its pool */
+  Block *below, *above; /* in its region */
+  char *memory;
   size_t bytes;
 };
 
-/* All but `first`, which is empty, lies in that block's spare bytes. */
 struct Region {
-  Block first;
+  Block bottom; /* has no memory; the lowest block is above it */
   Region *next;
-  char *end;
+  void *base; /* from malloc */
+  char *start, *end;
 };
-
-_Static_assert(sizeof(Region) == sizeof(Block) + SPARE_BYTES,
-               "a region starts with an empty block");
 
 static char *align_up(char *address, size_t alignment) {
   return address + (alignment - (uintptr_t)address % alignment) % alignment;
 }
 
-/* The first place after this block at which another may stand. */
-static char *end_of(Block *block) {
-  return align_up((char *)(block + 1) + block->bytes + SPARE_BYTES, CACHE_LINE);
-}
-
-static Block *allocate_aligned(size_t bytes, size_t alignment) {
-  char *base = malloc(bytes + alignment);
-  if (!base) return NULL;
-  Block *block = (Block *)align_up(base, alignment);
-#ifdef MADV_HUGEPAGE
-  if (alignment == HUGE_PAGE) (void)madvise(block, bytes, MADV_HUGEPAGE);
-#endif
-  *block = (Block){.base = base};
-  return block;
-}
-
-static Block *cut_from(Region *region, size_t needed) {
-  for (Block *below = &region->first; below; below = below->above) {
-    char *place = end_of(below);
-    if ((below->above ? (char *)below->above : region->end) - place < (ptrdiff_t)needed) continue;
-    Block *block = (Block *)place;
-    *block = (Block){.below = below, .above = below->above};
-    if (block->above) block->above->below = block;
-    return below->above = block;
+static bool cut_from(Region *region, Block *block) {
+  char *place = region->start;
+  for (Block *below = &region->bottom;; below = below->above) {
+    const char *end = below->above ? below->above->memory : region->end;
+    if (end - place >= (ptrdiff_t)(block->bytes + SPARE_BYTES)) {
+      *block = (Block){NULL, below, below->above, place, block->bytes};
+      if (block->above) block->above->below = block;
+      below->above = block;
+      return true;
+    }
+    if (!below->above) return false;
+    place = align_up(below->above->memory + below->above->bytes + SPARE_BYTES, CACHE_LINE);
   }
-  return NULL;
+}
+
+static Region *make_region(size_t bytes) {
+  const size_t size = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
+  Region *region = calloc(1, sizeof *region);
+  if (!region || !(region->base = malloc(size + HUGE_PAGE))) {
+    free(region);
+    return NULL;
+  }
+  region->start = align_up(region->base, HUGE_PAGE);
+  region->end = region->start + size;
+#ifdef MADV_HUGEPAGE
+  (void)madvise(region->start, size, MADV_HUGEPAGE);
+#endif
+  return region;
 }
 
 /* A new region is as large as the pool, up to a limit, so that small pools stay small. */
-static Block *cut_from_regions(Pool *pool, size_t needed) {
+static bool cut_from_regions(Pool *pool, Block *block) {
   Region **link = &pool->regions;
-  for (; *link; link = &(*link)->next) {
-    Block *block = cut_from(*link, needed);
-    if (block) return block;
-  }
+  for (; *link; link = &(*link)->next)
+    if (cut_from(*link, block)) return true;
   size_t size = pool_size(pool);
   if (size > LARGEST_SHARED_REGION) size = LARGEST_SHARED_REGION;
-  if (size < sizeof(Region) + needed) size = sizeof(Region) + needed;
-  size = (size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-  Region *region = *link = (Region *)allocate_aligned(size, HUGE_PAGE);
-  if (!region) return NULL;
-  region->next = NULL;
-  region->end = (char *)region + size;
-  return cut_from(region, needed);
+  if (size < block->bytes + SPARE_BYTES) size = block->bytes + SPARE_BYTES;
+  *link = make_region(size);
+  return *link && cut_from(*link, block);
 }
 
 void *pool_allocate(Pool *pool, size_t count, size_t size, bool zeroed) {
   if (count > SIZE_MAX / 4 / size) return NULL;
-  const size_t bytes = count * size, needed = sizeof(Block) + bytes + SPARE_BYTES;
-  Block *block;
-#pragma omp critical(wlsenor_pool)
-  {
-    block =
-        bytes < LARGE_BLOCK ? allocate_aligned(needed, CACHE_LINE) : cut_from_regions(pool, needed);
-    if (block) {
-      block->bytes = bytes;
-      block->previous = pool->last;
-      pool->last = block;
-    }
-  }
+  const size_t bytes = count * size;
+  const bool is_small = bytes < LARGE_BLOCK;
+  Block *block = malloc(sizeof *block + (is_small ? CACHE_LINE + bytes + SPARE_BYTES : 0));
   if (!block) return NULL;
-  return zeroed ? memset(block + 1, 0, bytes) : block + 1;
+  *block = (Block){.memory = is_small ? align_up((char *)(block + 1), CACHE_LINE) : NULL,
+                   .bytes = bytes};
+#pragma omp critical(wlsenor_pool)
+  if (is_small || cut_from_regions(pool, block)) {
+    block->previous = pool->last;
+    pool->last = block;
+  }
+  if (block->memory) return zeroed ? memset(block->memory, 0, bytes) : block->memory;
+  free(block);
+  return NULL;
 }
 
 static void free_block(Block *block) {
   if (block->below) block->below->above = block->above;
   if (block->above) block->above->below = block->below;
-  free(block->base);
+  free(block);
 }
 
 static void free_blocks(Pool *pool, const Block *mark) {
@@ -121,11 +115,12 @@ static void free_blocks(Pool *pool, const Block *mark) {
 void pool_trim(Pool *pool) {
   for (Region **link = &pool->regions; *link;) {
     Region *region = *link;
-    if (region->first.above) {
+    if (region->bottom.above) {
       link = &region->next;
     } else {
       *link = region->next;
-      free(region->first.base);
+      free(region->base);
+      free(region);
     }
   }
 }
@@ -161,7 +156,7 @@ void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit) {
   free_blocks(pool, NULL);
   size_t bytes = 0;
   for (const Region *region = pool->regions; region; region = region->next)
-    bytes += (size_t)(region->end - (const char *)region);
+    bytes += (size_t)(region->end - region->start);
   if (bytes <= limit) pool->regions = atomic_exchange(&reserve->regions, pool->regions);
   pool_trim(pool);
 }
@@ -169,7 +164,7 @@ void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit) {
 void pool_free(Pool *pool, const void *memory) {
   if (!memory) return;
   Block **link = &pool->last;
-  while (*link + 1 != memory) link = &(*link)->previous;
+  while ((*link)->memory != memory) link = &(*link)->previous;
   Block *block = *link;
   *link = block->previous;
   free_block(block);

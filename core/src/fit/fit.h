@@ -77,7 +77,7 @@ int fit_count_rings(int degree);
 struct Row {
   const double *weight; /* the slots follow the weights */
   int16_t count;
-  int8_t degree;
+  int8_t degree;                        /* NONE for a place that is not mapped */
   uint8_t num_idle : 4, half_rings : 4; /* half_rings is 0 unless the slots are the whole stencil */
   float sum;                            /* of absolute weights */
 };

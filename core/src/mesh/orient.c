@@ -120,9 +120,14 @@ static WlsenorStatus join_all(Call *call, Sets *sets) {
   ALLOCATE(&call->scratch, job.waiting, draft->num_faces + chunks);
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, join_span, &job));
   sets->num_roots = job.num_roots;
-  for (ptrdiff_t chunk = 0; chunk < chunks; chunk++)
-    for (const Index *face = job.waiting + chunk * (FACES_PER_CHUNK + 1); *face != NONE; face++)
+  for (Index chunk = 0; chunk < chunks; chunk++) {
+    const Index *waiting = job.waiting + (ptrdiff_t)chunk * (FACES_PER_CHUNK + 1);
+    PREFETCH(sets->link, draft->chunk[chunk].vertex, draft->chunk[chunk + 1].vertex);
+    for (const Index *face = waiting; *face != NONE; face++)
+      __builtin_prefetch(draft->vertex + 4 * (ptrdiff_t)*face);
+    for (const Index *face = waiting; *face != NONE; face++)
       if (!is_joined(sets->link, draft->vertex + 4 * (ptrdiff_t)*face)) join_face(sets, *face);
+  }
   return WLSENOR_OK;
 }
 

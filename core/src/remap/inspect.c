@@ -43,23 +43,31 @@ static Index nearest_tuple(const Remap *remap, const Probe *probe) {
                                                nearest_corner(sites->surface, probe));
 }
 
+/* The lowest of its probes'. */
+static int8_t target_degree(const Remap *remap, Index target) {
+  if (!remap_has_pieces(remap))
+    return (int8_t)(remap->target_probe[target] == NONE
+                        ? NONE
+                        : remap->rows[remap->target_probe[target]].degree);
+  const Lists *pieces = &remap->pieces.of_target;
+  Index degree = list_length(pieces, target) > 0 ? WLSENOR_MAX_DEGREE : NONE;
+  for (Index i = pieces->start[target]; i < pieces->start[target + 1]; i++)
+    degree = index_min(degree, remap->rows[pieces->item[i]].degree);
+  return (int8_t)degree;
+}
+
 WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *nearest, int8_t *degree,
                                         double *distance) {
   if (!remap) return WLSENOR_INVALID_ARGUMENT;
   for (Index t = 0; t < remap->num_targets; t++) {
     const Index piece = nearest && remap_has_pieces(remap) ? remap_largest_piece(remap, t) : NONE;
     if (nearest) nearest[t] = piece == NONE ? NONE : nearest_tuple(remap, &remap->probes[piece]);
-    if (degree) degree[t] = NONE;
+    if (degree) degree[t] = target_degree(remap, t);
     if (distance) distance[t] = remap->distance[t];
   }
-  for (Index i = 0; i < remap->num_probes; i++) {
-    const Probe *probe = &remap->probes[i];
-    stream_ahead(&probe->id, 1);
-    if (!probe->is_mapped) continue;
-    if (nearest && !remap_has_pieces(remap)) nearest[probe->id] = nearest_tuple(remap, probe);
-    if (degree && (degree[probe->id] == NONE || remap->rows[i].degree < degree[probe->id]))
-      degree[probe->id] = remap->rows[i].degree;
-  }
+  for (Index i = 0; nearest && !remap_has_pieces(remap) && i < remap->num_probes; i++)
+    if (remap->probes[i].is_mapped)
+      nearest[remap->probes[i].id] = nearest_tuple(remap, &remap->probes[i]);
   return WLSENOR_OK;
 }
 

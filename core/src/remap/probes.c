@@ -199,6 +199,23 @@ static WlsenorStatus keep_cell_centers(const Setup *setup, Remap *remap) {
   return WLSENOR_OK;
 }
 
+/* For targets that have one probe at most. */
+static WlsenorStatus index_probes(Call *call, Remap *remap) {
+  ALLOCATE(&remap->pool, remap->target_probe, remap->num_targets);
+  for (Index t = 0; t < remap->num_targets; t++) remap->target_probe[t] = NONE;
+  Index num_mapped = 0;
+  PARALLEL_REDUCE(call, remap->num_probes, reduction(+ : num_mapped))
+  for (Index i = 0; i < remap->num_probes; i++) {
+    const Probe *probe = &remap->probes[i];
+    stream_ahead(probe, sizeof *probe);
+    remap->target_probe[probe->id] = i;
+    remap->distance[probe->id] = probe->distance;
+    num_mapped += probe->is_mapped;
+  }
+  remap->num_mapped = num_mapped;
+  return WLSENOR_OK;
+}
+
 WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
   ALLOCATE(&remap->pool, remap->distance, remap->num_targets);
   ALLOCATE_ZEROED(&remap->pool, remap->target_area, remap->num_targets);
@@ -210,14 +227,7 @@ WlsenorStatus remap_make_probes(Call *call, const Setup *setup, Remap *remap) {
       remap->num_mapped += list_length(&remap->pieces.of_target, t) > 0;
   } else {
     TRY((remap->targets_are_cells ? probe_centers : probe_points)(call, setup, remap));
-    ALLOCATE(&remap->pool, remap->target_probe, remap->num_targets);
-    for (Index t = 0; t < remap->num_targets; t++) remap->target_probe[t] = NONE;
-    for (Index i = 0; i < remap->num_probes; i++) {
-      stream_ahead(&remap->probes[i].id, 1);
-      remap->target_probe[remap->probes[i].id] = i;
-      remap->distance[remap->probes[i].id] = remap->probes[i].distance;
-      remap->num_mapped += remap->probes[i].is_mapped;
-    }
+    TRY(index_probes(call, remap));
   }
   remap->is_identity = are_identical(remap->sites.surface, remap->target);
   settle_on_sites(remap);

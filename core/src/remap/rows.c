@@ -66,7 +66,8 @@ static WlsenorStatus fit_span(void *context, Span span) {
         walker_expect(&job->fitters[span.thread].walker,
                       sites_first_seed(&remap->sites, &later->place), false);
       if (!probe->is_mapped || probe->is_at_site || interpolates) {
-        remap->rows[i] = (Row){.degree = (int8_t)exact_degree, .sum = probe->is_mapped};
+        remap->rows[i] = (Row){.degree = (int8_t)(probe->is_mapped ? exact_degree : NONE),
+                               .sum = probe->is_mapped};
       } else if (!shares_fit(remap, i - 1, i)) {
         anchors[count] = remap_anchor(remap, i);
         for (Index next = i + 1; shares_fit(remap, i, next); next++)
