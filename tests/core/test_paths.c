@@ -65,6 +65,48 @@ static void kernels_find_the_same_rings_round_holes(void) {
   }
 }
 
+/* Grids that meet in a node with so many faces. */
+static Mesh star(int count, int cells) {
+  Mesh whole = empty_mesh(0, 0);
+  for (int k = 0; k < count; k++) {
+    const double a = 2 * PI * k / count, b = 2 * PI * (k + 1) / count;
+    const Mesh arm = grid(cells, cells);
+    for (Point *p = arm.points; p < arm.points + arm.num_points; p++)
+      *p = (Point){p->x * cos(a) + p->y * cos(b), p->x * sin(a) + p->y * sin(b), 0};
+    whole = joined(whole, arm);
+  }
+  return whole;
+}
+
+static Point aside(Point p) {
+  return (Point){0.05 * p.x + 0.1, 0.05 * p.y, 0.5};
+}
+
+static Point centered(Point p) {
+  return (Point){0.7 * p.x - 0.35, 0.7 * p.y - 0.35, 0};
+}
+
+/* A distant island of other faces, with a missing value, turns every short cut for stencils off. */
+static void short_cuts_find_the_same_stencils(void) {
+  const Mesh target = mapped(jittered_grid(29), centered), island = mapped(grid(1, 1), aside);
+  for (int k = 0; k < 8; k++) {
+    const int triangles = k % 2;
+    const Mesh land = split(star(3 + k / 2, 24), triangles);
+    const Mesh plain = joined(land, split(island, triangles)),
+               mixed = joined(land, split(island, !triangles));
+    double *values = at_points(plain, rough);
+    const Outcome quick = remap(plain, target, values, defaults()),
+                  seen = detect(plain, values, defaults());
+    values[land.num_points] = NAN;
+    const Outcome walked = remap(mixed, target, values, defaults());
+    CHECK(quick.num_marks > 0 && memcmp(quick.marker, walked.marker, (size_t)quick.count) == 0);
+    CHECK_BELOW(largest_difference(quick.values, walked.values, quick.count), 1e-10);
+    CHECK_BELOW(
+        largest_difference(seen.alpha, detect(mixed, values, defaults()).alpha, land.num_faces),
+        1e-12);
+  }
+}
+
 static Point bend(Point p) {
   return (Point){(1 + 2e-3 * p.y) * cos(p.x), (1 + 2e-3 * p.y) * sin(p.x), 0};
 }
@@ -144,6 +186,7 @@ static void threads_can_share_one_remap(void) {
 int main(void) {
   RUN(kernels_agree_with_lapack);
   RUN(kernels_find_the_same_rings_round_holes);
+  RUN(short_cuts_find_the_same_stencils);
   RUN(doubtful_stencils_go_to_lapack);
   RUN(results_are_bit_identical_for_any_thread_count);
   RUN(threads_can_share_one_remap);

@@ -130,21 +130,15 @@ INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *b
 
 /* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin), or 0 where the
  * alphas differ only by the rounding of the values. */
-INLINE void average_lanes(const Averaging *job, Index first, int count) {
-  const Graph *graph = job->graph;
+INLINE void average_lanes(const Averaging *job, Index first, const Index begin[LANES + 1]) {
   const double *alpha = job->indicators.alpha;
-  const Lists *elements = &graph->site_elements;
-  const Index end = elements->start[graph->num_sites];
-  IndexLanes begin, length;
+  const Lists *elements = &job->graph->site_elements;
+  const Index end = elements->start[job->graph->num_sites];
   Index longest = 0;
-  for (int lane = 0; lane < LANES; lane++) {
-    const Index *start =
-        elements->start + first + (count == LANES ? lane : index_min(lane, count - 1));
-    begin[lane] = start[0];
-    longest = index_max(longest, length[lane] = start[1] - start[0]);
-  }
+  for (int lane = 0; lane < LANES; lane++)
+    longest = index_max(longest, begin[lane + 1] - begin[lane]);
   FOR_EACH_REGISTER {
-    const Real size = load_integers(length + lane0);
+    const Real size = load_integers(begin + lane0 + 1) - load_integers(begin + lane0);
     Real kept[HUB_SIZE], sum = {0}, number = {0}, low = {0}, high = {0}, deviation = {0};
     for (Index c = 0; c < longest; c++) {
       const Real own = gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
@@ -180,10 +174,10 @@ static void average_alphas(const Averaging *job, Index begin, Index end) {
         elements.item[elements.start[index_min(first + SITES_AHEAD, own.graph->num_sites - 1)]];
     PREFETCH(own.indicators.alpha, ahead, ahead + 3 * LANES);
     stream_ahead(elements.item + elements.start[first], 6 * sizeof(IndexLanes));
-    if (end - first >= LANES)
-      average_lanes(&own, first, LANES);
-    else
-      average_lanes(&own, first, end - first);
+    Index padded[LANES + 1];
+    for (int k = 0; k <= LANES && end - first < LANES; k++)
+      padded[k] = elements.start[index_min(first + k, end)];
+    average_lanes(&own, first, end - first < LANES ? padded : elements.start + first);
   }
 }
 
