@@ -95,10 +95,12 @@ static void short_cuts_find_the_same_stencils(void) {
     const Mesh plain = joined(land, split(island, triangles)),
                mixed = joined(land, split(island, !triangles));
     double *values = at_points(plain, rough);
-    const Outcome quick = remap(plain, target, values, defaults()),
+    Settings settings = defaults();
+    settings.remap.sigma = k < 4 ? 0 : 1.3; /* which leaves the rim of a stencil without weight */
+    const Outcome quick = remap(plain, target, values, settings),
                   seen = detect(plain, values, defaults());
     values[land.num_points] = NAN;
-    const Outcome walked = remap(mixed, target, values, defaults());
+    const Outcome walked = remap(mixed, target, values, settings);
     CHECK(quick.num_marks > 0 && memcmp(quick.marker, walked.marker, (size_t)quick.count) == 0);
     CHECK_BELOW(largest_difference(quick.values, walked.values, quick.count), 1e-10);
     CHECK_BELOW(
