@@ -69,7 +69,7 @@ static void kernels_find_the_same_rings_round_holes(void) {
 static Mesh star(int count, int cells) {
   Mesh whole = empty_mesh(0, 0);
   for (int k = 0; k < count; k++) {
-    const double a = 2 * PI * k / count, b = 2 * PI * (k + 1) / count;
+    const double a = 2 * PI * k / count, b = 2 * PI * ((k + 1) % count) / count;
     const Mesh arm = grid(cells, cells);
     for (Point *p = arm.points; p < arm.points + arm.num_points; p++)
       *p = (Point){p->x * cos(a) + p->y * cos(b), p->x * sin(a) + p->y * sin(b), 0};

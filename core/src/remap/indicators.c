@@ -56,7 +56,7 @@ void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds
       for (size_t c = 0; c < width; c++) out[c] = (ProbeIndicators){NAN, NAN};
       continue;
     }
-    Index site[MAX_SEEDS];
+    Index site[MAX_SEEDS] = {0};
     int flags = 0, near = transfer->probe_flags[i];
     if (needs_stencil(remap, i))
       near |= flags_of_stencil(transfer, &transfer->fitters[probes.thread], seeds);
