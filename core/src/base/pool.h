@@ -72,7 +72,7 @@ static inline void stream_ahead(const void *piece, size_t bytes) {
 static inline void write_ahead(void *piece, size_t bytes) {
   for (size_t at = 0; at < bytes; at += 64)
     // NOLINTNEXTLINE(performance-no-int-to-ptr): no pointer may be formed past the block
-    __builtin_prefetch((void *)((uintptr_t)piece + 2048 + at), 1);
+    __builtin_prefetch((void *)((uintptr_t)piece + STREAM_DISTANCE / 2 + at), 1);
 }
 
 /* Returns the unused end of the last piece. */

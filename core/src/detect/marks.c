@@ -104,7 +104,7 @@ static __attribute__((noinline)) bool stands_out(const Marking *marking, Fitter 
   const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
   const double *scatter = marking->scatter;
   const Lists *neighbors = &fitter->walker.graph->neighbors;
-  int num_clear = 0;
+  int num_clear = 0; /* mostly enough, which saves sorting */
   for (int j = stencil->outer; j < stencil->count; j++) {
     const Index other = stencil->slot[j];
     if (other >= 0)

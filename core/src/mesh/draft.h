@@ -91,8 +91,7 @@ void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Ve
 /* Removes the dropped faces and those without area, and sorts the rest along the Morton curve. */
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
 
-/* Fills `vertex`, `position`, `chunk` and `edges_from`. For draft_match_edges, which allocates
- * them. */
+/* The first step of draft_match_edges. Fills `vertex`, `position`, `chunk` and `edges_from`. */
 WlsenorStatus draft_number_vertices(Call *call, Draft *draft);
 
 /* Fills all that is kept per vertex or half-edge. */
