@@ -101,7 +101,10 @@ static inline double row_apply(int count, const Index *slot, const double *weigh
 }
 
 static inline double seeds_interpolate(const Seeds *seeds, const double *values) {
-  return row_apply(seeds->count, seeds->slot, seeds->weight, values);
+  const double first = values[seeds->slot[0]];
+  double sum = 0;
+  for (int k = 1; k < seeds->count; k++) sum += seeds->weight[k] * (values[seeds->slot[k]] - first);
+  return first + sum;
 }
 
 #endif

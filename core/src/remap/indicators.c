@@ -56,19 +56,19 @@ void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds
       for (size_t c = 0; c < width; c++) out[c] = (ProbeIndicators){NAN, NAN};
       continue;
     }
-    Index site[MAX_SEEDS] = {0};
+    Seeds at_sites = *seeds;
     int flags = 0, near = transfer->probe_flags[i];
     if (needs_stencil(remap, i))
       near |= flags_of_stencil(transfer, &transfer->fitters[probes.thread], seeds);
     for (int k = 0; k < seeds->count; k++)
-      flags |= transfer->flags[site[k] = slot_site(graph, seeds->slot[k])];
+      flags |= transfer->flags[at_sites.slot[k] = slot_site(graph, seeds->slot[k])];
     transfer->probe_marks[i] =
         (flags & SITE_MARKED) | ((near | flags) & SITE_MARKED ? IS_MARKED : 0);
     for (size_t c = 0; c < width; c++) {
       /* A face with a missing corner has no alpha, though part of it has values. */
       const double alpha = containing_alpha(remap, &remap->probes[i], &component[c]);
       out[c] = (ProbeIndicators){isnan(alpha) ? 0 : alpha,
-                                 row_apply(seeds->count, site, seeds->weight, component[c].beta)};
+                                 seeds_interpolate(&at_sites, component[c].beta)};
     }
   }
 }
