@@ -78,6 +78,24 @@ static void distances_are_those_of_a_full_search(void) {
   }
 }
 
+/* Each target lies on a node, whose faces all have their own values and about the same facing. A
+ * turn changes the order in which the search meets them. */
+static void ties_do_not_depend_on_the_order_of_the_search(void) {
+  const Mesh target = jittered_grid(30);
+  for (int p = 0; p < target.num_points; p++) target.points[p].z = uniform(0, 0.015);
+  const Mesh source = flipped_soup(target);
+  double *values = NEW(double, source.num_points);
+  for (int p = 0; p < source.num_points; p++) values[p] = p;
+  Settings settings = with_method(WLSENOR_METHOD_NEAREST);
+  settings.surface.feature_angle = 0;
+  const Outcome plain = remap(source, target, values, settings);
+  for (int k = 0; k < 3; k++) {
+    const Motion motion = random_motion(1);
+    const Outcome out = remap(moved(source, motion), moved(target, motion), values, settings);
+    CHECK(largest_difference(out.values, plain.values, out.count) == 0);
+  }
+}
+
 static Point beside(Point p) {
   return (Point){p.x + 3, p.y, p.z};
 }
@@ -113,6 +131,7 @@ static void large_meshes_are_oriented_part_by_part(void) {
 
 int main(void) {
   RUN(distances_are_those_of_a_full_search);
+  RUN(ties_do_not_depend_on_the_order_of_the_search);
   RUN(large_meshes_are_oriented_part_by_part);
   return report_tests();
 }

@@ -4,11 +4,9 @@
 /* After this many leaves, a distant search only looks for faces within its exact range. */
 enum { MAX_DISTANT_LEAVES = 48 };
 
-/* Squares of steps up to about this, summed and shifted by four bits, fit 31 bits. */
+/* Squares of steps up to about this, summed, fit 31 bits. */
 enum { FARTHEST_STEP = 6000 };
 enum { STEPS_PER_LEAF = 250 };
-
-_Static_assert(LEAF_SIZE == 16, "a face's place in its leaf takes four bits");
 
 static Box bound_leaf(const FaceTree *tree, const TreeNode *leaf) {
   const Graph *nodes = &tree->surface->nodes;
@@ -51,28 +49,41 @@ typedef struct {
   const Query *query;
   Contest contest;
   int num_leaves;
-  Index leaf; /* of the leading face */
+  Index leaf; /* of the last face that entered */
 } Search;
 
-static void try_face(Search *search, Index face, Index leaf) {
-  const Query *query = search->query;
-  Place place = place_on_face(&search->tree->surface->nodes, face);
-  const Facet facet = place_facet(&search->tree->surface->nodes, &place);
-  if (query->least_facing > 0 &&
-      vec_dot(vec_unit(facet_area_vector(&facet)), query->normal) < query->least_facing)
-    return;
-  const double distance2 = find_closest_on(&facet, query->point, place.weight);
-  if (contest_enter(&search->contest, &place, distance2)) search->leaf = leaf;
+static bool faces_wrong_way(const Search *search, const Place *place) {
+  const Facet facet = place_facet(&search->tree->surface->nodes, place);
+  return vec_dot(vec_unit(facet_area_vector(&facet)), search->query->normal) <
+         search->query->least_facing;
 }
 
-/* Tries the faces by the distance to their boxes, nearest first, which rules most of them out. */
+/* For up to WIDTH faces. */
+static void try_faces(Search *search, const Index *face, int count, Index leaf) {
+  const Graph *nodes = &search->tree->surface->nodes;
+  FaceLanes faces;
+  for (int k = 0; k < WIDTH; k++)
+    face_lanes_set(&faces, k, place_on_face(nodes, face[index_min(k, count - 1)]).node, 4);
+  const Facets facets = load_facets(nodes->position, &faces, 0);
+  const Real3 point = broadcast3(search->query->point);
+  const Closest closest = find_closest(&facets, &point);
+  for (int k = 0; k < count; k++) {
+    if (!contest_admits(&search->contest, closest.distance2[k])) continue;
+    Place place = place_on_face(nodes, face[k]);
+    if (search->query->least_facing > 0 && faces_wrong_way(search, &place)) continue;
+    for (int j = 0; j < 4; j++) place.weight[j] = closest.weight[j][k];
+    contest_enter(&search->contest, &place, closest.distance2[k]);
+    search->leaf = leaf;
+  }
+}
+
+/* Tries the faces whose boxes are near enough. */
 static void search_leaf(Search *search, Index leaf) {
   const TreeNode *node = &search->tree->boxes.nodes[leaf];
   const int count = node->end - node->begin;
   if (count == 0) return;
 
-  /* Steps are whole numbers, rounded so that no face seems farther than it is. The face's number
-   * rides in the low bits of its squared distance. */
+  /* Steps are whole numbers, rounded so that no face seems farther than it is. */
   const SmallBoxes *boxes = &search->tree->small[node->leaf];
   const double scale = boxes->scale;
   const Vec3 d = vec_scale(vec_sub(search->query->point, node->box.low), scale);
@@ -80,7 +91,7 @@ static void search_leaf(Search *search, Index leaf) {
   const int at[3] = {(int)range_clamp(reach, d.x + FARTHEST_STEP) - FARTHEST_STEP,
                      (int)range_clamp(reach, d.y + FARTHEST_STEP) - FARTHEST_STEP,
                      (int)range_clamp(reach, d.z + FARTHEST_STEP) - FARTHEST_STEP};
-  int32_t key[LEAF_SIZE], nearest = NONE;
+  int32_t gap2[LEAF_SIZE];
 #pragma omp simd
   for (int k = 0; k < LEAF_SIZE; k++) {
     int sum = 0;
@@ -90,17 +101,17 @@ static void search_leaf(Search *search, Index leaf) {
           1;
       sum += gap * gap;
     }
-    key[k] = k < count ? 16 * sum + k : INT32_MAX;
+    gap2[k] = sum;
   }
-  for (int tried = 0; tried < count; tried++) {
-    /* The keys that were tried wrap round to the largest numbers. */
-    const uint32_t floor = (uint32_t)nearest + 1;
-    uint32_t above = UINT32_MAX;
-#pragma omp simd reduction(min : above)
-    for (int k = 0; k < LEAF_SIZE; k++) above = key[k] - floor < above ? key[k] - floor : above;
-    nearest = (int32_t)(floor + above);
-    if (nearest >> 4 > search->contest.bound2 * square(scale)) return;
-    try_face(search, node->begin + (nearest & 15), leaf);
+  for (int k = 0; k < count;) {
+    const double bound2 = search->contest.bound2 * square(scale);
+    Index face[WIDTH] = {0};
+    int listed = 0;
+    for (; k < count && listed < WIDTH; k++) {
+      face[listed] = node->begin + k;
+      listed += gap2[k] <= bound2;
+    }
+    if (listed > 0) try_faces(search, face, listed, leaf);
   }
 }
 
@@ -116,7 +127,7 @@ static void search_subtree(Search *search, Index n) {
   const TreeNode *node = &search->tree->boxes.nodes[n];
   if (node->right == NONE) {
     search_leaf(search, n);
-    if (++search->num_leaves >= MAX_DISTANT_LEAVES && search->contest.best.face != NONE)
+    if (++search->num_leaves >= MAX_DISTANT_LEAVES && search->contest.count > 0)
       search->contest.bound2 = lesser(search->contest.bound2, square(search->query->exact_within));
     return;
   }
@@ -129,7 +140,9 @@ static void search_subtree(Search *search, Index n) {
 
 static Found find(const FaceTree *tree, const Query *query, Index *leaf) {
   const TreeNode *nodes = tree->boxes.nodes;
-  Search search = {tree, query, contest_open(tree, query), 0, *leaf};
+  Search search;
+  search.tree = tree, search.query = query, search.num_leaves = 0, search.leaf = *leaf;
+  contest_open(&search.contest, tree, query);
   /* Starts low, at the first box that holds the point, and checks the rest on the way up. */
   Index n = *leaf;
   while (n > 0 && box_distance2(nodes[n].box, query->point) > 0) n = nodes[n].parent;

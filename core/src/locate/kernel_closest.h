@@ -110,15 +110,4 @@ static Closest find_closest(const Facets *facets, const Real3 *point) {
   return closest;
 }
 
-/* For one face. Returns the squared distance. */
-static double find_closest_on(const Facet *facet, Vec3 point, double weight[4]) {
-  Facets facets;
-  for (int k = 0; k < 4; k++) facets.corner[k] = broadcast3(facet->corner[k]);
-  facets.is_triangle = broadcast(facet->count) == 3;
-  const Real3 points = broadcast3(point);
-  const Closest closest = find_closest(&facets, &points);
-  for (int k = 0; k < 4; k++) weight[k] = closest.weight[k][0];
-  return closest.distance2[0];
-}
-
 #endif

@@ -15,120 +15,142 @@ static const double INWARD_STEP = 1e-3;
 static const double NEAR_SHARED = 0.25;
 /* Of the faces that meet in a hub, this many are compared. */
 enum { MAX_TIES = 4 * HUB_SIZE };
+_Static_assert(MAX_TIES % LANES == 0, "they are measured in whole registers");
 
-/* What decides between equally near faces, in order. Less is better. */
-typedef struct {
-  double aversion; /* minus the cosine to the query's normal */
-  double inward_gap, center_gap;
-  Vec3 center;
-} Merit;
-
+/* The faces that are as near as any so far. Who wins does not depend on their order. */
 typedef struct {
   const FaceTree *tree;
   const Query *query;
-  Place best;
-  Merit merit;                  /* of the best, once there is a tie */
   double distance, tie, bound2; /* bound2 is the square of distance + tie */
-  int num_ties;
-  Index shared[4]; /* the nodes that all the equally near faces have; NONE for the others */
+  int count;
+  Found tied[MAX_TIES];
 } Contest;
 
 static inline double tie_at(const FaceTree *tree, Vec3 point) {
   return DISTANCE_TIE * tree->surface->mean_edge_length + ROUNDING_TIE * vec_largest(point);
 }
 
-static inline Contest contest_open(const FaceTree *tree, const Query *query) {
-  return (Contest){.tree = tree,
-                   .query = query,
-                   .best.face = NONE,
-                   .distance = query->reach,
-                   .tie = tie_at(tree, query->point),
-                   .bound2 = square(query->reach)};
+static inline void contest_open(Contest *contest, const FaceTree *tree, const Query *query) {
+  contest->tree = tree;
+  contest->query = query;
+  contest->distance = query->reach;
+  contest->tie = tie_at(tree, query->point);
+  contest->bound2 = square(query->reach);
+  contest->count = 0;
 }
 
-/* Negative, zero or positive as a is less than, about equal to, or more than b. */
-static int compare_within(double a, double b, double tolerance) {
-  return (a > b + tolerance) - (a < b - tolerance);
+/* Keeps the faces whose measure is within the tolerance of the least. */
+static void keep_least(Contest *contest, const double *measure, double tolerance) {
+  double least = INFINITY;
+  for (int i = 0; i < contest->count; i++) least = lesser(measure[i], least);
+  int kept = 0;
+  for (int i = 0; i < contest->count; i++)
+    if (!(measure[i] > least + tolerance)) contest->tied[kept++] = contest->tied[i];
+  contest->count = kept;
 }
 
-/* Geometry alone, so that numbering does not matter, and measures that ignore rotation for as long
- * as any of them differs. */
-static Merit merit_of(const Contest *contest, const Place *place) {
+static inline bool contest_admits(const Contest *contest, double distance2) {
+  return distance2 <= contest->bound2 && !isinf(distance2);
+}
+
+/* For a place that it admits. */
+static void contest_enter(Contest *contest, const Place *place, double distance2) {
+  const double distance = sqrt(distance2);
+  if (distance < contest->distance) {
+    contest->distance = distance;
+    int kept = 0;
+    for (int i = 0; i < contest->count; i++)
+      if (contest->tied[i].distance <= distance + contest->tie)
+        contest->tied[kept++] = contest->tied[i];
+    contest->count = kept;
+  }
+  if (contest->count < MAX_TIES) contest->tied[contest->count++] = (Found){*place, distance};
+  const double bound = contest->distance + (contest->count < MAX_TIES ? 1 : -1) * contest->tie;
+  contest->bound2 = bound * fabs(bound);
+}
+
+static void measure_inward_gaps(const Contest *contest, double *gap) {
+  const Real3 inside =
+      broadcast3(vec_step(contest->query->point, INWARD_STEP, contest->query->inward));
+  for (int lane0 = 0; lane0 < contest->count; lane0 += WIDTH) {
+    FaceLanes faces;
+    for (int k = 0; k < WIDTH; k++)
+      face_lanes_set(&faces, k, contest->tied[index_min(lane0 + k, contest->count - 1)].place.node,
+                     4);
+    const Facets facets = load_facets(contest->tree->surface->nodes.position, &faces, 0);
+    AT(gap) = real_sqrt(find_closest(&facets, &inside).distance2);
+  }
+}
+
+static Facet facet_of(const Contest *contest, int i) {
+  return place_facet(&contest->tree->surface->nodes, &contest->tied[i].place);
+}
+
+static Vec3 center_of(const Contest *contest, int i) {
+  const Facet facet = facet_of(contest, i);
+  return facet_center(&facet);
+}
+
+/* Chooses by geometry alone, so that numbering does not matter, and by measures that ignore
+ * rotation for as long as any of them differs. */
+static Place break_tie(Contest *contest) {
   const Query *query = contest->query;
-  const Facet facet = place_facet(&contest->tree->surface->nodes, place);
-  const Vec3 center = facet_center(&facet),
-             inside = vec_step(query->point, INWARD_STEP, query->inward);
-  double weight[4];
-  return (Merit){-vec_dot(vec_unit(facet_area_vector(&facet)), query->normal),
-                 vec_norm2(query->inward) > 0 ? sqrt(find_closest_on(&facet, inside, weight)) : 0,
-                 sqrt(vec_distance2(center, query->point)), center};
-}
-
-static bool wins_tie(Contest *contest, const Place *place) {
-  if (contest->num_ties == 1) contest->merit = merit_of(contest, &contest->best);
-  const Merit own = merit_of(contest, place), *other = &contest->merit;
-  int order = compare_within(own.aversion, other->aversion, FACING_TIE);
-  if (order == 0) order = compare_within(own.inward_gap, other->inward_gap, contest->tie);
-  if (order == 0) order = compare_within(own.center_gap, other->center_gap, contest->tie);
-  const bool wins = order != 0 ? order < 0 : vec_precedes(own.center, other->center);
-  if (wins) contest->merit = own;
-  return wins;
+  double measure[MAX_TIES] = {0};
+  for (int i = 0; i < contest->count; i++) {
+    const Facet facet = facet_of(contest, i);
+    measure[i] = -vec_dot(vec_unit(facet_area_vector(&facet)), query->normal);
+  }
+  keep_least(contest, measure, FACING_TIE);
+  if (contest->count > 1 && vec_norm2(query->inward) > 0) {
+    measure_inward_gaps(contest, measure);
+    keep_least(contest, measure, contest->tie);
+  }
+  for (int i = 0; i < contest->count; i++)
+    measure[i] = sqrt(vec_distance2(center_of(contest, i), query->point));
+  keep_least(contest, measure, contest->tie);
+  int first = 0;
+  for (int i = 1; i < contest->count; i++)
+    if (vec_precedes(center_of(contest, i), center_of(contest, first))) first = i;
+  return contest->tied[first].place;
 }
 
 static bool is_among(Index node, const Index nodes[4]) {
   return node == nodes[0] || node == nodes[1] || node == nodes[2] || node == nodes[3];
 }
 
-static void note_shared_nodes(Contest *contest, const Place *place, bool is_tie) {
-  for (int k = 0; k < 4; k++) {
-    if (!is_tie)
-      contest->shared[k] = place->node[k];
-    else if (!is_among(contest->shared[k], place->node))
-      contest->shared[k] = NONE;
-  }
-}
-
 /* Over a hollow edge or corner, the faces on either side are equally near at different points.
  * What they share is the one answer that does not depend on which of them won. */
-static void move_to_shared_nodes(const Contest *contest, Place *place) {
+static void move_to_shared_nodes(const Contest *contest, const Index shared[4], Place *place) {
   const Graph *nodes = &contest->tree->surface->nodes;
   const Index *node = place->node;
   int kept[4], count = 0;
   double weight = 0;
   for (int k = 0; k < place_count_nodes(place); k++) {
-    if (is_among(node[k], contest->shared))
+    if (is_among(node[k], shared))
       kept[count++] = k;
     else
       weight += place->weight[k];
   }
   if (count == 0 || count > 2 || weight == 0 || weight > NEAR_SHARED) return;
   place_move_to_node(place, kept[0]);
-  const Vec3 a = nodes->position[node[kept[0]]], b = nodes->position[node[kept[count - 1]]];
-  const double share = count == 1 ? 0
-                                  : closest_share(broadcast3(a), broadcast3(b),
-                                                  broadcast3(contest->query->point))[0];
-  place->weight[kept[count - 1]] = share;
-  place->weight[kept[0]] = 1 - share;
+  if (count == 1) return;
+  const Real3 a = broadcast3(nodes->position[node[kept[0]]]),
+              b = broadcast3(nodes->position[node[kept[1]]]);
+  place->weight[kept[1]] = closest_share(a, b, broadcast3(contest->query->point))[0];
+  place->weight[kept[0]] = 1 - place->weight[kept[1]];
 }
 
-/* Returns whether the place takes the lead. */
-static bool contest_enter(Contest *contest, const Place *place, double distance2) {
-  if (!(distance2 <= contest->bound2) || isinf(distance2)) return false;
-  const double distance = sqrt(distance2);
-  const bool is_tie = contest->best.face != NONE && distance >= contest->distance - contest->tie;
-  note_shared_nodes(contest, place, is_tie);
-  contest->num_ties = is_tie ? contest->num_ties + 1 : 0;
-  const bool leads = !is_tie || wins_tie(contest, place);
-  if (leads) contest->best = *place;
-  contest->distance = lesser(contest->distance, distance);
-  const double bound = contest->distance + (contest->num_ties < MAX_TIES ? 1 : -1) * contest->tie;
-  contest->bound2 = bound * fabs(bound);
-  return leads;
-}
-
-static Found contest_close(const Contest *contest) {
-  Found found = {contest->best, contest->best.face == NONE ? INFINITY : contest->distance};
-  if (contest->num_ties > 0) move_to_shared_nodes(contest, &found.place);
+static Found contest_close(Contest *contest) {
+  if (contest->count == 0) return (Found){{.face = NONE}, INFINITY};
+  if (contest->count == 1) return contest->tied[0];
+  Index shared[4]; /* the nodes that all the faces have; NONE for the others */
+  for (int k = 0; k < 4; k++) {
+    shared[k] = contest->tied[0].place.node[k];
+    for (int i = 1; i < contest->count; i++)
+      if (!is_among(shared[k], contest->tied[i].place.node)) shared[k] = NONE;
+  }
+  Found found = {break_tie(contest), contest->distance};
+  move_to_shared_nodes(contest, shared, &found.place);
   return found;
 }
 

@@ -11,7 +11,7 @@
 /* A point has about three candidates. With many more, a search that narrows as it goes is faster.
  */
 enum { MAX_CANDIDATES = 16 * PACKET_SIZE, USUAL_CANDIDATES = 4 };
-_Static_assert(PACKET_SIZE == 64, "a set of points is one 64-bit word");
+_Static_assert(PACKET_SIZE == 64 && LEAF_SIZE == 16, "sets of points and of faces are words");
 
 typedef struct {
   const FaceTree *tree;
@@ -159,10 +159,12 @@ static void choose_candidates(const Packet *packet, const Query *queries, int co
       found[i] = (Found){place_of_candidate(packet, last[i]), sqrt(packet->distance2[last[i]])};
       continue;
     }
-    Contest contest = contest_open(packet->tree, &queries[i]);
+    Contest contest;
+    contest_open(&contest, packet->tree, &queries[i]);
     for (int c = last[i]; c != NONE; c = before[c]) {
       const Place place = place_of_candidate(packet, c);
-      contest_enter(&contest, &place, packet->distance2[c]);
+      if (contest_admits(&contest, packet->distance2[c]))
+        contest_enter(&contest, &place, packet->distance2[c]);
     }
     found[i] = contest_close(&contest);
   }
