@@ -3,7 +3,6 @@
 #include "CellWalk.h"
 
 #include <vtkMatrix3x3.h>
-#include <vtkSMPTools.h>
 
 #include <algorithm>
 #include <string>
@@ -23,16 +22,6 @@ size_t HashBytes(std::string_view bytes) {
 #else
   return std::hash<std::string_view>()(bytes);
 #endif
-}
-
-size_t HashAll(std::string_view bytes) {
-  constexpr size_t piece = 1 << 20;
-  if (bytes.size() <= piece) return HashBytes(bytes);
-  std::vector<size_t> hashes((bytes.size() + piece - 1) / piece);
-  vtkSMPTools::For(0, static_cast<vtkIdType>(hashes.size()), [&](size_t begin, size_t end) {
-    for (size_t i = begin; i < end; ++i) hashes[i] = HashBytes(bytes.substr(i * piece, piece));
-  });
-  return HashBytes({reinterpret_cast<const char *>(hashes.data()), hashes.size() * sizeof(size_t)});
 }
 
 /// A hash of a few places of an array. It notices a script that moves a mesh through a NumPy view
@@ -104,7 +93,7 @@ void GeometryStamp::AddBytes(const void *data, size_t bytes, vtkMTimeType time) 
   const Part *old = time && index < this->Previous.size() ? &this->Previous[index] : nullptr;
   const bool untouched =
       old && old->Time == time && old->Bytes == bytes && old->SampleHash == part.SampleHash;
-  part.Hash = untouched ? old->Hash : HashAll(content);
+  part.Hash = untouched ? old->Hash : HashBytes(content);
   this->Parts.push_back(part);
 }
 

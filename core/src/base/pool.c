@@ -3,9 +3,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#ifdef __linux__
 #include <sys/mman.h>
-#endif
 
 /* Faults on small pages would take a third of the set-up time. So all but small blocks are cut
  * from regions of huge pages, in which freed space serves again. */
@@ -30,7 +28,7 @@ struct Block {
 struct Region {
   Block bottom; /* has no memory; the lowest block is above it */
   Region *next;
-  void *base; /* from malloc */
+  void *base; /* of its mapping, which is a huge page longer */
   char *start, *end;
 };
 
@@ -53,10 +51,14 @@ static bool cut_from(Region *region, Block *block) {
   }
 }
 
+/* malloc would often return memory that already has small pages. */
 static Region *make_region(size_t bytes) {
   const size_t size = (bytes + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
   Region *region = calloc(1, sizeof *region);
-  if (!region || !(region->base = malloc(size + HUGE_PAGE))) {
+  if (!region) return NULL;
+  region->base =
+      mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (region->base == MAP_FAILED) {
     free(region);
     return NULL;
   }
@@ -119,7 +121,7 @@ void pool_trim(Pool *pool) {
       link = &region->next;
     } else {
       *link = region->next;
-      free(region->base);
+      (void)munmap(region->base, (size_t)(region->end - region->start) + HUGE_PAGE);
       free(region);
     }
   }

@@ -5,6 +5,7 @@
 
 struct WlsenorDetector {
   Pool pool;
+  Reserve *reserve; /* scratch memory from one apply to the next */
   Sites sites;
   Detector detector;
 };
@@ -17,6 +18,7 @@ static WlsenorStatus create(Call *call, const Surface *surface, WlsenorLocation 
   WlsenorDetector *own = *result = calloc(1, sizeof *own);
   if (!own) return WLSENOR_OUT_OF_MEMORY;
   TRY(call_phase(call, "Preparing detection", 1));
+  ALLOCATE_ZEROED(&own->pool, own->reserve, 1);
   pool_take_reserve(&own->pool, surface->reserve);
   Shape shape = {0};
   if (location != WLSENOR_POINT_VALUES) TRY(shape_build(call, surface, surface->sphere, &shape));
@@ -41,7 +43,9 @@ WlsenorStatus wlsenor_detector_create(const WlsenorSurface *surface, WlsenorLoca
 }
 
 void wlsenor_detector_destroy(WlsenorDetector *detector) {
-  if (detector) pool_release(&detector->pool, NULL);
+  if (!detector) return;
+  reserve_release(detector->reserve);
+  pool_release(&detector->pool, NULL);
   free(detector);
 }
 
@@ -122,6 +126,8 @@ WlsenorStatus wlsenor_detector_apply(const WlsenorDetector *detector, const Wlse
                                      WlsenorIndicators *indicators) {
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
+  if (detector) pool_take_reserve(&call.scratch, detector->reserve);
   if (status == WLSENOR_OK) status = apply(&call, detector, field, options, indicators);
+  if (detector) pool_leave_reserve(&call.scratch, detector->reserve, pool_size(&detector->pool));
   return call_end(&call, status);
 }
