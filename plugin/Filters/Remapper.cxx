@@ -224,7 +224,7 @@ void Remapper::Apply(const Plans &plans, const InputArrays &input, const RemapSe
     for (const Field &field : plan.Fields) {
       if (!masks[place]) {
         masks[place] = NewArray<vtkCharArray>(1, remap.Info.num_targets);
-        masks[place]->FillValue(0);
+        std::fill_n(masks[place]->GetPointer(0), remap.Info.num_targets, 0);
       }
       RemapField(field, input, remap, settings, execution, 1.0 / fieldsLeft--, output,
                  masks[place]);

@@ -116,34 +116,29 @@ static void apply_slice(const Slice *slice, const Vec3 *position, const double *
 }
 
 /* Each lane's alpha number c, or NaN past the end of its list, where it reads the next list's. */
-INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *begin, Index end,
-                          Real length, Index c) {
+INLINE Real gather_alphas(const Index *item, const double *alpha, const Index *begin, Index last,
+                          Mask is_listed, Index c, const bool is_clamped) {
   Index element[WIDTH];
-  if (begin[WIDTH - 1] + c < end) {
-    UNROLL
-    for (int k = 0; k < WIDTH; k++) element[k] = (item + c)[begin[k]];
-  } else {
-    for (int k = 0; k < WIDTH; k++) element[k] = item[index_min(begin[k] + c, end - 1)];
-  }
-  return choose(broadcast(c) < length, gather(alpha, element), broadcast(NAN));
+  UNROLL
+  for (int k = 0; k < WIDTH; k++)
+    element[k] = is_clamped ? item[index_min(begin[k] + c, last)] : (item + c)[begin[k]];
+  return choose(is_listed, gather(alpha, element), broadcast(NAN));
 }
 
 /* beta = sum |alpha - mean alpha| / (|sum alpha| + epsilon df_g h_g^2 + realmin), or 0 where the
  * alphas differ only by the rounding of the values. */
-INLINE void average_lanes(const Averaging *job, Index first, const Index begin[LANES + 1]) {
+INLINE void average_lanes(const Averaging *job, Index first, const Index begin[LANES + 1],
+                          Index longest, const bool is_clamped) {
   const double *alpha = job->indicators.alpha;
-  const Lists *elements = &job->graph->site_elements;
-  const Index end = elements->start[job->graph->num_sites];
-  Index longest = 0;
-  for (int lane = 0; lane < LANES; lane++)
-    longest = index_max(longest, begin[lane + 1] - begin[lane]);
+  const Index *item = job->graph->site_elements.item, last = begin[LANES] - 1;
   FOR_EACH_REGISTER {
     const Real size = load_integers(begin + lane0 + 1) - load_integers(begin + lane0);
-    Real kept[HUB_SIZE], sum = {0}, number = {0}, low = {0}, high = {0}, deviation = {0};
-    for (Index c = 0; c < longest; c++) {
-      const Real own = gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
+    Real kept[HUB_SIZE], sum = {0}, number = {0}, low = {0}, high = {0}, deviation = {0},
+                         left = size;
+    for (Index c = 0; c < longest; c++, left -= 1) {
+      const Real own = gather_alphas(item, alpha, begin + lane0, last, left > 0, c, is_clamped);
       const Mask counts = real_abs(own) <= INFINITY;
-      if (c < HUB_SIZE) kept[c] = own;
+      if (!is_clamped || c < HUB_SIZE) kept[c] = own;
       sum += or_zero(counts, own);
       number += or_zero(counts, broadcast(1));
       low = real_min(own, low);
@@ -152,9 +147,9 @@ INLINE void average_lanes(const Averaging *job, Index first, const Index begin[L
     number = real_max(number, broadcast(1));
     const Real mean = sum / number;
     for (Index c = 0; c < longest; c++) {
-      const Real own = c < HUB_SIZE
-                           ? kept[c]
-                           : gather_alphas(elements->item, alpha, begin + lane0, end, size, c);
+      const Real own = !is_clamped || c < HUB_SIZE ? kept[c]
+                                                   : gather_alphas(item, alpha, begin + lane0, last,
+                                                                   broadcast(c) < size, c, true);
       deviation += real_max(real_abs(own - mean), broadcast(0));
     }
     const Real nan_if_missing = 0 * AT(job->value + first);
@@ -172,12 +167,18 @@ static void average_alphas(const Averaging *job, Index begin, Index end) {
   for (Index first = begin; first < end; first += LANES) {
     const Index ahead =
         elements.item[elements.start[index_min(first + SITES_AHEAD, own.graph->num_sites - 1)]];
-    PREFETCH(own.indicators.alpha, ahead, ahead + 3 * LANES);
+    for (size_t at = 0; at < 3 * sizeof(Lanes); at += 64)
+      prefetch_beyond(own.indicators.alpha + ahead, at);
     stream_ahead(elements.item + elements.start[first], 6 * sizeof(IndexLanes));
-    Index padded[LANES + 1];
+    Index padded[LANES + 1], longest = 0;
     for (int k = 0; k <= LANES && end - first < LANES; k++)
       padded[k] = elements.start[index_min(first + k, end)];
-    average_lanes(&own, first, end - first < LANES ? padded : elements.start + first);
+    const Index *start = end - first < LANES ? padded : elements.start + first;
+    for (int k = 0; k < LANES; k++) longest = index_max(longest, start[k + 1] - start[k]);
+    if (longest <= HUB_SIZE && start[LANES] + longest <= elements.start[own.graph->num_sites])
+      average_lanes(&own, first, start, longest, false);
+    else
+      average_lanes(&own, first, start, longest, true);
   }
 }
 

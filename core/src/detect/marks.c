@@ -142,18 +142,19 @@ static bool is_near_crest(const Marking *marking, Index site) {
 }
 
 /* beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper prints alpha for
- * |alpha|, which would miss every kink of one sign. */
-static bool passes_dual_threshold(const Marking *marking, Fitter *fitter, Index site) {
+ * |alpha|, which would miss every kink of one sign. A bound on df_l may save finding it. */
+static bool passes_dual_threshold(const Marking *marking, Fitter *fitter, Index site,
+                                  double wider_spread) {
   const WlsenorDetectOptions *options = marking->options;
   const double peak = fabs(marking->indicators.peak[site]), h = marking->detector->mean_spacing;
+  const double local = options->c_local * sqrt((double)marking->detector->alpha.spacing[site]);
   return marking->indicators.beta[site] > options->kappa && peak > marking->rounding &&
          peak > options->c_global * marking->spread * h * sqrt(h) &&
-         peak > options->c_local * local_spread(marking, fitter, site) *
-                    sqrt((double)marking->detector->alpha.spacing[site]);
+         (peak > local * wider_spread || peak > local * local_spread(marking, fitter, site));
 }
 
 static void mark_as_published(const Marking *marking, Fitter *fitter, Index site) {
-  if (!passes_dual_threshold(marking, fitter, site)) return;
+  if (!passes_dual_threshold(marking, fitter, site, marking->spread)) return;
   const Stencil *stencil = walk_from(fitter, site, MISFIT_HALF_RINGS);
   Range alpha = {0, 0};
   for (int j = 0; j < stencil->count; j++)
@@ -211,8 +212,9 @@ static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, 
     if (kind == 0 || (residual <= BEYOND_NOISE && survey[lane].num_calm < WITNESSES &&
                       !stands_out(marking, fitter, site, survey[lane].scatter, residual)))
       continue;
-    const bool is_strong = (kind == SITE_JUMP && residual > SHARP_JUMP * misfit.range[lane]) ||
-                           passes_dual_threshold(marking, fitter, site);
+    const bool is_strong =
+        (kind == SITE_JUMP && residual > SHARP_JUMP * misfit.range[lane]) ||
+        passes_dual_threshold(marking, fitter, site, misfit.range[lane] * marking->spread);
     marking->flags[site] |= kind | (is_strong ? SITE_STRONG : 0);
   }
 }
