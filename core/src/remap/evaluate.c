@@ -20,7 +20,7 @@ static const double PULL = 1.5;
  */
 static const double LEAST_RESIDUAL = 1e-5;
 
-enum { PROBES_PER_CHUNK = 512 };
+enum { PROBES_PER_CHUNK = 512, PREFETCH_STRIDE = 6 };
 
 bool transfer_heed_field(const Transfer *transfer, const Probe *probe, Seeds *seeds) {
   const Remap *remap = transfer->remap;
@@ -159,6 +159,17 @@ static bool is_fitted(const Chunk *chunk, int i) {
   return chunk->seeds[i].count > 0 && chunk->transfer->remap->rows[chunk->first + i].count > 0;
 }
 
+/* A sample of a row's sites reaches most of the cache lines that a new fit there will read. */
+static inline __attribute__((always_inline)) void prefetch_stencil(const Graph *graph, Row row,
+                                                                   const double *quantity) {
+  for (int j = row.count - 1; j >= 0; j -= PREFETCH_STRIDE) {
+    const Index site = row_slots(row)[j];
+    __builtin_prefetch(graph->position + site, 0, 2);
+    __builtin_prefetch(graph->normal + site, 0, 2);
+    __builtin_prefetch(quantity + site, 0, 2);
+  }
+}
+
 static WlsenorStatus apply_eno(Chunk *chunk, int count) {
   const Transfer *transfer = chunk->transfer;
   const Remap *remap = transfer->remap;
@@ -176,8 +187,7 @@ static WlsenorStatus apply_eno(Chunk *chunk, int count) {
   for (int i = 0; i < count; i++) {
     if (!(transfer->probe_flags[chunk->first + i] & SITE_STRONG) || !is_fitted(chunk, i)) continue;
     chunk->queue[chunk->num_queued++] = i;
-    walker_expect(&chunk->fitter->walker, slot_site(&remap->sites.graph, chunk->seeds[i].slot[0]),
-                  false);
+    prefetch_stencil(&remap->sites.graph, remap->rows[chunk->first + i], weights.alpha);
   }
   return fit_queue(chunk, &rule);
 }
