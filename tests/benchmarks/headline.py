@@ -4,7 +4,8 @@ import os
 import re
 from pathlib import Path
 
-from benchmarks.timing import Times, best_of, compare, headline_case, milliseconds, with_threads
+from benchmarks.timing import (Inputs, Times, best_of, compare, headline_case, milliseconds,
+                               with_threads)
 from validation.report import Report
 
 FIRST, STEP = 0.5, 0.05  # times Resample With Dataset's
@@ -21,6 +22,20 @@ def measure_in_turns() -> dict[int, Times]:
     turns = [{threads: with_threads(threads, measure, ROUNDS) for threads in (1, 2)}
              for _ in range(TURNS)]
     return {threads: best_of([turn[threads] for turn in turns]) for threads in (1, 2)}
+
+
+def measure_alone(is_remap: bool) -> list[float]:
+    inputs = Inputs(*headline_case())
+    return inputs.time_remap() if is_remap else [inputs.time_resample()]
+
+
+def report_new_processes(report: Report) -> None:
+    turns = [with_threads(1, measure_alone, True) + with_threads(1, measure_alone, False)
+             for _ in range(TURNS)]
+    first, *steps, resample = map(min, zip(*turns))
+    report.text("bench-new-process", "As the first filter of a new process, on one thread, "
+                f"Resample With Dataset takes {milliseconds(resample)} ms.\nThe first Apply takes "
+                f"{first / resample:.2f} of that, and the next step {min(steps) / resample:.3f}.")
 
 
 def run(report: Report) -> None:
@@ -42,3 +57,4 @@ def run(report: Report) -> None:
                     f"as one, and the next step {step:.2f} times.")
         report.at_least("two threads over one, first Apply", first, SPEED_UP)
         report.at_least("two threads over one, next step", step, SPEED_UP)
+        report_new_processes(report)

@@ -14,7 +14,7 @@ foreach(name IN ITEMS smooth locate paths detect properties surfaces cells failu
     LABELS core TIMEOUT 300 ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
 endforeach()
 target_link_options(wlsenor_test_failures PRIVATE
-  LINKER:--wrap=malloc,--wrap=calloc,--wrap=free)
+  LINKER:--wrap=malloc,--wrap=calloc,--wrap=free,--wrap=mmap,--wrap=munmap)
 
 # The fuzz target is compiled in every build, so that it cannot rot.
 add_library(wlsenor_fuzz_objects OBJECT fuzz.c)

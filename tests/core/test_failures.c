@@ -1,6 +1,7 @@
 /* Bad input, cancellation, and the failure of each allocation in turn. */
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "driver.h"
 
@@ -11,6 +12,8 @@ static atomic_long countdown, outstanding;
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void __real_free(void *memory);
+void *__real_mmap(void *place, size_t size, int access, int flags, int file, off_t offset);
+int __real_munmap(void *memory, size_t size);
 
 static void *counted(void *memory) {
   outstanding += memory != NULL;
@@ -25,6 +28,14 @@ void *__wrap_calloc(size_t count, size_t size) {
 void __wrap_free(void *memory) {
   outstanding -= memory != NULL;
   __real_free(memory);
+}
+void *__wrap_mmap(void *place, size_t size, int access, int flags, int file, off_t offset) {
+  return --countdown == 0 ? MAP_FAILED
+                          : counted(__real_mmap(place, size, access, flags, file, offset));
+}
+int __wrap_munmap(void *memory, size_t size) {
+  outstanding--;
+  return __real_munmap(memory, size);
 }
 // NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp)
 
