@@ -32,7 +32,7 @@ def measure_alone(is_remap: bool) -> list[float]:
 def report_new_processes(report: Report) -> None:
     turns = [with_threads(1, measure_alone, True) + with_threads(1, measure_alone, False)
              for _ in range(TURNS)]
-    first, *steps, resample = map(min, zip(*turns))
+    first, *steps, resample = (float(min(column)) for column in zip(*turns))
     report.text("bench-new-process", "As the first filter of a new process, on one thread, "
                 f"Resample With Dataset takes {milliseconds(resample)} ms.\nThe first Apply takes "
                 f"{first / resample:.2f} of that, and the next step {min(steps) / resample:.3f}.")
