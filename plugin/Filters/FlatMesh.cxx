@@ -45,7 +45,7 @@ private:
 };
 
 /// Whether cells in 64-bit storage fill their connectivity, with at least so many points each.
-/// vtkCellArray::IsValid takes ten times as long.
+/// vtkCellArray::IsValid checks the same, several times more slowly.
 bool HasCellsFrom(uint64_t leastSize, vtkCellArray *cells) {
   auto *array = cells->GetOffsetsArray64();
   auto *connectivity = cells->GetConnectivityArray64();

@@ -12,7 +12,7 @@ static const double HUGE_VALUE = 1e9, HUGE_GAP = 1e5;
 /* The customary negative fill values need a smaller gap. */
 static const double CUSTOMARY_FILL[] = {-999, -9999, -99999, -32767, -32768}, CUSTOMARY_GAP = 10;
 
-enum { SITES_PER_CHUNK = 8192, TUPLES_AHEAD = 256, MAX_COMPONENTS = 1 << 16 };
+enum { SITES_PER_CHUNK = 8192, MAX_COMPONENTS = 1 << 16 };
 
 WlsenorStatus field_read(Call *call, const WlsenorField *callers, const Graph *graph,
                          WlsenorField *field) {
@@ -63,18 +63,10 @@ static WlsenorStatus gather_span(void *context, Span span) {
   const Index lowest = step > 0 ? span.begin : corner_slot(span.end - 1);
   double **component = job->values->component;
   Tally *tallies = job->tallies + (size_t)span.chunk * (size_t)field.num_components;
-  /* The caller's numbering need not follow the curve. */
-  const size_t tuple_bytes = (size_t)field.num_components *
-                             (field.type == WLSENOR_FLOAT32 ? sizeof(float) : sizeof(double));
   bool has_missing = false;
   for (int c = 0; c < field.num_components; c++) {
     double *out = component[c] + (step > 0 ? span.begin : corner_slot(span.begin));
-    for (Index i = 0; i < count; i++) {
-      __builtin_prefetch((const char *)field.values +
-                             tuple_bytes * (size_t)tuples[index_min(i + TUPLES_AHEAD, count - 1)],
-                         0, 2);
-      out[step * i] = field_value(&field, tuples[i], c);
-    }
+    for (Index i = 0; i < count; i++) out[step * i] = field_value(&field, tuples[i], c);
     tallies[c] = job->kernel->tally(component[c] + lowest, count, field.missing_value);
     has_missing |= tallies[c].has_missing;
   }

@@ -45,32 +45,31 @@ static Box bound_leaf(const FaceTree *tree, const TreeNode *leaf) {
 }
 
 typedef struct {
-  const FaceTree *tree;
-  const Query *query;
   Contest contest;
   int num_leaves;
   Index leaf; /* of the last face that entered */
 } Search;
 
-static bool faces_wrong_way(const Search *search, const Place *place) {
-  const Facet facet = place_facet(&search->tree->surface->nodes, place);
-  return vec_dot(vec_unit(facet_area_vector(&facet)), search->query->normal) <
-         search->query->least_facing;
+static bool faces_wrong_way(const Contest *contest, Index face) {
+  const Query *query = contest->query;
+  return query->least_facing > 0 && vec_dot(surface_face_normal(contest->tree->surface, face),
+                                            query->normal) < query->least_facing;
 }
 
 /* For up to WIDTH faces. */
 static void try_faces(Search *search, const Index *face, int count, Index leaf) {
-  const Graph *nodes = &search->tree->surface->nodes;
+  const Graph *nodes = &search->contest.tree->surface->nodes;
   FaceLanes faces;
   for (int k = 0; k < WIDTH; k++)
     face_lanes_set(&faces, k, place_on_face(nodes, face[index_min(k, count - 1)]).node, 4);
   const Facets facets = load_facets(nodes->position, &faces, 0);
-  const Real3 point = broadcast3(search->query->point);
+  const Real3 point = broadcast3(search->contest.query->point);
   const Closest closest = find_closest(&facets, &point);
   for (int k = 0; k < count; k++) {
-    if (!contest_admits(&search->contest, closest.distance2[k])) continue;
+    if (!contest_admits(&search->contest, closest.distance2[k]) ||
+        faces_wrong_way(&search->contest, face[k]))
+      continue;
     Place place = place_on_face(nodes, face[k]);
-    if (search->query->least_facing > 0 && faces_wrong_way(search, &place)) continue;
     for (int j = 0; j < 4; j++) place.weight[j] = closest.weight[j][k];
     contest_enter(&search->contest, &place, closest.distance2[k]);
     search->leaf = leaf;
@@ -79,14 +78,14 @@ static void try_faces(Search *search, const Index *face, int count, Index leaf) 
 
 /* Tries the faces whose boxes are near enough. */
 static void search_leaf(Search *search, Index leaf) {
-  const TreeNode *node = &search->tree->boxes.nodes[leaf];
+  const TreeNode *node = &search->contest.tree->boxes.nodes[leaf];
   const int count = node->end - node->begin;
   if (count == 0) return;
 
   /* Steps are whole numbers, rounded so that no face seems farther than it is. */
-  const SmallBoxes *boxes = &search->tree->small[node->leaf];
+  const SmallBoxes *boxes = &search->contest.tree->small[node->leaf];
   const double scale = boxes->scale;
-  const Vec3 d = vec_scale(vec_sub(search->query->point, node->box.low), scale);
+  const Vec3 d = vec_scale(vec_sub(search->contest.query->point, node->box.low), scale);
   const Range reach = {0, 2 * FARTHEST_STEP};
   const int at[3] = {(int)range_clamp(reach, d.x + FARTHEST_STEP) - FARTHEST_STEP,
                      (int)range_clamp(reach, d.y + FARTHEST_STEP) - FARTHEST_STEP,
@@ -116,19 +115,20 @@ static void search_leaf(Search *search, Index leaf) {
 }
 
 static inline double node_distance2(const Search *search, Index n) {
-  const Vec3 point = search->query->point;
-  const double upright = box_distance2(search->tree->boxes.nodes[n].box, point);
-  if (!search->tree->turned || upright > search->contest.bound2) return upright;
-  const TurnedBox *turned = &search->tree->turned[n];
+  const Vec3 point = search->contest.query->point;
+  const double upright = box_distance2(search->contest.tree->boxes.nodes[n].box, point);
+  if (!search->contest.tree->turned || upright > search->contest.bound2) return upright;
+  const TurnedBox *turned = &search->contest.tree->turned[n];
   return greater(upright, box_distance2(turned->box, turn_point(turned, point)));
 }
 
 static void search_subtree(Search *search, Index n) {
-  const TreeNode *node = &search->tree->boxes.nodes[n];
+  const TreeNode *node = &search->contest.tree->boxes.nodes[n];
   if (node->right == NONE) {
     search_leaf(search, n);
     if (++search->num_leaves >= MAX_DISTANT_LEAVES && search->contest.count > 0)
-      search->contest.bound2 = lesser(search->contest.bound2, square(search->query->exact_within));
+      search->contest.bound2 =
+          lesser(search->contest.bound2, square(search->contest.query->exact_within));
     return;
   }
   const Index child[2] = {n + 1, node->right};
@@ -141,7 +141,7 @@ static void search_subtree(Search *search, Index n) {
 static Found find(const FaceTree *tree, const Query *query, Index *leaf) {
   const TreeNode *nodes = tree->boxes.nodes;
   Search search;
-  search.tree = tree, search.query = query, search.num_leaves = 0, search.leaf = *leaf;
+  search.num_leaves = 0, search.leaf = *leaf;
   contest_open(&search.contest, tree, query);
   /* Starts low, at the first box that holds the point, and checks the rest on the way up. */
   Index n = *leaf;

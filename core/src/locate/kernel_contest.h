@@ -82,12 +82,8 @@ static void measure_inward_gaps(const Contest *contest, double *gap) {
   }
 }
 
-static Facet facet_of(const Contest *contest, int i) {
-  return place_facet(&contest->tree->surface->nodes, &contest->tied[i].place);
-}
-
 static Vec3 center_of(const Contest *contest, int i) {
-  const Facet facet = facet_of(contest, i);
+  const Facet facet = place_facet(&contest->tree->surface->nodes, &contest->tied[i].place);
   return facet_center(&facet);
 }
 
@@ -96,10 +92,9 @@ static Vec3 center_of(const Contest *contest, int i) {
 static Place break_tie(Contest *contest) {
   const Query *query = contest->query;
   double measure[MAX_TIES] = {0};
-  for (int i = 0; i < contest->count; i++) {
-    const Facet facet = facet_of(contest, i);
-    measure[i] = -vec_dot(vec_unit(facet_area_vector(&facet)), query->normal);
-  }
+  for (int i = 0; i < contest->count; i++)
+    measure[i] = -vec_dot(surface_face_normal(contest->tree->surface, contest->tied[i].place.face),
+                          query->normal);
   keep_least(contest, measure, FACING_TIE);
   if (contest->count > 1 && vec_norm2(query->inward) > 0) {
     measure_inward_gaps(contest, measure);

@@ -1,5 +1,5 @@
 /* The 1.5-ring of a site in a closed fan of triangles or of quadrilaterals, straight into a lane.
- * The detector needs one at every site, and this takes a third of the walker's time. */
+ * The detector needs one at every site, and the walker would slow its set-up by half. */
 #ifndef WLSENOR_STENCIL_FANS_H
 #define WLSENOR_STENCIL_FANS_H
 
