@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "stencil/fans.h"
-
 /* The paper's 1.5-ring, grown by halves where it cannot carry a quadratic, as on a boundary. */
 enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
 /* A fit with a smaller pivot ratio would swing between its sites. */
@@ -16,28 +14,12 @@ static bool can_fit(const Walker *walker, Index site) {
          !(walker->state && walker->state[site] & SITE_IRREGULAR);
 }
 
-/* A short cut past the walker. False where a stencil is no plain fan, or holds a site twice. */
-static bool load_fans(Fitter *fitter, const DetectKernel *kernel, const Index *sites, int count) {
-  const Graph graph = *fitter->walker.graph;
-  if (graph.element_size == 0 || fitter->walker.state) return false;
-  for (int lane = 0; lane < count; lane++) {
-    const Index site = sites[lane], size = fan_list_stencil(&graph, site, fitter->batch.slot, lane);
-    if (size == NONE) return false;
-    batch_open_lane(&fitter->batch, lane, size, graph.position[site], graph.normal[site]);
-  }
-  return !kernel->has_repeats(&fitter->batch, count);
-}
-
 static void load_stencils(Fitter *fitter, const Index *sites, int count, const int *half_rings) {
-  const Graph *graph = fitter->walker.graph;
-  for (int lane = 0; lane < count; lane++) {
-    const Index site = sites[lane];
-    const Seeds seeds = seeds_at(site);
-    walk_rings(&fitter->walker, &seeds, can_fit(&fitter->walker, site) ? half_rings[lane] : 0,
-               &fitter->stencil);
-    batch_load(&fitter->batch, lane, fitter->stencil.slot, fitter->stencil.count,
-               graph->position[site], graph->normal[site]);
-  }
+  Walker *walker = &fitter->walker;
+  for (int lane = 0; lane < count; lane++)
+    plan_site(walker, lane, sites[lane], can_fit(walker, sites[lane]) ? half_rings[lane] : 0);
+  walk_lanes(walker, count, 0);
+  batch_load(&fitter->batch, walker, true);
 }
 
 /* Whether each loaded stencil starts with the nodes of a closed fan, all of which have weight. */
@@ -105,10 +87,8 @@ static Slice *build_slice(const Job *job, Index s, int thread) {
   Batch *batch = &fitter->batch;
   int half_rings[LANES];
   for (int lane = 0; lane < LANES; lane++) half_rings[lane] = FIRST_HALF_RINGS;
-  for (bool is_first = true;; is_first = false) {
-    if (!is_first || !load_fans(fitter, job->kernel, sites, count))
-      load_stencils(fitter, sites, count, half_rings);
-    batch_close(batch, graph, count);
+  for (;;) {
+    load_stencils(fitter, sites, count, half_rings);
     fitter->kernel->project(batch, graph);
     Slice sizes;
     sizes.num_rows = batch->num_rows - 1;

@@ -7,22 +7,6 @@
 
 enum { SITES_AHEAD = 1024 };
 
-static bool has_repeats(const Batch *batch, int num_loaded) {
-  typedef Index Indices __attribute__((vector_size(sizeof(IndexLanes)), may_alias, aligned(4)));
-  const Indices *slot = (const Indices *)batch->slot;
-  Indices count, repeats = {0};
-  for (int lane = 0; lane < LANES; lane++)
-    count[lane] = lane < num_loaded ? (Index)batch->count[lane] : 0;
-  for (int j = 1; j < batch->num_rows; j++) {
-    Indices found = {0};
-    for (int i = 0; i < j; i++) found |= slot[i] == slot[j];
-    repeats |= found & (count > j);
-  }
-  Index any = 0;
-  for (int lane = 0; lane < LANES; lane++) any |= repeats[lane];
-  return any != 0;
-}
-
 /* Row 0 of the batch is the site itself. The weights are the inverse-distance ones of degree 2,
  * with the normal safeguard as a plain cut, so that they need not be stored. */
 static void make_slice(Batch *restrict batch, Slice *restrict slice) {
@@ -209,5 +193,5 @@ static Tally tally(const double *values, Index count, double missing_value) {
       {least_lane(low), -least_lane(-high)}, mask_bits(is_double) == 0, mask_bits(is_missing) != 0};
 }
 
-const DetectKernel KERNEL_NAME(detect_kernel) = {has_repeats,    make_slice,       apply_slice,
-                                                 average_alphas, compare_scatters, tally};
+const DetectKernel KERNEL_NAME(detect_kernel) = {make_slice, apply_slice, average_alphas,
+                                                 compare_scatters, tally};

@@ -54,8 +54,6 @@ typedef struct {
 } Tally;
 
 typedef struct {
-  /* Before batch_close: whether one of the first lanes holds a slot twice. */
-  bool (*has_repeats)(const Batch *batch, int num_loaded);
   /* After project. The slice has its sizes, and gets its rows and matrices. Sets worst_pivot. */
   void (*make_slice)(Batch *batch, Slice *slice);
   /* For each of its elements: how much a site's fit rises from the site to the centre. */

@@ -4,6 +4,9 @@
 
 #include <stdatomic.h>
 
+#include "detect/misfit.h"
+#include "detect/noise.h"
+
 /* The robust thresholds on the scatter of alpha and on beta, as shares of the paper's on alpha and
  * beta. The scatter, unlike alpha itself, is blind to smooth curvature. */
 static const double NOMINATE_GLOBAL = 0.05, NOMINATE_BETA = 0.3;
@@ -19,12 +22,6 @@ static const double OF_LINEAR = 0.09, OF_QUADRATIC = 0.3;
 /* The misfit is at the nominee, not at its stencil's rim, if the near residual is this share. */
 static const double NEAR_SHARE = 0.4;
 
-/* A residual above this share of the range is no mild noise. A smaller one must stand out. */
-static const double BEYOND_NOISE = 0.03;
-/* It does if it is this many times the residual at a calm site. No fit is needed where the ratio
- * of the scatters of alpha is above the second or below the third. */
-static const double CONTRAST = 5, CLEAR_CONTRAST = 40, NO_CONTRAST = 3;
-
 /* At a jump, the weaker sign of alpha reaches this share of the stronger. */
 static const double JUMP_BALANCE = 0.3;
 
@@ -32,104 +29,26 @@ static const double JUMP_BALANCE = 0.3;
  * which takes one cell. At other marks it would only add diffusion, and the clamp is enough. */
 static const double SHARP_JUMP = 0.12;
 
-/* A quartic passes through any five values on a line, so its stencil must span seven. */
-enum { MISFIT_HALF_RINGS = 5, MISFIT_SITES = 24, FEWEST_MISFIT_SITES = 20 };
-enum { WALF_HALF_RINGS = 3, SURROUNDING_HALF_RINGS = 8, WITNESSES = 4 };
-enum { SITES_PER_CHUNK = 2048 };
+enum { WALF_HALF_RINGS = 3, SITES_PER_CHUNK = 2048 };
 
-void misfit_load(Fitter *fitter, int lane, const Anchor *anchor) {
-  walk_enough_rings(&fitter->walker, &anchor->seeds, MISFIT_HALF_RINGS, MISFIT_SITES,
-                    &fitter->stencil);
-  batch_load(&fitter->batch, lane, fitter->stencil.slot, fitter->stencil.count, anchor->origin,
-             anchor->normal);
-}
+/* Some sites of a chunk. */
+typedef struct {
+  int count;
+  Index site[SITES_PER_CHUNK];
+} SiteList;
 
-void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
-                    Residuals *misfit) {
-  Batch *batch = &fitter->batch;
-  batch_close(batch, fitter->walker.graph, count);
-  fitter->kernel->project(batch, fitter->walker.graph);
-  fitter->kernel->find_residuals(batch, value, 1 / spread, fitter->walker.graph->has_relief,
-                                 misfit);
-  for (int lane = 0; lane < count; lane++)
-    if (batch->count[lane] < FEWEST_MISFIT_SITES) misfit->quartic[lane] = NAN;
-}
-
-static const Stencil *walk_from(Fitter *fitter, Index site, int half_rings) {
-  const Seeds seeds = seeds_at(site);
-  walk_rings(&fitter->walker, &seeds, half_rings, &fitter->stencil);
-  return &fitter->stencil;
-}
-
-/* The range over the stencil of the site's quadratic fit. */
-static double local_spread(const Marking *marking, Fitter *fitter, Index site) {
-  const Stencil *stencil = walk_from(fitter, site, WALF_HALF_RINGS);
-  Range range = range_empty();
-  for (int j = 0; j < stencil->count; j++)
-    range = range_add(range, marking->value[stencil->slot[j]]);
-  return range.high - range.low;
+static void add_site(SiteList *list, Index site) {
+  list->site[list->count++] = site;
 }
 
 /* Across a jump, alpha swings both ways about equally. At a kink it has mostly one sign. */
-static uint8_t classify(Range alpha) {
+static uint8_t classify(const Marking *marking, const Batch *batch, int lane) {
+  Range alpha = {0, 0};
+  for (int j = 0; j < batch->num_rows; j++)
+    alpha = range_add(alpha, marking->indicators.peak[batch->site[j][lane]]);
   const bool is_balanced =
       lesser(alpha.high, -alpha.low) > JUMP_BALANCE * greater(alpha.high, -alpha.low);
   return is_balanced ? SITE_JUMP : SITE_KINK;
-}
-
-static void measure_sites(const Marking *marking, Fitter *fitter, const Index *sites, int count,
-                          Residuals *misfit) {
-  const Graph *graph = fitter->walker.graph;
-  for (int lane = 0; lane < count; lane++) {
-    const Anchor anchor = anchor_at_site(graph, sites[lane]);
-    misfit_load(fitter, lane, &anchor);
-  }
-  misfit_measure(fitter, count, marking->value, marking->spread, misfit);
-}
-
-/* The range of a quantity at a site's neighbours, widened to hold 0. */
-static Range range_nearby(const Graph *graph, const double *quantity, Index site) {
-  const Lists *neighbors = &graph->neighbors;
-  Range range = {0, 0};
-  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
-    range = range_add(range, quantity[neighbors->item[i]]);
-  return range;
-}
-
-/* A discontinuity is a curve, with calm sites a few rings from it. Noise has none. The scatter of
- * alpha settles the clear cases; the rest are compared with the calmest sites by their residuals.
- */
-static __attribute__((noinline)) bool stands_out(const Marking *marking, Fitter *fitter, Index site,
-                                                 double own, double residual) {
-  const Stencil *stencil = walk_from(fitter, site, SURROUNDING_HALF_RINGS);
-  const double *scatter = marking->scatter;
-  const Lists *neighbors = &fitter->walker.graph->neighbors;
-  int num_clear = 0; /* mostly enough, which saves sorting */
-  for (int j = stencil->outer; j < stencil->count; j++) {
-    const Index other = stencil->slot[j];
-    if (other >= 0)
-      num_clear += (own > CLEAR_CONTRAST * scatter[other]) & (list_length(neighbors, other) > 0);
-  }
-  if (num_clear >= WITNESSES) return true;
-  Index calmest[WITNESSES + 1];
-  int count = 0;
-  for (int j = stencil->outer; j < stencil->count; j++) {
-    const Index other = stencil->slot[j];
-    if (other < 0 || list_length(neighbors, other) == 0) continue;
-    int k = count;
-    for (; k > 0 && scatter[other] < scatter[calmest[k - 1]]; k--) calmest[k] = calmest[k - 1];
-    calmest[k] = other;
-    count = index_min(count + 1, WITNESSES);
-  }
-  if (count == 0) return true;
-  const double calm = scatter[calmest[count - 1]];
-  if (own > CLEAR_CONTRAST * calm) return true;
-  if (own < NO_CONTRAST * calm) return false;
-  Residuals misfit;
-  measure_sites(marking, fitter, calmest, count, &misfit);
-  for (int lane = 0; lane < count; lane++)
-    if (residual > CONTRAST * misfit.quartic[lane]) return true;
-  return false;
 }
 
 /* Alpha spreads two or three rings from a discontinuity, but falls off steeply. In the middle of a
@@ -141,26 +60,48 @@ static bool is_near_crest(const Marking *marking, Index site) {
          OF_CREST * greater(nearby.high, -nearby.low);
 }
 
-/* beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper prints alpha for
- * |alpha|, which would miss every kink of one sign. A bound on df_l may save finding it. */
-static bool passes_dual_threshold(const Marking *marking, Fitter *fitter, Index site,
-                                  double wider_spread) {
+/* The dual threshold: beta > kappa and |alpha| > max(C_l df_l h_l^0.5, C_g df_g h_g^1.5). The paper
+ * prints alpha for |alpha|, which would miss every kink of one sign. */
+static bool passes_global_threshold(const Marking *marking, Index site) {
   const WlsenorDetectOptions *options = marking->options;
   const double peak = fabs(marking->indicators.peak[site]), h = marking->detector->mean_spacing;
-  const double local = options->c_local * sqrt((double)marking->detector->alpha.spacing[site]);
   return marking->indicators.beta[site] > options->kappa && peak > marking->rounding &&
-         peak > options->c_global * marking->spread * h * sqrt(h) &&
-         (peak > local * wider_spread || peak > local * local_spread(marking, fitter, site));
+         peak > options->c_global * marking->spread * h * sqrt(h);
 }
 
-static void mark_as_published(const Marking *marking, Fitter *fitter, Index site) {
-  if (!passes_dual_threshold(marking, fitter, site, marking->spread)) return;
-  const Stencil *stencil = walk_from(fitter, site, MISFIT_HALF_RINGS);
-  Range alpha = {0, 0};
-  for (int j = 0; j < stencil->count; j++)
-    alpha = range_add(alpha,
-                      marking->indicators.peak[slot_site(fitter->walker.graph, stencil->slot[j])]);
-  marking->flags[site] |= classify(alpha) | SITE_STRONG;
+static bool passes_local_threshold(const Marking *marking, Index site, double local_spread) {
+  return fabs(marking->indicators.peak[site]) >
+         marking->options->c_local * sqrt((double)marking->detector->alpha.spacing[site]) *
+             local_spread;
+}
+
+/* df_l is the range over the stencil of the site's quadratic fit. */
+static void keep_above_local_threshold(const Marking *marking, Walker *walker, SiteList *list) {
+  const int count = list->count;
+  list->count = 0;
+  for (int first = 0; first < count; first += LANES) {
+    const int lanes = index_min(LANES, count - first);
+    const Stencils *stencils = walk_sites(walker, list->site + first, lanes, WALF_HALF_RINGS, 0);
+    for (int k = 0; k < lanes; k++) {
+      Range range = range_empty();
+      for (int j = 0; j < stencils->num_rows; j++)
+        range = range_add(range, marking->value[stencils->row[j][k]]);
+      if (passes_local_threshold(marking, list->site[first + k], range.high - range.low))
+        add_site(list, list->site[first + k]);
+    }
+  }
+}
+
+/* For sites that pass the global threshold. */
+static void mark_as_published(const Marking *marking, Fitter *fitter, SiteList *list) {
+  keep_above_local_threshold(marking, &fitter->walker, list);
+  for (int first = 0; first < list->count; first += LANES) {
+    const int lanes = index_min(LANES, list->count - first);
+    walk_sites(&fitter->walker, list->site + first, lanes, MISFIT_HALF_RINGS, 0);
+    batch_load(&fitter->batch, &fitter->walker, true);
+    for (int k = 0; k < lanes; k++)
+      marking->flags[list->site[first + k]] |= classify(marking, &fitter->batch, k) | SITE_STRONG;
+  }
 }
 
 static bool is_misfit(const Marking *marking, Index site, const Residuals *misfit, int lane) {
@@ -173,50 +114,46 @@ static bool is_misfit(const Marking *marking, Index site, const Residuals *misfi
          residual * marking->spread > marking->rounding;
 }
 
-/* What alpha does on a nominee's stencil. */
-typedef struct {
-  uint8_t kind;
-  double scatter; /* the largest at the nominee and its neighbours */
-  int num_calm;   /* sites whose scatter is clearly less */
-} Survey;
-
-static Survey survey_lane(const Marking *marking, const Batch *batch, int lane) {
-  const double *peak = marking->indicators.peak, *scatter = marking->scatter;
-  const Index site = batch->site[0][lane];
-  Survey survey = {
-      0, greater(scatter[site], range_nearby(marking->detector->alpha.graph, scatter, site).high),
-      0};
-  const double calm = survey.scatter / CLEAR_CONTRAST;
-  Range alpha = {0, 0};
-  for (int j = 0; j < (int)batch->count[lane]; j++) {
-    alpha = range_add(alpha, peak[batch->site[j][lane]]);
-    survey.num_calm += scatter[batch->site[j][lane]] < calm;
+/* The range of the suspect's stencil bounds df_l, which mostly saves finding that. */
+static void mark(const Marking *marking, const Suspect *suspect, SiteList *maybe_strong) {
+  const Index site = suspect->site;
+  bool is_strong = suspect->kind == SITE_JUMP && suspect->residual > SHARP_JUMP * suspect->range;
+  if (!is_strong && passes_global_threshold(marking, site)) {
+    is_strong = passes_local_threshold(marking, site, suspect->range * marking->spread);
+    if (!is_strong) add_site(maybe_strong, site);
   }
-  survey.kind = classify(alpha);
-  return survey;
+  marking->flags[site] |= suspect->kind | (is_strong ? SITE_STRONG : 0);
 }
 
 /* On a patch too small for a quartic, the dual threshold is all there is. */
-static void confirm(const Marking *marking, Fitter *fitter, const Index *sites, int count) {
-  Residuals misfit;
-  measure_sites(marking, fitter, sites, count, &misfit);
-  Survey survey[LANES] = {{0}};
-  for (int lane = 0; lane < count; lane++)
-    if (is_misfit(marking, sites[lane], &misfit, lane))
-      survey[lane] = survey_lane(marking, &fitter->batch, lane);
-  for (int lane = 0; lane < count; lane++) {
-    const Index site = sites[lane];
-    const double residual = misfit.quartic[lane];
-    const uint8_t kind = survey[lane].kind;
-    if (isnan(residual)) mark_as_published(marking, fitter, site);
-    if (kind == 0 || (residual <= BEYOND_NOISE && survey[lane].num_calm < WITNESSES &&
-                      !stands_out(marking, fitter, site, survey[lane].scatter, residual)))
-      continue;
-    const bool is_strong =
-        (kind == SITE_JUMP && residual > SHARP_JUMP * misfit.range[lane]) ||
-        passes_dual_threshold(marking, fitter, site, misfit.range[lane] * marking->spread);
-    marking->flags[site] |= kind | (is_strong ? SITE_STRONG : 0);
+static void confirm(const Marking *marking, Fitter *fitter, const SiteList *nominees) {
+  SiteList unfit, maybe_strong;
+  Suspect doubtful[SITES_PER_CHUNK];
+  int num_doubtful = unfit.count = maybe_strong.count = 0;
+  for (int first = 0; first < nominees->count; first += LANES) {
+    const int lanes = index_min(LANES, nominees->count - first);
+    Residuals misfit;
+    misfit_at_sites(fitter, nominees->site + first, lanes, marking->value, marking->spread,
+                    &misfit);
+    for (int k = 0; k < lanes; k++) {
+      const Index site = nominees->site[first + k];
+      if (isnan(misfit.quartic[k]) && passes_global_threshold(marking, site))
+        add_site(&unfit, site);
+      if (!is_misfit(marking, site, &misfit, k)) continue;
+      Suspect *suspect = &doubtful[num_doubtful];
+      *suspect = (Suspect){site, classify(marking, &fitter->batch, k), misfit.quartic[k],
+                           misfit.range[k], 0};
+      if (is_clear_of_noise(marking, &fitter->batch, k, suspect))
+        mark(marking, suspect, &maybe_strong);
+      else
+        num_doubtful++;
+    }
   }
+  num_doubtful = drop_noise(marking, fitter, doubtful, num_doubtful);
+  for (int i = 0; i < num_doubtful; i++) mark(marking, &doubtful[i], &maybe_strong);
+  keep_above_local_threshold(marking, &fitter->walker, &maybe_strong);
+  for (int i = 0; i < maybe_strong.count; i++) marking->flags[maybe_strong.site[i]] |= SITE_STRONG;
+  mark_as_published(marking, fitter, &unfit);
 }
 
 typedef struct {
@@ -257,28 +194,30 @@ static WlsenorStatus confirm_span(void *context, Span span) {
   const Job *job = context;
   const Marking *marking = job->marking;
   Fitter *fitter = &marking->fitters[span.thread];
-  Index nominees[SITES_PER_CHUNK];
-  int count = 0, kept = 0;
+  SiteList nominees;
+  int count = nominees.count = 0;
   for (Index site = span.begin; (site = find_set(job->is_nominee, site, span.end)) < span.end;
        site++) {
-    walker_expect(&fitter->walker, site, !fitter->walker.kernel);
+    walker_expect(&fitter->walker, site, !fitter->walker.has_cycles);
     __builtin_prefetch(marking->indicators.peak + site);
     __builtin_prefetch(marking->value + site);
-    if (can_mark(marking, site)) nominees[count++] = site;
+    if (can_mark(marking, site)) nominees.site[count++] = site;
   }
   for (int i = 0; i < count; i++) {
-    nominees[kept] = nominees[i];
-    kept += is_near_crest(marking, nominees[i]) ? 1 : 0;
+    nominees.site[nominees.count] = nominees.site[i];
+    nominees.count += is_near_crest(marking, nominees.site[i]) ? 1 : 0;
   }
-  for (int first = 0; first < kept; first += LANES)
-    confirm(marking, fitter, nominees + first, index_min(LANES, kept - first));
+  confirm(marking, fitter, &nominees);
   return WLSENOR_OK;
 }
 
 static WlsenorStatus published_span(void *context, Span span) {
   const Marking *marking = ((const Job *)context)->marking;
+  SiteList list;
+  list.count = 0;
   for (Index site = span.begin; site < span.end; site++)
-    if (can_mark(marking, site)) mark_as_published(marking, &marking->fitters[span.thread], site);
+    if (can_mark(marking, site) && passes_global_threshold(marking, site)) add_site(&list, site);
+  mark_as_published(marking, &marking->fitters[span.thread], &list);
   return WLSENOR_OK;
 }
 

@@ -18,11 +18,13 @@ typedef struct {
 /* Adds one component's marks to the flags. */
 WlsenorStatus mark_sites(Call *call, const Marking *marking);
 
-/* Measures how well polynomials fit a field round some places, as shares of its spread. Call
- * misfit_load for lanes 0 to count - 1, then misfit_measure. The quartic residual is NaN where the
- * sites are too few to tell. */
-void misfit_load(Fitter *fitter, int lane, const Anchor *anchor);
-void misfit_measure(Fitter *fitter, int count, const double *value, double spread,
-                    Residuals *misfit);
+/* The range of a quantity at a site's neighbours, widened to hold 0. */
+static inline Range range_nearby(const Graph *graph, const double *quantity, Index site) {
+  const Lists *neighbors = &graph->neighbors;
+  Range range = {0, 0};
+  for (Index i = neighbors->start[site]; i < neighbors->start[site + 1]; i++)
+    range = range_add(range, quantity[neighbors->item[i]]);
+  return range;
+}
 
 #endif

@@ -3,29 +3,38 @@
 /* Stretch beyond this is a stencil on one line, and is left for the fit to reject. */
 static const double LARGEST_STRETCH = 1e7;
 
-void batch_load(Batch *batch, int lane, const Index *slot, int count, Vec3 origin, Vec3 normal) {
-  batch_open_lane(batch, lane, count, origin, normal);
-#pragma GCC unroll 4
-  for (int j = 0; j < count; j++) batch->slot[j][lane] = slot[j];
+enum { PREFETCH_STRIDE = 3 };
+
+void batch_load(Batch *batch, const Walker *walker, bool is_at_sites) {
+  const Stencils *stencils = &walker->stencils;
+  for (int lane = LANES - 1; !is_at_sites && stencils->count[lane] == 0; lane--)
+    batch_place(batch, lane, lanes_vector(batch->origin, 0), lanes_vector(batch->normal, 0));
+  Index signs = 0;
+  for (int lane = 0; lane < LANES; lane++) {
+    batch->count[lane] = stencils->count[lane];
+    signs |= stencils->row[0][lane];
+  }
+  batch->num_rows = stencils->num_rows;
+  batch->is_at_sites = is_at_sites;
+  batch->site = batch->slot = stencils->row;
+  if (signs >= 0 && !walker->state) return;
+  for (int j = 0; j < batch->num_rows; j++)
+    for (int lane = 0; lane < LANES; lane++)
+      batch->corner_site[j][lane] = slot_site(walker->graph, batch->slot[j][lane]);
+  batch->site = (const IndexLanes *)batch->corner_site;
 }
 
-void batch_close(Batch *batch, const Graph *graph, int num_loaded) {
-  for (int lane = 0; lane < LANES; lane++) {
-    const int from = lane < num_loaded ? lane : 0;
-    if (lane != from) {
-      batch->count[lane] = 0;
-      for (int k = 0; k < 3; k++) {
-        batch->origin[k][lane] = batch->origin[k][0];
-        batch->normal[k][lane] = batch->normal[k][0];
-      }
-    }
-    for (int j = (int)batch->count[lane]; j < batch->num_rows; j++)
-      batch->slot[j][lane] = batch->slot[0][from];
+/* The kernels would meet their misses one at a time. The lanes overlap, so that a sample of the
+ * rows reaches nearly every cache line. */
+
+void batch_expect(const Batch *batch, const Graph *graph, const double *value) {
+  const Index *site = (const Index *)batch->site;
+  const Vec3 *position = graph->position, *normal = graph->normal;
+  for (ptrdiff_t i = 0, end = (ptrdiff_t)batch->num_rows * LANES; i < end; i += PREFETCH_STRIDE) {
+    __builtin_prefetch(position + site[i]);
+    __builtin_prefetch(normal + site[i]);
+    if (value) __builtin_prefetch(value + site[i]);
   }
-  const Index *restrict slot = (const Index *)batch->slot, count = batch->num_rows * LANES;
-  Index *restrict site = (Index *)batch->site, signs = 0;
-  for (Index i = 0; i < count; i++) signs |= site[i] = slot[i];
-  for (Index i = 0; i < count && signs < 0; i++) site[i] = slot_site(graph, slot[i]);
 }
 
 /* The correction sets in gradually, and is complete at twice the round limit. Turning to the

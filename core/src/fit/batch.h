@@ -6,7 +6,7 @@
 #define WLSENOR_FIT_BATCH_H
 
 #include "base/kernels.h"
-#include "stencil/rings.h"
+#include "stencil/lanes.h"
 
 enum { MAX_TERMS = (WLSENOR_MAX_DEGREE + 1) * (WLSENOR_MAX_DEGREE + 2) / 2 };
 
@@ -38,10 +38,10 @@ typedef struct {
 } CellRules;
 
 typedef struct {
-  /* Set by batch_load and batch_close. */
+  /* Set by batch_place and batch_load. */
   _Alignas(64) Lanes count;
   Lanes origin[3], normal[3];
-  Index site[MAX_STENCIL][LANES], slot[MAX_STENCIL][LANES];
+  IndexLanes corner_site[MAX_STENCIL]; /* holds `site`, where that differs from `slot` */
 
   /* Set by project. The fit's coordinates are those in frame_of(normal), times map; they are of
    * order 1, and undo the stretch of the mesh. axis_u and axis_v include the map. */
@@ -60,21 +60,22 @@ typedef struct {
   Lanes functional[MAX_TERMS]; /* what is wanted of each monomial */
   Lanes row[MAX_STENCIL], row_sum;
   Lanes basis[MAX_STENCIL][MAX_TERMS]; /* cell averages of the monomials, or work space */
-  int num_rows;                        /* the largest count */
+  const IndexLanes *slot, *site;
+  int num_rows; /* the largest count */
+  bool is_at_sites;
 } Batch;
 
-/* Sets all of a lane but its slots. Lanes are loaded in order, from 0. */
-static inline void batch_open_lane(Batch *batch, int lane, int count, Vec3 origin, Vec3 normal) {
-  batch->num_rows = lane == 0 ? count : index_max(batch->num_rows, count);
-  batch->count[lane] = count;
+static inline void batch_place(Batch *batch, int lane, Vec3 origin, Vec3 normal) {
   lanes_set_vector(batch->origin, lane, origin);
   lanes_set_vector(batch->normal, lane, normal);
 }
 
-/* The same, with a stencil's slots. */
-void batch_load(Batch *batch, int lane, const Index *slot, int count, Vec3 origin, Vec3 normal);
-/* Pads the rows of the loaded lanes, and leaves the others empty. */
-void batch_close(Batch *batch, const Graph *graph, int num_loaded);
+/* Takes the walker's stencils, until it walks others. Their origins are their first sites, or else
+ * as placed. */
+void batch_load(Batch *batch, const Walker *walker, bool is_at_sites);
+
+/* Prefetches what project reads, and one value per slot unless that is NULL. */
+void batch_expect(const Batch *batch, const Graph *graph, const double *value);
 
 typedef struct {
   WlsenorWeights kind;

@@ -93,37 +93,32 @@ static int count_functionals(const Anchor *anchor) {
   return anchor->functionals ? anchor->num_functionals : 1;
 }
 
-static bool share_sites(const Seeds *a, const Seeds *b) {
-  bool is_same = a->count == b->count;
-  for (int k = 0; k < a->count && is_same; k++) is_same = a->slot[k] == b->slot[k];
-  return is_same;
+void fitter_load(Fitter *fitter, const Anchor *anchors, int count, int half_rings, int wanted) {
+  Walker *walker = &fitter->walker;
+  for (int lane = 0; lane < count; lane++) {
+    const Row *earlier = anchors[lane].earlier;
+    if (earlier && earlier->half_rings == half_rings && earlier->count >= wanted)
+      plan_slots(walker, lane, row_slots(*earlier), earlier->count + earlier->num_idle, half_rings);
+    else
+      plan_seeds(walker, lane, &anchors[lane].seeds, half_rings);
+    batch_place(&fitter->batch, lane, anchors[lane].origin, anchors[lane].normal);
+  }
+  walk_lanes(walker, count, wanted);
+  batch_load(&fitter->batch, walker, false);
 }
 
 static void load_and_weigh(Fitter *fitter, const Trial *trial) {
   const FitRule *rule = trial->rule;
-  const Graph *graph = fitter->walker.graph;
+  const Anchor *anchors = trial->anchors + trial->first;
   const int degree = trial->degree, wanted = (3 * count_terms(degree) + 1) / 2;
-  const int half_rings = fit_count_half_rings(degree, rule->eno != NULL) + 2 * trial->growth;
-  Lanes linear = {0};
-  const Index *slot = NULL;
-  int count = 0, walked = 0;
-  for (int lane = 0; lane < trial->count; lane++) {
-    const Anchor *anchor = &trial->anchors[trial->first + lane];
-    const Row *earlier = anchor->earlier;
-    if (earlier && earlier->half_rings == half_rings && earlier->count >= wanted) {
-      slot = row_slots(*earlier), count = earlier->count + earlier->num_idle, walked = half_rings;
-    } else if (slot != fitter->stencil.slot || !share_sites(&anchor->seeds, &anchor[-1].seeds)) {
-      walked =
-          walk_enough_rings(&fitter->walker, &anchor->seeds, half_rings, wanted, &fitter->stencil);
-      slot = fitter->stencil.slot, count = fitter->stencil.count;
-    }
-    fitter->half_rings[lane] = walked;
-    batch_load(&fitter->batch, lane, slot, count, anchor->origin, anchor->normal);
-    if (rule->eno) linear[lane] = seeds_interpolate(&anchor->seeds, rule->eno->value);
-  }
-  batch_close(&fitter->batch, graph, trial->count);
-  fitter->kernel->project(&fitter->batch, graph);
+  fitter_load(fitter, anchors, trial->count,
+              fit_count_half_rings(degree, rule->eno != NULL) + 2 * trial->growth, wanted);
+  batch_expect(&fitter->batch, fitter->walker.graph, rule->eno ? rule->eno->alpha : NULL);
+  fitter->kernel->project(&fitter->batch, fitter->walker.graph);
   if (rule->eno) {
+    Lanes linear = {0};
+    for (int lane = 0; lane < trial->count; lane++)
+      linear[lane] = seeds_interpolate(&anchors[lane].seeds, rule->eno->value);
     fitter->kernel->weigh_eno(&fitter->batch, rule->eno, linear);
     return;
   }
@@ -224,7 +219,7 @@ static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int f
   row->count = (int)count;
   row->num_idle = (int)(total - count);
   memcpy(row->slot + count, idle, (total - count) * sizeof *idle);
-  row->half_rings = fitter->half_rings[lane];
+  row->half_rings = fitter->walker.stencils.half_rings[lane];
   row->degree = trial->degree;
   row->is_fit = true;
   row->sum = sum;

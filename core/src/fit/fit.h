@@ -50,10 +50,10 @@ typedef WlsenorStatus (*RowSink)(void *context, int anchor, int functional, cons
 typedef struct {
   Batch batch;
   Qr qr;
-  Stencil stencil;
+
   FitRow row;
   Walker walker;
-  int half_rings[LANES]; /* of the batch's stencils */
+
   const FitKernel *kernel;
   bool only_lapack;
   int64_t num_fits, num_lapack_fits;
@@ -62,6 +62,10 @@ typedef struct {
 /* One for each thread, in scratch memory. */
 WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *state,
                              Fitter **fitters);
+
+/* Loads the batch with the rings of up to LANES anchors, as walk_lanes finds them.
+ */
+void fitter_load(Fitter *fitter, const Anchor *anchors, int count, int half_rings, int wanted);
 
 /* Fits up to LANES anchors. Where a row is unhealthy, it grows the stencil, then lowers the
  * degree, and in the end falls back on the seeds. */

@@ -47,6 +47,10 @@ INLINE void choose_metric(Batch *batch, int lane0, Real count, Real uu, Real uv,
 
 static void project(Batch *batch, const Graph *graph) {
   FOR_EACH_REGISTER {
+    if (batch->is_at_sites) {
+      store3(batch->origin, lane0, gather3(graph->position, batch->site[0] + lane0));
+      store3(batch->normal, lane0, gather3(graph->normal, batch->site[0] + lane0));
+    }
     const Real3 origin = AT3(batch->origin), normal = AT3(batch->normal);
     const Real count = AT(batch->count);
     Real3 axis_u, axis_v;

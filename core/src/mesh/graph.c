@@ -109,6 +109,7 @@ static inline Index list_neighbors(const Graph *graph, Index site, Index *last_s
 typedef struct {
   Index *item, count;
   Index first; /* their place in the whole */
+  bool has_folded_fans;
 } Linked;
 
 typedef struct {
@@ -132,11 +133,15 @@ static WlsenorStatus link_span(void *context, Span span) {
     ALLOCATE_ZEROED(arena->pool, *last_seen, graph->num_sites);
   Index *items = arena_allocate(arena, capacity * sizeof *items), total = 0;
   if (!items) return WLSENOR_OUT_OF_MEMORY;
-  for (Index site = span.begin; site < span.end; site++)
-    graph->neighbors.start[site + 1] = total +=
-        list_neighbors(graph, site, *last_seen, items + total);
+  bool is_folded = false;
+  for (Index site = span.begin; site < span.end; site++) {
+    const Index count = list_neighbors(graph, site, *last_seen, items + total);
+    graph->neighbors.start[site + 1] = total += count;
+    if (graph->element_size == 4)
+      is_folded |= count > 0 && count < 2 * (start[site + 1] - start[site]);
+  }
   arena_give_back(arena, (capacity - (size_t)total) * sizeof *items);
-  linking->chunks[span.chunk] = (Linked){items, total, 0};
+  linking->chunks[span.chunk] = (Linked){items, total, 0, is_folded};
   return WLSENOR_OK;
 }
 
@@ -164,6 +169,7 @@ WlsenorStatus graph_link_neighbors(Call *call, Pool *pool, Graph *graph) {
     REQUIRE(call, chunk->count < INT32_MAX - total, WLSENOR_TOO_LARGE,
             "The mesh has more than %d pairs of neighbours. Remap it in parts.", INT32_MAX);
     chunk->first = total;
+    graph->has_folded_fans |= chunk->has_folded_fans;
   }
   ALLOCATE(pool, graph->neighbors.item, total);
   TRY(call_parallel(call, graph->num_sites, SITES_PER_CHUNK, place_span, &linking));

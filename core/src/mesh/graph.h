@@ -37,7 +37,8 @@ typedef struct {
   bool *is_on_edge;     /* per node: whether its fan of faces is open; NULL if none is */
   bool has_relief;      /* false on a sphere, where polynomials always follow the surface */
   bool has_hub_elements;
-  int element_size; /* 3 or 4 where the elements are faces, all of that size; else 0 */
+  bool has_folded_fans; /* some node meets a neighbour twice on its way round */
+  int element_size;     /* 3 or 4 where the elements are faces, all of that size; else 0 */
 } Graph;
 
 /* 1, 2, 0 for 0, 1, 2, without a branch. */

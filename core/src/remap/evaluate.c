@@ -1,7 +1,7 @@
 /* The field at each probe: the operator's row, then ENO and the limiters where they are needed. */
 #include <string.h>
 
-#include "detect/marks.h"
+#include "detect/misfit.h"
 #include "remap/transfer.h"
 
 /* A probe has a value if this much of its linear weight has one; a half, with room for rounding. */
@@ -45,11 +45,11 @@ bool transfer_heed_field(const Transfer *transfer, const Probe *probe, Seeds *se
 
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Seeds *seeds, int rings,
                            int component) {
-  if (rings > 0) walk_rings(&fitter->walker, seeds, 2 * rings, &fitter->stencil);
-  const Index *slot = rings > 0 ? fitter->stencil.slot : seeds->slot;
+  const Stencil stencil = rings > 0 ? walk_rings(&fitter->walker, seeds, 2 * rings)
+                                    : (Stencil){.slot = seeds->slot, .count = seeds->count};
   Range range = range_empty();
-  for (int j = 0; j < (rings > 0 ? fitter->stencil.count : seeds->count); j++)
-    range = range_add(range, transfer->values.component[component][slot[j]]);
+  for (int j = 0; j < stencil.count; j++)
+    range = range_add(range, transfer->values.component[component][stencil.slot[j]]);
   return range;
 }
 
@@ -246,11 +246,10 @@ static void remove_ringing(Chunk *chunk, int count) {
   for (int first = 0; first < chunk->num_queued; first += LANES) {
     const int lanes = index_min(LANES, chunk->num_queued - first), *batch = chunk->queue + first;
     Residuals misfit;
-    for (int k = 0; k < lanes; k++) {
-      const Anchor anchor = anchor_of(chunk, batch[k]);
-      misfit_load(chunk->fitter, k, &anchor);
-    }
-    misfit_measure(chunk->fitter, lanes, transfer->values.component[c], spread, &misfit);
+    Anchor anchors[LANES];
+    for (int k = 0; k < lanes; k++) anchors[k] = anchor_of(chunk, batch[k]);
+    misfit_at_anchors(chunk->fitter, anchors, lanes, transfer->values.component[c], spread,
+                      &misfit);
     for (int k = 0; k < lanes; k++) {
       double *value = value_of(chunk, batch[k]) + c;
       const double pull = allowed_pull(chunk, batch[k], &misfit, k) * spread;

@@ -32,14 +32,29 @@ static bool needs_stencil(const Remap *remap, Index i) {
           list_length(&remap->pieces.of_target, remap->probes[i].id) == 1);
 }
 
-static int flags_of_stencil(const Transfer *transfer, Fitter *fitter, const Seeds *seeds) {
-  Stencil *stencil = &fitter->stencil;
-  walk_rings(&fitter->walker, seeds, fit_count_half_rings(transfer->remap->options.degree, false),
-             stencil);
-  return transfer_union_of_flags(transfer, stencil->count, stencil->slot);
+static void mark_by_stencils(const Transfer *transfer, Span probes, const Seeds *seeds) {
+  const Remap *remap = transfer->remap;
+  Walker *walker = &transfer->fitters[probes.thread].walker;
+  const int half_rings = fit_count_half_rings(remap->options.degree, false);
+  for (Index i = probes.begin; i < probes.end;) {
+    Index probe[LANES];
+    int count = 0;
+    for (; i < probes.end && count < LANES; i++) {
+      if (seeds[i - probes.begin].count == 0 || !needs_stencil(remap, i)) continue;
+      plan_seeds(walker, count, &seeds[i - probes.begin], half_rings);
+      probe[count++] = i;
+    }
+    if (count == 0) return;
+    const Stencils *stencils = walk_lanes(walker, count, 0);
+    for (int k = 0; k < count; k++)
+      if (transfer_union_of_flags(transfer, stencils->count[k], stencils->slot[k]) & SITE_MARKED)
+        transfer->probe_marks[probe[k]] |= IS_MARKED;
+  }
 }
 
-void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *seeds) {
+void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *all_seeds) {
+  const Seeds *seeds = all_seeds;
+  bool has_bare = false;
   const Remap *remap = transfer->remap;
   const Graph *graph = &remap->sites.graph;
   const size_t width = transfer->width;
@@ -58,8 +73,7 @@ void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds
     }
     Seeds at_sites = *seeds;
     int flags = 0, near = transfer->probe_flags[i];
-    if (needs_stencil(remap, i))
-      near |= flags_of_stencil(transfer, &transfer->fitters[probes.thread], seeds);
+    has_bare |= remap->probes[i].is_at_site;
     for (int k = 0; k < seeds->count; k++)
       flags |= transfer->flags[at_sites.slot[k] = slot_site(graph, seeds->slot[k])];
     transfer->probe_marks[i] =
@@ -71,6 +85,7 @@ void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds
                                  seeds_interpolate(&at_sites, component[c].beta)};
     }
   }
+  if (has_bare) mark_by_stencils(transfer, probes, all_seeds);
 }
 
 /* A target made of pieces reports the strongest of each indicator, through its first piece. */

@@ -7,10 +7,15 @@ enum { USUAL_LENGTH = 6 };
 _Static_assert(HUB_SIZE *HUB_SIZE *HUB_SIZE <= SPARE_SLOTS, "one site's half ring must fit");
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker) {
-  *walker = (Walker){.graph = graph, .state = state};
-  const StencilKernel *kernel = stencil_kernel_select(call->settings.kernel);
-  if (kernel->add_cycle && graph->element_size > 0 && !state) walker->kernel = kernel;
-  walker->clock = UINT16_MAX; /* so that its own thread clears the stamps, if it needs them */
+  walker->graph = graph;
+  walker->state = state;
+  walker->kernel = stencil_kernel_select(call->settings.kernel);
+  walker->has_cycles =
+      walker->kernel->walk_cycles && graph->element_size > 0 && !graph->has_folded_fans && !state;
+  memset(walker->fetched, NONE, sizeof walker->fetched);
+  memset(&walker->stencils, 0,
+         sizeof walker->stencils); /* lanes that are not in use are read too */
+  walker->clock = UINT16_MAX;      /* so that its own thread clears the stamps, if it needs them */
   ALLOCATE(&call->scratch, walker->stamp, graph->num_sites);
   return WLSENOR_OK;
 }
@@ -160,50 +165,10 @@ static void clear_stamps(Walker *walker) {
   walker->clock = 1;
 }
 
-static bool are_distinct(Walker *walker, const Index *site, int count) {
-  clear_stamps(walker);
-  uint16_t *restrict stamp = walker->stamp;
-  const uint16_t clock = walker->clock;
-  int fresh = 0;
-#pragma GCC unroll 4
-  for (int j = 0; j < count; j++) {
-    fresh += stamp[site[j]] < clock;
-    stamp[site[j]] = clock;
-  }
-  return fresh == count;
-}
-
-/* Round a site or a whole face, the rings are mostly cycles, and each follows from the last without
- * a search for what is new. False where they are not. */
-static bool walk_cycles(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
-  const Graph *graph = walker->graph;
-  Index *slot = stencil->slot;
-  int outer = 0, count = seeds->count;
-  if (half_rings < 3 || seeds->slot[0] < 0 || (count != 1 && count != graph->element_size))
-    return false;
-  memcpy(slot, seeds->slot, sizeof seeds->slot);
-  if (count == 1) {
-    outer = 1, half_rings -= 2;
-    count += list_length(&graph->neighbors, slot[0]);
-    if (count > 1 + LANES || graph_is_on_edge(graph, slot[0])) return false;
-    memcpy(slot + 1, graph->neighbors.item + graph->neighbors.start[slot[0]], LANES * sizeof *slot);
-  }
-  for (; half_rings > 0; half_rings -= 2) {
-    const int total = walker->kernel->add_cycle(graph, slot, outer, count, half_rings == 1);
-    if (total == NONE || total > MAX_STENCIL) return false;
-    if (half_rings > 1) outer = count;
-    count = total;
-  }
-  stencil->count = count;
-  stencil->outer = outer;
-  return are_distinct(walker, slot, count);
-}
-
-void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil) {
-  if (walker->kernel && walk_cycles(walker, seeds, half_rings, stencil)) return;
+Stencil walk_rings(Walker *walker, const Seeds *seeds, int half_rings) {
   const Graph *graph = walker->graph;
   clear_stamps(walker);
-  Index *slot = stencil->slot;
+  Index *slot = walker->slot;
   for (int k = 0; k < seeds->count; k++) {
     slot[k] = seeds->slot[k];
     walker->stamp[slot_site(graph, slot[k])] = walker->clock;
@@ -222,15 +187,5 @@ void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *ste
     const int total = add_half_ring(walker, inner, outer, slot, count);
     if (total <= MAX_STENCIL) count = total;
   }
-  stencil->count = count;
-  stencil->outer = outer;
-}
-
-int walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
-                      Stencil *stencil) {
-  for (const int most = half_rings + MAX_EXTRA_HALF_RINGS;; half_rings++) {
-    walk_rings(walker, seeds, half_rings, stencil);
-    if (stencil->count >= wanted || stencil->outer == stencil->count || half_rings == most)
-      return half_rings;
-  }
+  return (Stencil){slot, count, outer};
 }

@@ -4,7 +4,7 @@
 
 #include "stencil/kernel.h"
 
-enum { MAX_STENCIL = 320, MAX_SEEDS = 4, SPARE_SLOTS = 1 << 14 };
+enum { MAX_SEEDS = 4 };
 
 /* What a field makes of a site. A torn site is welded from points whose values differ. */
 enum { SITE_MISSING = 1, SITE_TORN = 2, SITE_IRREGULAR = SITE_MISSING | SITE_TORN };
@@ -30,20 +30,23 @@ static inline Seeds seeds_at(Index site) {
 
 /* The seeds come first, then ring after ring. */
 typedef struct {
+  const Index *slot;
   int count;
   int outer; /* where the last whole ring starts */
-  Index slot[MAX_STENCIL + SPARE_SLOTS];
 } Stencil;
 
-enum { SITES_PER_BLOCK = 128, FETCHED_BLOCKS = 32 };
+enum { SITES_PER_BLOCK = 128, FETCHED_BLOCKS = 32, SPARE_SLOTS = 1 << 14 };
 
 /* One thread's means to walk a graph. */
 typedef struct {
   const Graph *graph;
-  const StencilKernel *kernel;   /* NULL where its short cut does not apply */
-  const uint8_t *state;          /* per site; NULL where no site is irregular */
-  uint16_t *stamp, clock;        /* a site is in the stencil if its stamp is the clock */
-  Index fetched[FETCHED_BLOCKS]; /* blocks of sites that were lately asked for */
+  const StencilKernel *kernel;
+  bool has_cycles;                       /* the kernel's short cut applies */
+  const uint8_t *state;                  /* per site; NULL where no site is irregular */
+  uint16_t *stamp, clock;                /* a site is in the stencil if its stamp is the clock */
+  Index fetched[FETCHED_BLOCKS];         /* blocks of sites that were lately asked for */
+  Stencils stencils;                     /* of the last walk_lanes */
+  Index slot[MAX_STENCIL + SPARE_SLOTS]; /* of the last walk_rings */
 } Walker;
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
@@ -61,15 +64,8 @@ static inline void walker_expect(Walker *walker, Index site, bool with_half_ring
 
 /* The union of the seeds' rings, counted in halves: the (k + 1/2)-ring adds the elements that
  * share an edge with one of the k-ring. A ring that would overfill the stencil is left out whole.
- * Rings leave out missing sites and do not pass through them, and keep to their side of a tear. */
-void walk_rings(Walker *walker, const Seeds *seeds, int half_rings, Stencil *stencil);
-
-/* Enough for a corner of a boundary; a strip too narrow for the degree never has enough. */
-enum { MAX_EXTRA_HALF_RINGS = 6 };
-
-/* The same, with a few more half rings where that is needed to hold the wanted number of sites.
- * Returns how many there are then. */
-int walk_enough_rings(Walker *walker, const Seeds *seeds, int half_rings, int wanted,
-                      Stencil *stencil);
+ * Rings leave out missing sites and do not pass through them, and keep to their side of a tear.
+ * The slots last until the walker is used again. */
+Stencil walk_rings(Walker *walker, const Seeds *seeds, int half_rings);
 
 #endif
