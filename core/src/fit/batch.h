@@ -56,6 +56,7 @@ typedef struct {
   Lanes factor[MAX_TERMS][MAX_TERMS];
   Lanes worst_pivot; /* D over the Gram matrix's diagonal; 0 where the sites are too few */
 
+  Lanes value[MAX_STENCIL];    /* less the first; set by weigh_eno and find_residuals */
   Lanes relief[MAX_STENCIL];   /* set by find_relief */
   Lanes functional[MAX_TERMS]; /* what is wanted of each monomial */
   Lanes row[MAX_STENCIL], row_sum;

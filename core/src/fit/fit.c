@@ -69,9 +69,10 @@ WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
   return WLSENOR_OK;
 }
 
-static void row_of_seeds(const Seeds *seeds, int degree, FitRow *row) {
+static void row_of_seeds(const FitRule *rule, const Seeds *seeds, FitRow *row) {
+  if (rule->eno) row->value = seeds_interpolate(seeds, rule->eno->value);
   row->count = seeds->count;
-  row->degree = degree;
+  row->degree = rule->seeds_are_linear;
   row->is_fit = false;
   row->sum = 1;
   memcpy(row->slot, seeds->slot, sizeof seeds->slot);
@@ -189,6 +190,34 @@ static bool follows_relief(const Fitter *fitter, const Trial *trial) {
          !trial->rule->eno;
 }
 
+static void copy_lane(const Batch *batch, int lane, FitRow *row) {
+  row->slot[0] = batch->slot[0][lane];
+  row->weight[0] = batch->row[0][lane];
+  Index idle[MAX_STENCIL];
+  const size_t total = (size_t)batch->count[lane];
+  size_t count = 1;
+#pragma GCC unroll 4
+  for (size_t j = 1; j < total; j++) {
+    idle[j - count] = row->slot[count] = batch->slot[j][lane];
+    row->weight[count] = batch->row[j][lane];
+    count += batch->weight[j][lane] > 0;
+  }
+  row->count = (int)count;
+  row->num_idle = (int)(total - count);
+  memcpy(row->slot + count, idle, (total - count) * sizeof *idle);
+}
+
+/* As row_apply. */
+static double apply_lane(const Batch *batch, int lane, const double *values) {
+  double even = 0, odd = 0;
+  int j = (int)batch->count[lane] - 1;
+  for (; j > 0; j -= 2) {
+    even += batch->row[j][lane] * batch->value[j][lane];
+    odd += batch->row[j - 1][lane] * batch->value[j - 1][lane];
+  }
+  return values[batch->slot[0][lane]] + (even + odd);
+}
+
 /* Hands over the lane's row if it is within the limit, and keeps the lane's worst sum. */
 static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int functional,
                              double *worst) {
@@ -205,20 +234,10 @@ static WlsenorStatus deliver(Fitter *fitter, const Trial *trial, int lane, int f
     *worst = isfinite(sum) ? greater(*worst, sum) : INFINITY;
   if (*worst > trial->limit) return WLSENOR_OK;
   FitRow *row = &fitter->row;
-  row->slot[0] = batch->slot[0][lane];
-  row->weight[0] = batch->row[0][lane];
-  Index idle[MAX_STENCIL];
-  const size_t total = (size_t)batch->count[lane];
-  size_t count = 1;
-#pragma GCC unroll 4
-  for (size_t j = 1; j < total; j++) {
-    idle[j - count] = row->slot[count] = batch->slot[j][lane];
-    row->weight[count] = batch->row[j][lane];
-    count += batch->weight[j][lane] > 0;
-  }
-  row->count = (int)count;
-  row->num_idle = (int)(total - count);
-  memcpy(row->slot + count, idle, (total - count) * sizeof *idle);
+  if (trial->rule->eno)
+    row->value = apply_lane(batch, lane, trial->rule->eno->value);
+  else
+    copy_lane(batch, lane, row);
   row->half_rings = fitter->walker.stencils.half_rings[lane];
   row->degree = trial->degree;
   row->is_fit = true;
@@ -304,7 +323,7 @@ static WlsenorStatus recover(Fitter *fitter, Trial trial, double sum) {
     if (sum <= trial.limit) return WLSENOR_OK;
   }
   const Anchor *anchor = &trial.anchors[trial.first];
-  row_of_seeds(&anchor->seeds, rule->seeds_are_linear, &fitter->row);
+  row_of_seeds(rule, &anchor->seeds, &fitter->row);
   for (int functional = 0; functional < count_functionals(anchor); functional++)
     TRY(trial.sink(trial.context, trial.first, functional, &fitter->row));
   return WLSENOR_OK;

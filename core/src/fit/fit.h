@@ -37,8 +37,9 @@ typedef struct {
 typedef struct {
   int count, num_idle; /* the stencil's idle slots, which have no weight, follow the others */
   int degree, half_rings;
-  bool is_fit; /* false where no fit was healthy, and the row holds the seeds' weights */
-  double sum;  /* of absolute weights */
+  bool is_fit;  /* false where no fit was healthy, and the row holds the seeds' weights */
+  double sum;   /* of absolute weights */
+  double value; /* of an ENO row for its field, which it has in place of slots and weights */
   Index slot[MAX_STENCIL];
   double weight[MAX_STENCIL];
 } FitRow;

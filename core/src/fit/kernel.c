@@ -226,7 +226,7 @@ INLINE Real explained_by_relief(Batch *batch, int lane0) {
   Real along = {0}, size = {0};
   for (int j = 0; j < batch->num_rows; j++) {
     const Real weighted = AT(batch->weight[j]) * AT(batch->relief[j]);
-    along += weighted * AT(batch->row[j]);
+    along += weighted * AT(batch->value[j]);
     size += weighted * AT(batch->relief[j]);
   }
   const Real to_mean = AT(batch->factor[0][0]);
@@ -235,63 +235,81 @@ INLINE Real explained_by_relief(Batch *batch, int lane0) {
   return or_zero(size > square(LEAST_RELIEF) * AT(batch->true_spacing2), along * along / size);
 }
 
-/* The RMS residuals of the fits of each degree to the values in `row`. In the basis that L makes
- * orthogonal, each term removes its own share of the squared residual, so one factorisation serves
- * all the degrees. */
-INLINE void residuals_by_degree(Batch *batch, int lane0, Real *residual, const int degree) {
-  factor_of_degree(batch, lane0, NULL, degree);
-  Real y[MAX_TERMS] = {0}, rest = {0};
-  for (int j = 0; j < batch->num_rows; j++) {
-    const Real weighted = AT(batch->weight[j]) * AT(batch->row[j]);
-    add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, degree);
-    rest += weighted * AT(batch->row[j]);
-  }
+/* The RMS residuals of the fits of each degree, once their Gram matrix is factorised. In the basis
+ * that L makes orthogonal, each term removes its own share of the squared residual, so one
+ * factorisation serves all the degrees. `y` has the weighted sums of the values times each
+ * monomial, and `rest` that of their squares. */
+INLINE void residuals_by_degree(const Batch *batch, int lane0, Real *y, Real rest, Real *residual,
+                                const int degree) {
   solve_lower(batch, lane0, count_terms(degree), y);
-  for (int d = 0, k = 0; d <= degree; d++) {
-    for (; k < count_terms(d); k++) rest -= y[k] * y[k] * AT(batch->factor[k][k]);
+  UNROLL
+  for (int d = 0; d <= degree; d++) {
+    UNROLL
+    for (int k = count_terms(d - 1); k < count_terms(d); k++)
+      rest -= y[k] * y[k] * AT(batch->factor[k][k]);
     residual[d] = real_sqrt(real_max(rest * AT(batch->factor[0][0]), broadcast(0)));
   }
 }
 
-/* Fades the weights out with distance. That is measured against the stencil's own second moments,
- * so that even slightly stretched cells leave five lines of sites in every direction. */
-INLINE void keep_near_sites(Batch *batch, int lane0) {
-  Real m = {0}, su = {0}, sv = {0}, uu = {0}, uv = {0}, vv = {0};
-  for (int j = 0; j < batch->num_rows; j++) {
-    const Real w = AT(batch->weight[j]), u = AT(batch->u[j]), v = AT(batch->v[j]);
-    m += w, su += w * u, sv += w * v, uu += w * u * u, uv += w * u * v, vv += w * v * v;
-  }
-  uu -= su * su / m, uv -= su * sv / m, vv -= sv * sv / m;
+/* A quadratic form that is 1 where the near fit's weights end, from the Gram matrix. It follows the
+ * stencil's own second moments, so that even slightly stretched cells leave five lines of sites in
+ * every direction. */
+INLINE Real3 find_near_metric(const Batch *batch, int lane0) {
+  const Real m = AT(batch->factor[0][0]), su = AT(batch->factor[1][0]),
+             sv = AT(batch->factor[2][0]);
+  const Real uu = AT(batch->factor[1][1]) - su * su / m, uv = AT(batch->factor[2][1]) - su * sv / m,
+             vv = AT(batch->factor[2][2]) - sv * sv / m;
   const Real to_unit = m / (2 * (uu * vv - uv * uv) * square(NEAR_SPACINGS) * AT(batch->spacing2));
+  return real3_scale((Real3){vv, -2 * uv, uu}, to_unit);
+}
+
+INLINE Real find_near_residual(Batch *batch, int lane0, Real3 metric) {
+  Real moment[MAX_TERMS] = {0}, y[MAX_TERMS] = {0}, rest = {0}, residual[3];
   for (int j = 0; j < batch->num_rows; j++) {
-    const Real u = AT(batch->u[j]), v = AT(batch->v[j]);
-    const Real t2 = (vv * u * u - 2 * uv * u * v + uu * v * v) * to_unit;
-    AT(batch->weight[j]) *= real_max(1 - t2, broadcast(0));
+    const Real u = AT(batch->u[j]), v = AT(batch->v[j]), f = AT(batch->value[j]);
+    const Real fade = 1 - u * (metric.x * u + metric.y * v) - metric.z * (v * v);
+    const Real weight = AT(batch->weight[j]) * real_max(fade, broadcast(0));
+    add_monomials(weight, u, v, moment, 4);
+    add_monomials(weight * f, u, v, y, 2);
+    rest += weight * f * f;
   }
+  UNROLL
+  for (int i = 0; i < count_terms(2); i++) {
+    UNROLL
+    for (int k = 0; k <= i; k++)
+      AT(batch->factor[i][k]) =
+          moment[term_index(POWER_U[i] + POWER_U[k], POWER_V[i] + POWER_V[k])];
+  }
+  decompose(batch, lane0, count_terms(2));
+  residuals_by_degree(batch, lane0, y, rest, residual, 2);
+  return residual[2];
 }
 
 static void find_residuals(Batch *batch, const double *values, double scale, bool has_relief,
                            Residuals *residuals) {
   FOR_EACH_REGISTER {
     const Real first = gather(values, batch->slot[0] + lane0);
-    Real low = {0}, high = {0}, residual[5];
+    Real low = {0}, high = {0}, y[MAX_TERMS] = {0}, rest = {0}, residual[5];
     for (int j = 0; j < batch->num_rows; j++) {
-      const Real f = (gather(values, batch->slot[j] + lane0) - first) * scale;
-      AT(batch->row[j]) = f;
+      const Real f = AT(batch->value[j]) = (gather(values, batch->slot[j] + lane0) - first) * scale;
+      const Real weighted = AT(batch->weight[j]) * f;
+      add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, 4);
+      rest += weighted * f;
       low = real_min(low, f);
       high = real_max(high, f);
     }
     AT(residuals->range) = high - low;
-    residuals_by_degree(batch, lane0, residual, 4);
+    gram_of_points(batch, lane0, 4);
+    const Real3 metric = find_near_metric(batch, lane0);
+    decompose(batch, lane0, count_terms(4));
+    residuals_by_degree(batch, lane0, y, rest, residual, 4);
     AT(residuals->linear) = residual[1];
     AT(residuals->quadratic) = residual[2];
     if (has_relief)
       residual[4] = real_sqrt(
           real_max(residual[4] * residual[4] - explained_by_relief(batch, lane0), broadcast(0)));
     AT(residuals->quartic) = residual[4];
-    keep_near_sites(batch, lane0);
-    residuals_by_degree(batch, lane0, residual, 2);
-    AT(residuals->near) = residual[2];
+    AT(residuals->near) = find_near_residual(batch, lane0, metric);
   }
 }
 

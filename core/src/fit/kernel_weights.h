@@ -150,9 +150,11 @@ static void weigh_radially(Batch *batch, const RadialWeights *weights) {
 static void weigh_eno(Batch *batch, const EnoWeights *eno, const Lanes linear) {
   FOR_EACH_REGISTER {
     const Real epsilon = EPSILON_DISTANCE * AT(batch->spacing2);
+    const Real first = gather(eno->value, batch->slot[0] + lane0);
     const Real least = EPSILON_ENO * eno->inverse_size2 * AT(batch->true_spacing2);
     for (int j = 0; j < batch->num_rows; j++) {
       const Real f = gather(eno->value, batch->slot[j] + lane0);
+      AT(batch->value[j]) = f - first;
       const Real step = (f - AT(linear)) * eno->inverse_range;
       const Real alpha = real_abs(gather(eno->alpha, batch->site[j] + lane0)) * eno->inverse_range;
       const Real roughness = eno->c0 * step * step + eno->c1 * alpha + least;

@@ -92,9 +92,7 @@ static inline void store_value(const Chunk *chunk, int i, int c, double value) {
 static inline void apply_row(const Chunk *chunk, int i, int count, const Index *slot,
                              const double *weight) {
   const Values *values = &chunk->transfer->values;
-  const bool is_all = chunk->component == NONE;
-  for (int c = is_all ? 0 : chunk->component;
-       c < (is_all ? values->num_components : chunk->component + 1); c++)
+  for (int c = 0; c < values->num_components; c++)
     store_value(chunk, i, c, row_apply(count, slot, weight, values->component[c]));
 }
 
@@ -109,7 +107,10 @@ static WlsenorStatus take_row(void *context, int anchor, int functional, const F
   (void)functional;
   const Chunk *chunk = context;
   const int i = chunk->batch[anchor];
-  apply_row(chunk, i, row->count, row->slot, row->weight);
+  if (chunk->component == NONE)
+    apply_row(chunk, i, row->count, row->slot, row->weight);
+  else
+    store_value(chunk, i, chunk->component, row->value);
   return WLSENOR_OK;
 }
 
