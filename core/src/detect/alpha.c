@@ -1,62 +1,16 @@
 #include "detect/alpha.h"
 
-#include <string.h>
+#include "detect/slice.h"
 
-/* The paper's 1.5-ring, grown by halves where it cannot carry a quadratic, as on a boundary. */
-enum { FIRST_HALF_RINGS = 3, LAST_HALF_RINGS = 6, FEWEST_SITES = 8 };
-/* A fit with a smaller pivot ratio would swing between its sites. */
-static const double LEAST_PIVOT = 3e-3;
+enum { SLICES_PER_CHUNK = 256, ELEMENTS_PER_CHUNK = 4096, RISES_AHEAD = 2048 };
+/* Sites are prefetched a chunk ahead, and stay in the cache for a while. The fits also read a few
+ * far sites, across folds of the curve. Groups of those are listed, and prefetched at this pace. */
+enum { SITES_AHEAD = SLICES_PER_CHUNK * LANES, SITES_BEHIND = 1024 };
+enum { GROUP_SIZE = 4, GROUPS_PER_SLICE = 4, MOST_GROUPS = 512 };
 
-enum { SLICES_PER_CHUNK = 128, ELEMENTS_PER_CHUNK = 4096, SITES_AHEAD = 1024, RISES_AHEAD = 2048 };
-
-static bool can_fit(const Walker *walker, Index site) {
-  return list_length(&walker->graph->neighbors, site) > 0 &&
-         !(walker->state && walker->state[site] & SITE_IRREGULAR);
-}
-
-static void load_stencils(Fitter *fitter, const Index *sites, int count, const int *half_rings) {
-  Walker *walker = &fitter->walker;
-  for (int lane = 0; lane < count; lane++)
-    plan_site(walker, lane, sites[lane], can_fit(walker, sites[lane]) ? half_rings[lane] : 0);
-  walk_lanes(walker, count, 0);
-  batch_load(&fitter->batch, walker, true);
-}
-
-/* Whether each loaded stencil starts with the nodes of a closed fan, all of which have weight. */
-static bool are_whole_fans(const Fitter *fitter, const Index *sites, int count) {
-  const Graph *graph = fitter->walker.graph;
-  if (graph->element_size == 0 || fitter->walker.state) return false;
-  Index longest = 0;
-  for (int lane = 0; lane < count; lane++) {
-    const Index site = sites[lane], length = list_length(&graph->neighbors, site);
-    if (length != list_length(&graph->site_elements, site) * (graph->element_size - 2) ||
-        graph_is_on_edge(graph, site))
-      return false;
-    longest = index_max(longest, length);
-  }
-  Lanes least = {1, 1, 1, 1, 1, 1, 1, 1};
-  for (int j = 1; j <= longest; j++)
-    for (int lane = 0; lane < LANES; lane++)
-      least[lane] = lesser(least[lane], fitter->batch.weight[j][lane]);
-  for (int lane = 0; lane < count; lane++)
-    if (least[lane] == 0) return false;
-  return true;
-}
-
-static void store_centers(const Graph *graph, int count, Slice *slice) {
-  Lanes *center = slice_centers(slice);
-  memset(center, 0, 2 * (size_t)slice->num_corners * sizeof *center);
-  for (int lane = 0; lane < count; lane++) {
-    const Index site = slice->site[lane];
-    const Index *element = graph->site_elements.item + graph->site_elements.start[site];
-    for (int c = 0; c < slice->valence[lane]; c++) {
-      if (graph_is_hub_element(graph, element[c])) continue;
-      const Vec3 d = vec_sub(graph_element_center(graph, element[c]), graph->position[site]);
-      center[2 * c][lane] = vec_dot(d, lanes_vector(slice->axis_u, lane));
-      center[2 * c + 1][lane] = vec_dot(d, lanes_vector(slice->axis_v, lane));
-    }
-  }
-}
+struct FarSites {
+  Index count, first[MOST_GROUPS];
+};
 
 typedef struct {
   const AlphaOperator *alpha;
@@ -78,39 +32,26 @@ static Index site_ahead(const AlphaOperator *alpha, Index slice) {
   return alpha->sites[index_min(slice * LANES + SITES_AHEAD, alpha->num_sites - 1)];
 }
 
-/* A site without a fit gets NaN for its matrix, and so for its rises. NULL if memory runs out. */
 static Slice *build_slice(const Job *job, Index s, int thread) {
-  const AlphaOperator *alpha = job->alpha;
-  const Graph *graph = alpha->graph;
-  const Index *sites = alpha->sites + (ptrdiff_t)s * LANES, count = count_lanes(alpha, s);
-  Fitter *fitter = &job->fitters[thread];
-  Batch *batch = &fitter->batch;
-  int half_rings[LANES];
-  for (int lane = 0; lane < LANES; lane++) half_rings[lane] = FIRST_HALF_RINGS;
-  for (;;) {
-    load_stencils(fitter, sites, count, half_rings);
-    fitter->kernel->project(batch, graph);
-    Slice sizes;
-    sizes.num_rows = batch->num_rows - 1;
-    sizes.num_corners = alpha->first_rise[s + 1] - alpha->first_rise[s];
-    sizes.face_size = are_whole_fans(fitter, sites, count) ? graph->element_size : 0;
-    Slice *slice = arena_allocate(&job->arenas[thread], slice_bytes(&sizes));
-    if (!slice) return NULL;
-    slice->num_rows = sizes.num_rows, slice->num_corners = sizes.num_corners,
-    slice->face_size = sizes.face_size;
-    for (int lane = 0; lane < LANES; lane++)
-      slice->valence[lane] = lane < count ? list_length(&graph->site_elements, sites[lane]) : 0;
-    job->kernel->make_slice(batch, slice);
-    if (slice->face_size == 0) store_centers(graph, count, slice);
-    bool has_grown = false;
-    for (int lane = 0; lane < LANES; lane++) {
-      if (batch->worst_pivot[lane] >= LEAST_PIVOT && batch->count[lane] >= FEWEST_SITES) continue;
-      slice->inverse[0][lane] = NAN;
-      if (batch->count[lane] > 1 && half_rings[lane]++ < LAST_HALF_RINGS) has_grown = true;
-      half_rings[lane] = index_min(half_rings[lane], LAST_HALF_RINGS);
-    }
-    if (!has_grown) return slice;
-    arena_give_back(&job->arenas[thread], slice_bytes(slice));
+  return slice_build(&job->fitters[thread], job->kernel, job->alpha->sites + (ptrdiff_t)s * LANES,
+                     count_lanes(job->alpha, s), &job->arenas[thread]);
+}
+
+/* `latest` holds recent groups, by their hashes. */
+static void add_far_sites(const Slice *slice, Index low, Index high, Index latest[MOST_GROUPS],
+                          FarSites *far) {
+  const Index *site = (const Index *)slice->row, size = slice->num_rows * LANES;
+  Index signs = 0, beyond[MAX_STENCIL * LANES], count = 0;
+  for (Index j = 0; j < size; j++) signs |= (site[j] - low) | (high - site[j]);
+  for (Index j = 0; j < size && signs < 0; j++) {
+    beyond[count] = site[j];
+    count += (uint32_t)(site[j] - low) > (uint32_t)(high - low);
+  }
+  for (Index j = 0; j < count && far->count < MOST_GROUPS; j++) {
+    const Index first = far->first[far->count] = beyond[j] & -GROUP_SIZE;
+    Index *seen = &latest[(uint32_t)first / GROUP_SIZE % MOST_GROUPS];
+    far->count += *seen != first;
+    *seen = first;
   }
 }
 
@@ -119,9 +60,15 @@ static WlsenorStatus build_span(void *context, Span span) {
   const AlphaOperator *alpha = job->alpha;
   const Graph graph = *alpha->graph;
   const double *spacing2 = job->fitters[span.thread].batch.true_spacing2;
+  const Index low = alpha->sites[(ptrdiff_t)span.begin * LANES] - SITES_BEHIND;
+  const Index high = alpha->sites[index_min(span.end * LANES, alpha->num_sites) - 1];
+  Index latest[MOST_GROUPS];
+  memset(latest, NONE, sizeof latest);
+  alpha->far[span.chunk].count = 0;
   for (Index s = span.begin; s < span.end; s++) {
     walker_expect(&job->fitters[span.thread].walker, site_ahead(alpha, s), true);
     if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
+    add_far_sites(alpha->slices[s], low, high, latest, &alpha->far[span.chunk]);
     for (int lane = 0, count = count_lanes(alpha, s); lane < count; lane++) {
       const Index site = alpha->sites[s * LANES + lane], end = graph.site_elements.start[site + 1];
       alpha->spacing[site] = (float)greater(sqrt(spacing2[lane]) / job->size, FLT_MIN);
@@ -168,6 +115,7 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double siz
   ALLOCATE_(pool, alpha->corner_rise, graph->element_sites.start[graph->num_elements], has_gaps);
   // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE(pool, alpha->slices, num_slices);
+  ALLOCATE(pool, alpha->far, count_chunks(num_slices, SLICES_PER_CHUNK));
   const Block *mark = call->scratch.last;
   Job job = {.alpha = alpha, .kernel = detect_kernel_select(call->settings.kernel), .size = size};
   TRY(fitters_create(call, graph, NULL, &job.fitters));
@@ -177,28 +125,24 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double siz
   return WLSENOR_OK;
 }
 
-/* Whether a site that has a value leans on an irregular one, or is torn itself. */
-static bool needs_refit(const Slice *slice, const uint8_t *state) {
-  for (int lane = 0; lane < LANES; lane++) {
-    uint8_t seen = state[slice->site[lane]];
-    if (seen & SITE_MISSING) continue;
-    for (int j = 0; j < slice->num_rows; j++) seen |= state[slice->row[j][lane]];
-    if (seen & SITE_IRREGULAR) return true;
-  }
-  return false;
-}
-
 static WlsenorStatus rise_span(void *context, Span span) {
   const Job *job = context;
-  for (Index s = span.begin; s < span.end; s++) {
+  const Vec3 *position = job->alpha->graph->position;
+  const FarSites *far = &job->alpha->far[span.chunk];
+  for (Index s = span.begin, group = 0; s < span.end; s++) {
     const Index ahead = site_ahead(job->alpha, s);
-    PREFETCH(job->alpha->graph->position, ahead, ahead + LANES);
+    PREFETCH(position, ahead, ahead + LANES);
     PREFETCH(job->value, ahead, ahead + LANES);
+    for (const Index end = index_min(group + GROUPS_PER_SLICE, far->count); group < end; group++) {
+      prefetch_beyond(position + far->first[group], 0);
+      prefetch_beyond(position + far->first[group], (GROUP_SIZE - 1) * sizeof *position);
+      prefetch_beyond(job->value + far->first[group], 0);
+    }
     const Slice *slice = job->alpha->slices[s];
-    const bool is_refitted = job->values->state && needs_refit(slice, job->values->state);
+    const bool is_refitted = job->values->state && slice_needs_refit(slice, job->values->state);
     if (is_refitted) slice = build_slice(job, s, span.thread);
     if (!slice) return WLSENOR_OUT_OF_MEMORY;
-    job->kernel->apply_slice(slice, job->alpha->graph->position, job->value,
+    job->kernel->apply_slice(slice, position, job->value,
                              (Lanes *)job->rise + job->alpha->first_rise[s]);
     if (is_refitted) arena_give_back(&job->arenas[span.thread], slice_bytes(slice));
   }

@@ -10,11 +10,14 @@
 #include "detect/values.h"
 #include "fit/fit.h"
 
+typedef struct FarSites FarSites;
+
 typedef struct {
   const Graph *graph;
   Index num_sites; /* at which alpha is wanted; hubs are left out */
   Index *sites;    /* ascending */
   Slice **slices;  /* one for every LANES of them */
+  FarSites *far;   /* per chunk of slices */
   float *spacing;  /* per site: that of its stencil, over the surface's size; 0 if not wanted */
   /* The rises of a slice are written side by side, a row of lanes for each corner. Row 0 is NaN,
    * for the corners without a fit. */

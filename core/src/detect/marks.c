@@ -2,7 +2,7 @@
  * that it only nominates sites, and confirms each by how badly a quartic fits there. */
 #include "detect/marks.h"
 
-#include <stdatomic.h>
+
 
 #include "detect/misfit.h"
 #include "detect/noise.h"
@@ -29,12 +29,12 @@ static const double JUMP_BALANCE = 0.3;
  * which takes one cell. At other marks it would only add diffusion, and the clamp is enough. */
 static const double SHARP_JUMP = 0.12;
 
-enum { WALF_HALF_RINGS = 3, SITES_PER_CHUNK = 2048 };
+enum { WALF_HALF_RINGS = 3 };
 
 /* Some sites of a chunk. */
 typedef struct {
   int count;
-  Index site[SITES_PER_CHUNK];
+  Index site[MARKING_CHUNK];
 } SiteList;
 
 static void add_site(SiteList *list, Index site) {
@@ -128,7 +128,7 @@ static void mark(const Marking *marking, const Suspect *suspect, SiteList *maybe
 /* On a patch too small for a quartic, the dual threshold is all there is. */
 static void confirm(const Marking *marking, Fitter *fitter, const SiteList *nominees) {
   SiteList unfit, maybe_strong;
-  Suspect doubtful[SITES_PER_CHUNK];
+  Suspect doubtful[MARKING_CHUNK];
   int num_doubtful = unfit.count = maybe_strong.count = 0;
   for (int first = 0; first < nominees->count; first += LANES) {
     const int lanes = index_min(LANES, nominees->count - first);
@@ -156,33 +156,29 @@ static void confirm(const Marking *marking, Fitter *fitter, const SiteList *nomi
   mark_as_published(marking, fitter, &unfit);
 }
 
-typedef struct {
-  const Marking *marking;
-  const DetectKernel *kernel;
-  atomic_bool *is_nominee; /* per site */
-} Job;
-
 /* A site nominates its neighbours as well: beta vanishes on a kink that follows the edges, where
  * alpha is the same on both sides. */
-static WlsenorStatus nominate_span(void *context, Span span) {
-  const Job *job = context;
-  const Marking *marking = job->marking;
+void nominate_sites(const Marking *marking, const DetectKernel *kernel, Index begin, Index end) {
   const AlphaOperator *alpha = &marking->detector->alpha;
-  const Lists *neighbors = &alpha->graph->neighbors;
+  const Lists neighbors = alpha->graph->neighbors;
   const double global = NOMINATE_GLOBAL * marking->options->c_global;
-  const double kappa = NOMINATE_BETA * marking->options->kappa, to_share = 1 / marking->spread;
-  const double *beta = marking->indicators.beta;
-  bool passes[SITES_PER_CHUNK];
-  job->kernel->compare_scatters(marking->scatter + span.begin, alpha->spacing + span.begin,
-                                span.end - span.begin, to_share, global, passes);
-  for (Index i = 0, count = span.end - span.begin; (i = find_set(passes, i, count)) < count; i++) {
-    const Index site = span.begin + i;
-    if (!(beta[site] > kappa) || !alpha_is_prepared(alpha, site)) continue;
-    atomic_store_explicit(&job->is_nominee[site], true, memory_order_relaxed);
-    for (Index k = neighbors->start[site]; k < neighbors->start[site + 1]; k++)
-      atomic_store_explicit(&job->is_nominee[neighbors->item[k]], true, memory_order_relaxed);
+  const double kappa = NOMINATE_BETA * marking->options->kappa;
+  bool passes[MARKING_CHUNK];
+  kernel->compare_scatters(marking->scatter + begin, alpha->spacing + begin, end - begin, 1 / marking->spread, global, passes);
+  SiteList list;
+  list.count = 0;
+  for (Index i = 0; (i = find_set(passes, i, end - begin)) < end - begin; i++) {
+    const Index site = list.site[list.count] = begin + i;
+    __builtin_prefetch(neighbors.start + site);
+    list.count += (marking->indicators.beta[site] > kappa) & alpha_is_prepared(alpha, site);
   }
-  return WLSENOR_OK;
+  for (int i = 0; i < list.count; i++) __builtin_prefetch(neighbors.item + neighbors.start[list.site[i]]);
+  atomic_bool *is_nominee = marking->is_nominee;
+  for (const Index *site = list.site; site < list.site + list.count; site++) {
+    atomic_store_explicit(&is_nominee[*site], true, memory_order_relaxed);
+    for (Index k = neighbors.start[*site], last = neighbors.start[*site + 1]; k < last; k++)
+      atomic_store_explicit(&is_nominee[neighbors.item[k]], true, memory_order_relaxed);
+  }
 }
 
 static bool can_mark(const Marking *marking, Index site) {
@@ -191,12 +187,10 @@ static bool can_mark(const Marking *marking, Index site) {
 }
 
 static WlsenorStatus confirm_span(void *context, Span span) {
-  const Job *job = context;
-  const Marking *marking = job->marking;
-  Fitter *fitter = &marking->fitters[span.thread];
+  const Marking *marking = context; Fitter *fitter = &marking->fitters[span.thread];
   SiteList nominees;
   int count = nominees.count = 0;
-  for (Index site = span.begin; (site = find_set(job->is_nominee, site, span.end)) < span.end;
+  for (Index site = span.begin; (site = find_set(marking->is_nominee, site, span.end)) < span.end;
        site++) {
     walker_expect(&fitter->walker, site, !fitter->walker.has_cycles);
     __builtin_prefetch(marking->indicators.peak + site);
@@ -212,7 +206,7 @@ static WlsenorStatus confirm_span(void *context, Span span) {
 }
 
 static WlsenorStatus published_span(void *context, Span span) {
-  const Marking *marking = ((const Job *)context)->marking;
+  const Marking *marking = context;
   SiteList list;
   list.count = 0;
   for (Index site = span.begin; site < span.end; site++)
@@ -221,14 +215,7 @@ static WlsenorStatus published_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-WlsenorStatus mark_sites(Call *call, const Marking *marking) {
-  const Index count = marking->detector->alpha.graph->num_sites;
-  Job job = {marking, detect_kernel_select(call->settings.kernel), NULL};
-  if (marking->options->detector == WLSENOR_DETECTOR_PUBLISHED)
-    return call_parallel(call, count, SITES_PER_CHUNK, published_span, &job);
-  ALLOCATE_ZEROED(&call->scratch, job.is_nominee, count);
-  TRY(call_parallel(call, count, SITES_PER_CHUNK, nominate_span, &job));
-  TRY(call_parallel(call, count, SITES_PER_CHUNK, confirm_span, &job));
-  pool_free(&call->scratch, job.is_nominee);
-  return WLSENOR_OK;
+WlsenorStatus mark_sites(Call *call, Marking *marking) {
+  return call_parallel(call, marking->detector->alpha.graph->num_sites, MARKING_CHUNK,
+                       marking->is_nominee ? confirm_span : published_span, marking);
 }
