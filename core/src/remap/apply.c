@@ -67,7 +67,9 @@ static WlsenorStatus collect_targets(Call *call, Transfer *transfer) {
   const double *weight = remap->target_weight ? remap->target_weight : remap->target_area;
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++) {
-    const Index probe = remap->target_probe ? remap->target_probe[t] : NONE;
+    const Index probe = remap->target_probe ? remap->target_probe[t] : NONE,
+                later = remap_later_probe(remap, t);
+    prefetch_beyond(transfer->probe_value, later * width * sizeof *result);
     for (size_t c = 0; c < width; c++)
       result[(size_t)t * width + c] =
           probe == NONE ? NAN : transfer->probe_value[(size_t)probe * width + c];

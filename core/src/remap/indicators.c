@@ -52,40 +52,55 @@ static void mark_by_stencils(const Transfer *transfer, Span probes, const Seeds 
   }
 }
 
-void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *all_seeds) {
-  const Seeds *seeds = all_seeds;
-  bool has_bare = false;
-  const Remap *remap = transfer->remap;
-  const Graph *graph = &remap->sites.graph;
-  const size_t width = transfer->width;
-  const Indicators *component = transfer->detection.component;
+/* The seeds of a field with tears are corners, and indicators belong to sites. */
+static __attribute__((noinline)) const Seeds *move_to_sites(const Graph *graph, const Seeds *seeds,
+                                                            Seeds *at_sites) {
+  *at_sites = *seeds;
+  for (int k = 0; k < seeds->count; k++) at_sites->slot[k] = slot_site(graph, seeds->slot[k]);
+  return at_sites;
+}
+
+static void find_marks(const Transfer *transfer, Span probes, const Seeds *seeds) {
+  const Graph *graph = &transfer->remap->sites.graph;
+  const uint8_t *flags = transfer->flags, *near = transfer->probe_flags;
+  uint8_t *marks = transfer->probe_marks;
   for (Index i = probes.begin; i < probes.end; i++, seeds++) {
-    const Index ahead = index_min(2 * LOOK_AHEAD, probes.end - 1 - i);
-    if (seeds[ahead].count > 0 && !sites_are_cells(&remap->sites)) {
-      __builtin_prefetch(component->alpha + remap->probes[i + ahead].place.face);
-      __builtin_prefetch(component->beta + remap->probes[i + ahead].place.node[0]);
-    }
-    ProbeIndicators *out = &transfer->probe_indicators[(size_t)i * width];
-    if (seeds->count == 0) {
-      transfer->probe_marks[i] = 0;
-      for (size_t c = 0; c < width; c++) out[c] = (ProbeIndicators){NAN, NAN};
-      continue;
-    }
-    Seeds at_sites = *seeds;
-    int flags = 0, near = transfer->probe_flags[i];
-    has_bare |= remap->probes[i].is_at_site;
-    for (int k = 0; k < seeds->count; k++)
-      flags |= transfer->flags[at_sites.slot[k] = slot_site(graph, seeds->slot[k])];
-    transfer->probe_marks[i] =
-        (flags & SITE_MARKED) | ((near | flags) & SITE_MARKED ? IS_MARKED : 0);
-    for (size_t c = 0; c < width; c++) {
+
+    int own = 0;
+    for (int k = 0; k < seeds->count; k++) own |= flags[slot_site(graph, seeds->slot[k])];
+    marks[i] = (own & SITE_MARKED) | ((own | near[i]) & SITE_MARKED ? IS_MARKED : 0);
+  }
+}
+
+void transfer_find_indicators(const Transfer *transfer, Span probes, const Seeds *seeds) {
+  const Remap *remap = transfer->remap;
+  const size_t width = transfer->width;
+  const Probe *first = remap->probes + probes.begin;
+  const Index count = probes.end - probes.begin;
+  const bool has_corners = transfer->values.has_corners, is_nodal = !sites_are_cells(&remap->sites);
+  bool has_bare = false;
+  for (size_t c = 0; c < width; c++) {
+    const Indicators own = transfer->detection.component[c];
+    ProbeIndicators *out = transfer->probe_indicators + (size_t)probes.begin * width + c;
+    for (Index i = 0; i < count; i++, out += width) {
+      const Index later = index_min(i + 2 * LOOK_AHEAD, count - 1);
+      if (seeds[later].count > 0 && is_nodal) {
+        __builtin_prefetch(own.alpha + first[later].place.face);
+        __builtin_prefetch(own.beta + first[later].place.node[0]);
+      }
+      *out = (ProbeIndicators){NAN, NAN};
+      if (seeds[i].count == 0) continue;
+      has_bare |= first[i].is_at_site;
+      Seeds moved;
+      const Seeds *at_sites =
+          has_corners ? move_to_sites(&remap->sites.graph, &seeds[i], &moved) : &seeds[i];
       /* A face with a missing corner has no alpha, though part of it has values. */
-      const double alpha = containing_alpha(remap, &remap->probes[i], &component[c]);
-      out[c] = (ProbeIndicators){isnan(alpha) ? 0 : alpha,
-                                 seeds_interpolate(&at_sites, component[c].beta)};
+      const double alpha = containing_alpha(remap, &first[i], &own);
+      *out = (ProbeIndicators){isnan(alpha) ? 0 : alpha, seeds_interpolate(at_sites, own.beta)};
     }
   }
-  if (has_bare) mark_by_stencils(transfer, probes, all_seeds);
+  find_marks(transfer, probes, seeds);
+  if (has_bare) mark_by_stencils(transfer, probes, seeds);
 }
 
 /* A target made of pieces reports the strongest of each indicator, through its first piece. */
@@ -115,10 +130,7 @@ void transfer_report_indicators(Call *call, const Transfer *transfer, WlsenorInd
   Index num_marks = 0;
   PARALLEL_REDUCE(call, remap->num_targets, reduction(+ : num_marks))
   for (Index t = 0; t < remap->num_targets; t++) {
-    const Index later =
-        pieces.start ? NONE
-                     : remap->target_probe[index_min(t + 4 * LOOK_AHEAD, remap->num_targets - 1)];
-    if (later != NONE) __builtin_prefetch(&transfer->probe_indicators[later * width]);
+    __builtin_prefetch(&transfer->probe_indicators[remap_later_probe(remap, t) * width]);
     const bool has_value = !isnan(transfer->result[t * width]);
     size_t probe = 0;
     if (has_value)

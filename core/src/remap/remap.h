@@ -51,6 +51,13 @@ static inline bool remap_has_pieces(const Remap *remap) {
   return remap->pieces.area != NULL;
 }
 
+/* For a loop over the targets: a probe that it will soon read. */
+static inline Index remap_later_probe(const Remap *remap, Index target) {
+  if (!remap->target_probe) return 0;
+  return index_max(remap->target_probe[index_min(target + 4 * LOOK_AHEAD, remap->num_targets - 1)],
+                   0);
+}
+
 /* What set-up's steps share. In scratch memory. */
 typedef struct {
   Locator locator;
