@@ -55,28 +55,42 @@ static void add_far_sites(const Slice *slice, Index low, Index high, Index lates
   }
 }
 
+/* Tells the corners and sites of a new slice what it holds for them. */
+static void link_slice(const Job *job, Index s, const Lanes spacing2) {
+  const AlphaOperator alpha = *job->alpha;
+  const Graph graph = *alpha.graph;
+  const Slice *slice = alpha.slices[s];
+  float spacing[LANES];
+  for (int lane = 0; lane < LANES; lane++)
+    spacing[lane] = (float)greater(sqrt(spacing2[lane]) / job->size, FLT_MIN);
+  for (int lane = 0, count = count_lanes(&alpha, s); lane < count; lane++) {
+    const Index site = slice->site[lane], end = graph.site_elements.start[site + 1];
+    alpha.spacing[site] = spacing[lane];
+    Index rise = alpha.first_rise[s] * LANES + lane;
+    for (Index i = graph.site_elements.start[site]; i < end; i++, rise += LANES)
+      if (!graph_is_hub_element(&graph, graph.site_elements.item[i]))
+        alpha.corner_rise[graph_corner(&graph, i)] = rise;
+  }
+}
+
 static WlsenorStatus build_span(void *context, Span span) {
   const Job *job = context;
   const AlphaOperator *alpha = job->alpha;
-  const Graph graph = *alpha->graph;
-  const double *spacing2 = job->fitters[span.thread].batch.true_spacing2;
+  const Graph *graph = alpha->graph;
+  Fitter *fitter = &job->fitters[span.thread];
   const Index low = alpha->sites[(ptrdiff_t)span.begin * LANES] - SITES_BEHIND;
   const Index high = alpha->sites[index_min(span.end * LANES, alpha->num_sites) - 1];
   Index latest[MOST_GROUPS];
   memset(latest, NONE, sizeof latest);
   alpha->far[span.chunk].count = 0;
   for (Index s = span.begin; s < span.end; s++) {
-    walker_expect(&job->fitters[span.thread].walker, site_ahead(alpha, s), true);
+    const Index corner = graph->site_elements.start[alpha->sites[(ptrdiff_t)s * LANES]];
+    walker_expect(&fitter->walker, site_ahead(alpha, s), !fitter->walker.has_cycles);
+    stream_ahead(graph->site_elements.item + corner, 6 * sizeof(IndexLanes));
+    stream_ahead(graph->site_corner + corner, 1);
     if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
     add_far_sites(alpha->slices[s], low, high, latest, &alpha->far[span.chunk]);
-    for (int lane = 0, count = count_lanes(alpha, s); lane < count; lane++) {
-      const Index site = alpha->sites[s * LANES + lane], end = graph.site_elements.start[site + 1];
-      alpha->spacing[site] = (float)greater(sqrt(spacing2[lane]) / job->size, FLT_MIN);
-      Index rise = alpha->first_rise[s] * LANES + lane;
-      for (Index i = graph.site_elements.start[site]; i < end; i++, rise += LANES)
-        if (!graph_is_hub_element(&graph, graph.site_elements.item[i]))
-          alpha->corner_rise[graph_corner(&graph, i)] = rise;
-    }
+    link_slice(job, s, fitter->batch.true_spacing2);
   }
   return WLSENOR_OK;
 }
