@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "mesh/draft.h"
+#include "mesh/kernel.h"
 
 /* Above this many edges at one vertex, sorting beats comparing all pairs. */
 enum { FEW_EDGES = 32 };
@@ -11,7 +12,7 @@ enum { HASH_SIZE = 4096 };
 
 /* Matches the half-edges from a regular vertex, and returns its entry for `lowest`. For any other,
  * and now and then where two hashes collide, returns NONE. */
-static inline Index close_fan(const Draft *draft, Index v, Index end, uint8_t *restrict by_hash) {
+static inline Index close_fan(const Draft *draft, Index v, uint8_t *restrict by_hash) {
   Index *edges = draft->edges_from.item + draft->edges_from.start[v];
   const size_t count = (size_t)list_length(&draft->edges_from, v);
   if (count < 2 || count > HUB_SIZE) return NONE;
@@ -24,9 +25,6 @@ static inline Index close_fan(const Draft *draft, Index v, Index end, uint8_t *r
     const Index out = corner[i].out = edges[i], in = corner[i].in = draft_previous(draft, out);
     const Index to = corner[i].to = draft->vertex[draft_next(draft, out)];
     corner[i].from = draft->vertex[in];
-    const Index later = later_entry(&draft->edges_from, end, draft->edges_from.start[v] + (Index)i);
-    __builtin_prefetch(draft->vertex + later);
-    __builtin_prefetch(draft->twin + later);
     by_hash[(uint32_t)to % HASH_SIZE] = (uint8_t)i;
     lowest = index_min(lowest, to);
   }
@@ -84,6 +82,7 @@ static void pair_up(const Draft *draft, Index v, Filed *filed) {
 
 typedef struct {
   const Draft *draft;
+  const MeshKernel *kernel;
   Filed *filed; /* per thread: `room` entries */
   size_t room;
   atomic_int num_open, num_branching;
@@ -97,12 +96,27 @@ static WlsenorStatus match_span(void *context, Span faces) {
   const Span span = draft_vertices_of(&draft, faces);
   PREFETCH(draft.vertex, 4 * faces.begin, 4 * faces.end);
   PREFETCH(draft.twin, 4 * faces.begin, 4 * faces.end);
-  for (Index v = span.begin; v < span.end; v++) {
-    if ((draft.lowest[v] = close_fan(&draft, v, span.end, by_hash)) != NONE) continue;
-    pair_up(job->draft, v, job->filed + (size_t)faces.thread * job->room);
-    for (Index i = draft.edges_from.start[v]; i < draft.edges_from.start[v + 1]; i++) {
-      open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;
-      branching += draft.twin[draft.edges_from.item[i]] == EDGE_BRANCHING;
+  for (Index first = span.begin; first < span.end; first += LANES) {
+    const int count = index_min(LANES, span.end - first);
+    const Index *start = draft.edges_from.start;
+    for (Index i = start[index_min(first + 3 * LANES, span.end)],
+               end = start[index_min(first + 4 * LANES, span.end)];
+         i < end; i++) {
+      __builtin_prefetch(draft.vertex + draft.edges_from.item[i]);
+      __builtin_prefetch(draft.twin + draft.edges_from.item[i]);
+    }
+    unsigned left = (1U << count) - 1;
+    if (count == LANES && job->kernel->close_fans)
+      left ^=
+          job->kernel->close_fans(draft.edges_from, draft.vertex, first, draft.twin, draft.lowest);
+    for (; left; left &= left - 1) {
+      const Index v = first + __builtin_ctz(left);
+      if ((draft.lowest[v] = close_fan(&draft, v, by_hash)) != NONE) continue;
+      pair_up(job->draft, v, job->filed + (size_t)faces.thread * job->room);
+      for (Index i = start[v]; i < start[v + 1]; i++) {
+        open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;
+        branching += draft.twin[draft.edges_from.item[i]] == EDGE_BRANCHING;
+      }
     }
   }
   job->num_open += open;
@@ -122,7 +136,9 @@ WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
   }
   TRY(draft_number_vertices(call, draft));
   /* The spare entries keep the threads' cache lines apart. */
-  Matching job = {draft, NULL, 2 * (size_t)draft->largest_valence + FEW_EDGES, 0, 0};
+  Matching job = {draft, mesh_kernel_select(call->settings.kernel),
+                  NULL,  2 * (size_t)draft->largest_valence + FEW_EDGES,
+                  0,     0};
   ALLOCATE(&call->scratch, job.filed, job.room * (size_t)call->num_threads);
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, match_span, &job));
   draft->num_open_edges = job.num_open;

@@ -74,4 +74,9 @@ static void bound_faces(const Vec3 *points, const FaceLanes *faces, Lanes low[3]
   }
 }
 
-const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces};
+#if WIDTH > 2
+#include "mesh/kernel_fans.h"
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces, close_fans};
+#else
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces, NULL};
+#endif

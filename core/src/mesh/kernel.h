@@ -35,6 +35,11 @@ typedef struct {
   void (*measure_faces)(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures);
   /* The lowest and the highest coordinates of each face. */
   void (*bound_faces)(const Vec3 *points, const FaceLanes *faces, Lanes low[3], Lanes high[3]);
+  /* A short cut for a draft's LANES vertices from `first` on. Returns a bit for each that it finds
+   * regular, and has matched. The others' twins and `lowest` are spoilt. NULL in a set that has no
+   * variable shuffle. */
+  unsigned (*close_fans)(Lists edges_from, const Index *vertices, Index first, Index *twins,
+                         Index *lowest);
 } MeshKernel;
 DECLARE_KERNELS(MeshKernel, mesh_kernel)
 

@@ -2,8 +2,8 @@
 #ifndef WLSENOR_STENCIL_KERNEL_CYCLES_H
 #define WLSENOR_STENCIL_KERNEL_CYCLES_H
 
+#include "base/simd_indices.h"
 #include "stencil/kernel.h"
-#include "stencil/kernel_indices.h"
 
 /* Row n counts round a list of n entries. */
 enum { ROUND_LENGTH = 2 * LANES };
@@ -99,7 +99,7 @@ INLINE void add_cycles(const Graph *graph, Indices is_going, Index *room, Cycles
     fails |= (length > j) & is_bad;
     INDICES(corner[j].turn) = (size * ROUND_LENGTH + before + 1) & counts;
     INDICES(corner[j].place) = place;
-    place += (Indices)_mm256_min_epi32((__m256i)added, (__m256i)most) & counts;
+    place += lesser_indices(added, most) & counts;
   }
   /* All is read before any is appended, since loads would wait for stores to unknown places. */
   for (const Corner *own = corner; own < corner + longest; own++) {

@@ -1,6 +1,6 @@
-/* One index for each lane in a register, for the sets that have AVX2. Part of kernel.c. */
-#ifndef WLSENOR_STENCIL_KERNEL_INDICES_H
-#define WLSENOR_STENCIL_KERNEL_INDICES_H
+/* One index for each lane in a register, for the sets that have AVX2. */
+#ifndef WLSENOR_BASE_SIMD_INDICES_H
+#define WLSENOR_BASE_SIMD_INDICES_H
 
 #include "base/simd.h"
 
@@ -9,7 +9,7 @@ typedef Index Indices __attribute__((vector_size(sizeof(IndexLanes)), may_alias,
 
 static const Indices LANE = {0, 1, 2, 3, 4, 5, 6, 7};
 
-/* a where the mask is set, else b. */
+/* a where the mask is negative, else b. */
 INLINE Indices pick(Indices mask, Indices a, Indices b) {
   return (Indices)_mm256_blendv_ps((__m256)b, (__m256)a, (__m256)mask);
 }
@@ -19,11 +19,24 @@ INLINE unsigned lane_bits(Indices mask) {
 INLINE Indices lane_mask(unsigned bits) {
   return ((Index)bits >> LANE & 1) != 0;
 }
+INLINE Indices lesser_indices(Indices a, Indices b) {
+  return (Indices)_mm256_min_epi32((__m256i)a, (__m256i)b);
+}
 INLINE Index largest_lane(Indices a) {
   __m128i most =
       _mm_max_epi32(_mm256_castsi256_si128((__m256i)a), _mm256_extracti128_si256((__m256i)a, 1));
   most = _mm_max_epi32(most, _mm_shuffle_epi32(most, 0x4e));
   return _mm_cvtsi128_si32(_mm_max_epi32(most, _mm_shuffle_epi32(most, 0xb1)));
+}
+
+/* Transposes the lower halves of four registers, and the upper ones. */
+INLINE void transpose_halves(const __m256 a[4], Indices row[4]) {
+  const __m256 low01 = _mm256_unpacklo_ps(a[0], a[1]), low23 = _mm256_unpacklo_ps(a[2], a[3]);
+  const __m256 high01 = _mm256_unpackhi_ps(a[0], a[1]), high23 = _mm256_unpackhi_ps(a[2], a[3]);
+  row[0] = (Indices)_mm256_shuffle_ps(low01, low23, 0x44);
+  row[1] = (Indices)_mm256_shuffle_ps(low01, low23, 0xee);
+  row[2] = (Indices)_mm256_shuffle_ps(high01, high23, 0x44);
+  row[3] = (Indices)_mm256_shuffle_ps(high01, high23, 0xee);
 }
 
 /* Entry j of list k becomes lane k of row j. */
@@ -34,17 +47,8 @@ INLINE void transpose(const Indices list[LANES], Indices row[LANES]) {
     a[k] = _mm256_permute2f128_ps((__m256)list[k], (__m256)list[k + 4], 0x20);
     a[k + 4] = _mm256_permute2f128_ps((__m256)list[k], (__m256)list[k + 4], 0x31);
   }
-  UNROLL
-  for (int j = 0; j < LANES; j += 4) {
-    const __m256 low01 = _mm256_unpacklo_ps(a[j], a[j + 1]),
-                 low23 = _mm256_unpacklo_ps(a[j + 2], a[j + 3]);
-    const __m256 high01 = _mm256_unpackhi_ps(a[j], a[j + 1]),
-                 high23 = _mm256_unpackhi_ps(a[j + 2], a[j + 3]);
-    row[j] = (Indices)_mm256_shuffle_ps(low01, low23, 0x44);
-    row[j + 1] = (Indices)_mm256_shuffle_ps(low01, low23, 0xee);
-    row[j + 2] = (Indices)_mm256_shuffle_ps(high01, high23, 0x44);
-    row[j + 3] = (Indices)_mm256_shuffle_ps(high01, high23, 0xee);
-  }
+  transpose_halves(a, row);
+  transpose_halves(a + 4, row + 4);
 }
 
 /* The same for the lists that begin at these items. */
@@ -53,6 +57,15 @@ INLINE void load_rows(const Index *items, const IndexLanes begin, Indices row[LA
   UNROLL
   for (int k = 0; k < LANES; k++) list[k] = INDICES(items + begin[k]);
   transpose(list, row);
+}
+
+/* The first four of those rows. */
+INLINE void load_quadruples(const Index *items, const IndexLanes begin, Indices row[4]) {
+  __m256 a[4];
+  UNROLL
+  for (int k = 0; k < 4; k++)
+    a[k] = _mm256_loadu2_m128((const float *)items + begin[k + 4], (const float *)items + begin[k]);
+  transpose_halves(a, row);
 }
 
 #endif
