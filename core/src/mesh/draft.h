@@ -2,6 +2,7 @@
 #ifndef WLSENOR_MESH_DRAFT_H
 #define WLSENOR_MESH_DRAFT_H
 
+#include "mesh/kernel.h"
 #include "mesh/surface.h"
 
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
   uint8_t *step;     /* per face: curve_step from the one before */
   Index *welded_to;  /* per point: the point that stands for it; NULL until one is welded */
   Index *vertex;     /* per half-edge: its start, in a numbering that follows the faces */
+  Index *point;      /* per vertex: the one that it stands on */
   Vec3 *position;    /* per vertex */
   Index *twin;       /* per half-edge: the opposite one, EDGE_OPEN or EDGE_BRANCHING */
   ChunkStart *chunk; /* per chunk of faces, and one more */
@@ -91,7 +93,8 @@ void triangulate_polygon(const Vec3 *points, const Index *point, Index count, Ve
 /* Removes the dropped faces and those without area, and sorts the rest along the Morton curve. */
 WlsenorStatus draft_sort_faces(Call *call, Box bounds, Draft *draft);
 
-/* The first step of draft_match_edges. Fills `vertex`, `position`, `chunk` and `edges_from`. */
+/* The first step of draft_match_edges. Fills `vertex`, `point`, `position`, `chunk` and
+ * `edges_from`. */
 WlsenorStatus draft_number_vertices(Call *call, Draft *draft);
 
 /* Fills all that is kept per vertex or half-edge. */
@@ -102,12 +105,6 @@ WlsenorStatus draft_weld(Call *call, double merge_tolerance, Draft *draft, Index
 WlsenorStatus draft_drop_repeated_faces(Call *call, Draft *draft, Index *num_dropped);
 /* Makes neighbours agree, keeping the orientation of most of each part, and numbers the parts. */
 WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped);
-
-/* The normal times the area, and the area. */
-typedef struct {
-  Vec3 vector;
-  double size;
-} FaceArea;
 
 /* Fills the surface's sizes and `area`, once its faces have their cells. */
 WlsenorStatus draft_measure(Call *call, const Draft *draft, Surface *surface, FaceArea *area);

@@ -130,6 +130,7 @@ WlsenorStatus draft_match_edges(Call *call, Draft *draft) {
     ALLOCATE(&call->scratch, draft->twin, 4 * draft->num_faces);
     ALLOCATE(&call->scratch, draft->edges_from.item, 4 * draft->num_faces);
     ALLOCATE(&call->scratch, draft->edges_from.start, draft->num_points + 2);
+    ALLOCATE(&call->scratch, draft->point, draft->num_points + 1);
     ALLOCATE(&call->scratch, draft->position, draft->num_points);
     ALLOCATE(&call->scratch, draft->lowest, draft->num_points);
     ALLOCATE(&call->scratch, draft->chunk, count_chunks(draft->num_faces, FACES_PER_CHUNK) + 1);

@@ -1,5 +1,8 @@
 /* What surface.h has for one facet, in lanes. */
 #include "mesh/kernel_facets.h"
+#if WIDTH > 2
+#include "mesh/kernel_fans.h"
+#endif
 
 INLINE Real3 area_vectors(const Facets *facets) {
   const Real3 *p = facets->corner;
@@ -40,7 +43,7 @@ static void place_faces(const Vec3 *points, const FaceLanes *faces, const Curve 
   }
 }
 
-static void measure_faces(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures) {
+INLINE void measure(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures) {
   FOR_EACH_REGISTER {
     const Facets facets = load_facets(points, faces, lane0);
     const Real3 area = area_vectors(&facets);
@@ -59,6 +62,62 @@ static void measure_faces(const Vec3 *points, const FaceLanes *faces, FaceMeasur
   }
 }
 
+static void measure_faces(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures) {
+  measure(points, faces, measures);
+}
+
+/* Consecutive faces of a draft. Those from `count` on repeat the last. */
+INLINE void load_draft_faces(const Index *vertices, int count, FaceLanes *faces) {
+#if WIDTH > 2
+  if (count >= LANES) {
+    Indices *corner = (Indices *)faces->corner;
+    load_quadruples(vertices, (IndexLanes){0, 4, 8, 12, 16, 20, 24, 28}, corner);
+    corner[3] = pick(corner[3], corner[0], corner[3]);
+    return;
+  }
+#endif
+  for (int lane = 0; lane < LANES; lane++) {
+    const Index *vertex = vertices + 4 * index_min(lane, count - 1);
+    face_lanes_set(faces, lane, vertex, vertex[3] == NONE ? 3 : 4);
+  }
+}
+
+static void sum_faces(const Vec3 *points, const Index *vertices, const double *is_owned,
+                      Index count, FaceArea *area, Totals *totals) {
+  Totals own = {{{0}}, {0}};
+  for (Index first = 0; first < count; first += LANES) {
+    FaceLanes lanes;
+    FaceMeasures faces;
+    stream_ahead(vertices + 4 * first, sizeof lanes);
+    write_ahead(area + first, LANES * sizeof *area);
+    load_draft_faces(vertices + 4 * first, count - first, &lanes);
+    measure(points, &lanes, &faces);
+    FOR_EACH_REGISTER {
+      const Real weight = AT(is_owned + first), size = weight * AT(faces.area);
+      const Mask is_triangle =
+          load_integers(lanes.corner[3] + lane0) == load_integers(lanes.corner[0] + lane0);
+      AT(own.sum[AREA]) += size;
+      AT(own.sum[PERIMETER]) += weight * AT(faces.perimeter);
+      AT(own.sum[EDGES]) += weight * choose(is_triangle, broadcast(3), broadcast(4));
+      AT(own.longest_edge) = real_max(AT(own.longest_edge), weight * AT(faces.longest_edge));
+      UNROLL
+      for (int k = 0; k < 3; k++) {
+        const Real vector = weight * AT(faces.area_vector[k]);
+        AT(own.sum[VOLUME]) += AT(faces.center[k]) * vector;
+        AT(own.sum[MOMENT + k]) += size * AT(faces.center[k]);
+        AT(own.sum[AREA_VECTOR + k]) += vector;
+      }
+    }
+    if (first + LANES <= count)
+      for (int lane = 0; lane < LANES; lane++)
+        area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
+    else
+      for (int lane = 0; first + lane < count; lane++)
+        area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
+  }
+  *totals = own;
+}
+
 static void bound_faces(const Vec3 *points, const FaceLanes *faces, Lanes low[3], Lanes high[3]) {
   FOR_EACH_REGISTER {
     const Facets facets = load_facets(points, faces, lane0);
@@ -75,8 +134,10 @@ static void bound_faces(const Vec3 *points, const FaceLanes *faces, Lanes low[3]
 }
 
 #if WIDTH > 2
-#include "mesh/kernel_fans.h"
-const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces, close_fans};
+
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, sum_faces, bound_faces,
+                                             close_fans};
 #else
-const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, bound_faces, NULL};
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, sum_faces, bound_faces,
+                                             NULL};
 #endif

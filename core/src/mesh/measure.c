@@ -2,13 +2,6 @@
 #include "mesh/draft.h"
 #include "mesh/kernel.h"
 
-/* Sums over the faces that are not ghosts. */
-enum { AREA, PERIMETER, EDGES, OPEN_EDGES, VOLUME, MOMENT, AREA_VECTOR = MOMENT + 3 };
-enum { NUM_SUMS = AREA_VECTOR + 3 };
-typedef struct {
-  Lanes sum[NUM_SUMS], longest_edge;
-} Totals;
-
 typedef struct {
   const Draft *draft;
   const Surface *surface;
@@ -17,50 +10,20 @@ typedef struct {
   Totals *totals; /* per chunk */
 } Job;
 
-static inline void add_faces(const FaceMeasures *restrict faces, const Lanes is_owned,
-                             Totals *restrict totals) {
-  for (int lane = 0; lane < LANES; lane++) {
-    const double own = is_owned[lane], area = own * faces->area[lane];
-    totals->sum[AREA][lane] += area;
-    totals->sum[PERIMETER][lane] += own * faces->perimeter[lane];
-    totals->longest_edge[lane] =
-        greater(totals->longest_edge[lane], own * faces->longest_edge[lane]);
-    for (int k = 0; k < 3; k++) {
-      const double vector = own * faces->area_vector[k][lane];
-      totals->sum[VOLUME][lane] += faces->center[k][lane] * vector;
-      totals->sum[MOMENT + k][lane] += area * faces->center[k][lane];
-      totals->sum[AREA_VECTOR + k][lane] += vector;
-    }
-  }
-}
-
 static WlsenorStatus measure_span(void *context, Span span) {
   const Job *job = context;
-  const Draft draft = *job->draft;
-  Totals totals = {{{0}}, {0}};
-  Index num_edges = 0, num_open_edges = 0;
-  for (Index first = span.begin; first < span.end; first += LANES) {
-    const int count = index_min(LANES, span.end - first);
-    FaceLanes lanes = {{{0}}};
-    Lanes is_owned = {0};
-    for (Index f = first; f < first + count; f++) {
-      const Index *vertex = draft.vertex + 4 * (ptrdiff_t)f, size = vertex[3] == NONE ? 3 : 4;
-      face_lanes_set(&lanes, f - first, vertex, size);
-      if (!surface_owns_face(job->surface, f)) continue;
-      is_owned[f - first] = 1;
-      num_edges += size;
-      for (int k = 0; k < 4 && draft.num_open_edges > 0; k++)
-        num_open_edges += draft.twin[4 * f + k] == EDGE_OPEN;
-    }
-    FaceMeasures faces;
-    job->kernel->measure_faces(draft.position, &lanes, &faces);
-    add_faces(&faces, is_owned, &totals);
-    for (int lane = 0; lane < count; lane++)
-      job->area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
-  }
-  totals.sum[EDGES][0] = num_edges;
-  totals.sum[OPEN_EDGES][0] = num_open_edges;
-  job->totals[span.chunk] = totals;
+  const Draft *draft = job->draft;
+  const Index count = span.end - span.begin, *twin = draft->twin + 4 * (ptrdiff_t)span.begin;
+  double is_owned[FACES_PER_CHUNK];
+  Index num_open_edges = 0;
+  for (Index i = 0; i < count; i++) is_owned[i] = surface_owns_face(job->surface, span.begin + i);
+  for (Index i = count; i % LANES != 0; i++) is_owned[i] = 0;
+  for (Index e = 0; e < 4 * count && draft->num_open_edges > 0; e++)
+    num_open_edges += twin[e] == EDGE_OPEN && is_owned[e / 4] > 0;
+  Totals *totals = &job->totals[span.chunk];
+  job->kernel->sum_faces(draft->position, draft->vertex + 4 * (ptrdiff_t)span.begin, is_owned,
+                         count, job->area + span.begin, totals);
+  totals->sum[OPEN_EDGES][0] = num_open_edges;
   return WLSENOR_OK;
 }
 

@@ -9,7 +9,7 @@ static const double RIM_CORNER = 75 * PI / 180;
 /* Keeps an edge at exactly the feature angle from going either way with rounding. */
 static const double ANGLE_TIE = 1e-9;
 
-enum { FACES_AHEAD = 2048 };
+enum { FACES_AHEAD = 2048, CORNERS_AHEAD = 256 };
 
 static inline Index corner_of(const Graph *nodes, Index edge) {
   return nodes->element_sites.start[edge >> 2] + (edge & 3);
@@ -95,48 +95,68 @@ static WlsenorStatus count_fans_span(void *context, Span faces) {
   return WLSENOR_OK;
 }
 
-/* Makes a node of each fan. */
-static WlsenorStatus make_nodes_span(void *context, Span faces) {
-  const Splitting *job = context;
+static void list_fans(const Splitting *job, Index begin, Index end) {
+  const Graph *nodes = &job->surface->nodes;
+  const Index *restrict edges = job->draft->edges_from.item;
+  Index *restrict face = nodes->site_elements.item;
+  uint8_t *restrict corner = nodes->site_corner;
+  for (Index i = begin; i < end; i++) {
+    const Index edge = edges[i] < 0 ? ~edges[i] : edges[i];
+    face[i] = edge >> 2, corner[i] = (uint8_t)(edge & 3);
+  }
+}
+
+/* Makes a node of each fan. `size` is that of all faces, if none is a ghost; else 0. */
+static inline __attribute__((always_inline)) void make_nodes(const Splitting *job, Span span,
+                                                             Index node, const ptrdiff_t size) {
   const Draft draft = *job->draft;
   const Surface surface = *job->surface;
   const Graph *nodes = &surface.nodes;
   const FaceArea *area = job->area;
-  const Index *edges = draft.edges_from.item, *start = nodes->element_sites.start;
-  const bool is_uniform = nodes->element_size > 0 && !surface.cell_is_ghost;
-  const Span span = draft_vertices_of(&draft, faces);
-  PREFETCH(area, faces.begin, faces.end);
-  PREFETCH(start, faces.begin, faces.end);
-  PREFETCH(draft.faces, faces.begin, faces.end);
-  PREFETCH(nodes->element_sites.item, start[faces.begin], start[faces.end]);
-  Index node = job->first_node[faces.chunk];
+  const Index *edges = draft.edges_from.item, *start = nodes->element_sites.start,
+              *faces = nodes->site_elements.item;
+  const Index last = draft.edges_from.start[span.end];
   for (Index v = span.begin; v < span.end; v++) {
-    for (Index i = draft.edges_from.start[v], end = draft.edges_from.start[v + 1]; i < end;
-         node++) {
+    const Index end = draft.edges_from.start[v + 1];
+    const Index *later = faces + index_min(CORNERS_AHEAD, last - end);
+    for (ptrdiff_t i = draft.edges_from.start[v]; i < end; node++) {
       const Index first = edges[i] < 0 ? ~edges[i] : edges[i];
       FaceArea sum = {{0, 0, 0}, 0};
       double share = 0;
-      for (Index edge = first; edge >= 0; edge = ++i < end ? edges[i] : NONE) {
-        const Index face = edge >> 2,
-                    later = index_max(later_entry(&draft.edges_from, span.end, i), 0) >> 2;
-        __builtin_prefetch(area + later);
-        __builtin_prefetch(start + later);
-        __builtin_prefetch(nodes->element_sites.item + (ptrdiff_t)nodes->element_size * later);
-        nodes->site_elements.item[i] = face;
-        nodes->site_corner[i] = (uint8_t)(edge & 3);
-        nodes->element_sites.item[start[face] + (edge & 3)] = node;
+      for (ptrdiff_t edge = first; edge >= 0; edge = ++i < end ? edges[i] : NONE) {
+        const ptrdiff_t face = edge >> 2;
+        __builtin_prefetch(area + later[i]);
+        __builtin_prefetch(size > 0 ? nodes->element_sites.item + size * later[i]
+                                    : start + later[i]);
+        nodes->element_sites.item[size > 0 ? edge - (4 - size) * face : start[face] + (edge & 3)] =
+            node;
         sum = (FaceArea){vec_add(sum.vector, area[face].vector), sum.size + area[face].size};
-        if (!is_uniform && surface_owns_face(&surface, face))
+        if (size == 0 && surface_owns_face(&surface, (Index)face))
           share += area[face].size / (start[face + 1] - start[face]);
       }
-      nodes->site_elements.start[node + 1] = i;
-      nodes->site_tuple[node] = draft_point(&draft, first);
+      nodes->site_elements.start[node + 1] = (Index)i;
+      nodes->site_tuple[node] = draft.welded_to ? draft_point(&draft, first) : draft.point[v];
       nodes->position[node] = draft.position[v];
       nodes->normal[node] =
           vec_unit(vec_norm2(sum.vector) > 0 ? sum.vector : area[first >> 2].vector);
-      surface.node_area[node] = is_uniform ? sum.size / nodes->element_size : share;
+      surface.node_area[node] = size > 0 ? sum.size / (double)size : share;
     }
   }
+}
+
+static WlsenorStatus make_nodes_span(void *context, Span faces) {
+  const Splitting *job = context;
+  const Graph *nodes = &job->surface->nodes;
+  const Span span = draft_vertices_of(job->draft, faces);
+  const Index size = job->surface->cell_is_ghost ? 0 : nodes->element_size,
+              node = job->first_node[faces.chunk];
+  list_fans(job, job->draft->edges_from.start[span.begin], job->draft->edges_from.start[span.end]);
+  if (size == 3)
+    make_nodes(job, span, node, 3);
+  else if (size == 4)
+    make_nodes(job, span, node, 4);
+  else
+    make_nodes(job, span, node, 0);
   return WLSENOR_OK;
 }
 

@@ -15,9 +15,23 @@ enum { FEWEST_POINTS = 9 };
 
 /* Sums over points at offsets d from a place. */
 typedef struct {
-  Vec3 offset;  /* of d */
+
   Vec3 rows[4]; /* of d d', and then of d |d|^2 / 2 */
 } Moments;
+
+static Vec3 sum_points(Call *call, const Vec3 *points, Index count) {
+  Vec3 parts[SUM_PARTS], all = {0, 0, 0};
+  PARALLEL_FOR(call, count)
+  for (Index part = 0; part < SUM_PARTS; part++) {
+    Vec3 own = {0, 0, 0};
+    for (Index i = part_start(count, part), end = part_start(count, part + 1); i < end; i++)
+      own = vec_add(own, points[i]);
+    parts[part] = own;
+  }
+  for (Index part = 0; part < SUM_PARTS; part++) all = vec_add(all, parts[part]);
+  call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&all, 3);
+  return all;
+}
 
 static Moments sum_moments(Call *call, const Vec3 *points, Index count, Vec3 place) {
   Moments parts[SUM_PARTS], all = {0};
@@ -26,7 +40,7 @@ static Moments sum_moments(Call *call, const Vec3 *points, Index count, Vec3 pla
     Moments own = {0};
     for (Index i = part_start(count, part), end = part_start(count, part + 1); i < end; i++) {
       const Vec3 d = vec_sub(points[i], place);
-      own.offset = vec_add(own.offset, d);
+
       own.rows[0] = vec_step(own.rows[0], d.x, d);
       own.rows[1] = vec_step(own.rows[1], d.y, d);
       own.rows[2] = vec_step(own.rows[2], d.z, d);
@@ -34,10 +48,8 @@ static Moments sum_moments(Call *call, const Vec3 *points, Index count, Vec3 pla
     }
     parts[part] = own;
   }
-  for (const Moments *part = parts; part < parts + SUM_PARTS; part++) {
-    all.offset = vec_add(all.offset, part->offset);
+  for (const Moments *part = parts; part < parts + SUM_PARTS; part++)
     for (int k = 0; k < 4; k++) all.rows[k] = vec_add(all.rows[k], part->rows[k]);
-  }
   call_reduce(call, WLSENOR_REDUCE_SUM, (double *)&all, sizeof all / sizeof(double));
   return all;
 }
@@ -48,7 +60,7 @@ static Sphere fit_sphere(Call *call, const Vec3 *points, Index count, double *sp
   const Sphere none = {{0, 0, 0}, 0};
   const double total = call_sum(call, count);
   if (total < FEWEST_POINTS) return none;
-  const Vec3 mean = vec_scale(sum_moments(call, points, count, (Vec3){0, 0, 0}).offset, 1 / total);
+  const Vec3 mean = vec_scale(sum_points(call, points, count), 1 / total);
   const Moments moments = sum_moments(call, points, count, mean);
   const Vec3 *rows = moments.rows;
   const Vec3 yz = vec_cross(rows[1], rows[2]), zx = vec_cross(rows[2], rows[0]);

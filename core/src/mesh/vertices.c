@@ -23,7 +23,7 @@ typedef struct {
   Draft *draft;
   Arena *arenas;
   Bundles *bundles; /* per chunk */
-  Index *point;     /* per vertex */
+
 } Job;
 
 /* Leaves each half-edge's bundle in `vertex`. */
@@ -74,9 +74,9 @@ static WlsenorStatus number_bundles(Call *call, const Job *job, Index chunks) {
     for (Bundle *bundle = job->bundles[chunk].item; bundle < end; bundle++) {
       write_ahead(bundle, 1);
       if (bundle + LOOK_AHEAD < end) __builtin_prefetch(ordinal + bundle[LOOK_AHEAD].owner);
-      write_ahead(job->point + count, 1);
+      write_ahead(draft->point + count, 1);
       write_ahead(valence + count, 1);
-      const Index point = job->point[count] = bundle->owner, known = ordinal[point];
+      const Index point = draft->point[count] = bundle->owner, known = ordinal[point];
       valence[count + 1] = 0;
       count += known == 0;
       const Index own = ordinal[point] = index_choose(known == 0, count, known),
@@ -116,8 +116,8 @@ static WlsenorStatus list_span(void *context, Span span) {
   }
   const Span own = draft_vertices_of(&draft, span);
   for (Index v = own.begin; v < own.end; v++) {
-    __builtin_prefetch(draft.points + job->point[index_min(v + 2 * LOOK_AHEAD, own.end - 1)]);
-    draft.position[v] = draft.points[job->point[v]];
+    __builtin_prefetch(draft.points + draft.point[index_min(v + 2 * LOOK_AHEAD, own.end - 1)]);
+    draft.position[v] = draft.points[draft.point[v]];
   }
   return WLSENOR_OK;
 }
@@ -127,7 +127,7 @@ WlsenorStatus draft_number_vertices(Call *call, Draft *draft) {
   const Block *mark = call->scratch.last;
   Job job = {.draft = draft};
   ALLOCATE(&call->scratch, job.bundles, chunks);
-  ALLOCATE(&call->scratch, job.point, draft->num_points + 1);
+
   TRY(call_make_arenas(call, &call->scratch, &job.arenas));
   TRY(call_parallel(call, draft->num_faces, FACES_PER_CHUNK, bundle_span, &job));
   TRY(number_bundles(call, &job, chunks));
