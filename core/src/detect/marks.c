@@ -2,8 +2,6 @@
  * that it only nominates sites, and confirms each by how badly a quartic fits there. */
 #include "detect/marks.h"
 
-
-
 #include "detect/misfit.h"
 #include "detect/noise.h"
 
@@ -164,7 +162,8 @@ void nominate_sites(const Marking *marking, const DetectKernel *kernel, Index be
   const double global = NOMINATE_GLOBAL * marking->options->c_global;
   const double kappa = NOMINATE_BETA * marking->options->kappa;
   bool passes[MARKING_CHUNK];
-  kernel->compare_scatters(marking->scatter + begin, alpha->spacing + begin, end - begin, 1 / marking->spread, global, passes);
+  kernel->compare_scatters(marking->scatter + begin, alpha->spacing + begin, end - begin,
+                           1 / marking->spread, global, passes);
   SiteList list;
   list.count = 0;
   for (Index i = 0; (i = find_set(passes, i, end - begin)) < end - begin; i++) {
@@ -172,7 +171,8 @@ void nominate_sites(const Marking *marking, const DetectKernel *kernel, Index be
     __builtin_prefetch(neighbors.start + site);
     list.count += (marking->indicators.beta[site] > kappa) & alpha_is_prepared(alpha, site);
   }
-  for (int i = 0; i < list.count; i++) __builtin_prefetch(neighbors.item + neighbors.start[list.site[i]]);
+  for (int i = 0; i < list.count; i++)
+    __builtin_prefetch(neighbors.item + neighbors.start[list.site[i]]);
   atomic_bool *is_nominee = marking->is_nominee;
   for (const Index *site = list.site; site < list.site + list.count; site++) {
     atomic_store_explicit(&is_nominee[*site], true, memory_order_relaxed);
@@ -187,19 +187,25 @@ static bool can_mark(const Marking *marking, Index site) {
 }
 
 static WlsenorStatus confirm_span(void *context, Span span) {
-  const Marking *marking = context; Fitter *fitter = &marking->fitters[span.thread];
+  const Marking *marking = context;
+  Fitter *fitter = &marking->fitters[span.thread];
   SiteList nominees;
   int count = nominees.count = 0;
   for (Index site = span.begin; (site = find_set(marking->is_nominee, site, span.end)) < span.end;
        site++) {
-    walker_expect(&fitter->walker, site, !fitter->walker.has_cycles);
-    __builtin_prefetch(marking->indicators.peak + site);
-    __builtin_prefetch(marking->value + site);
-    if (can_mark(marking, site)) nominees.site[count++] = site;
+    if (walker_expect(&fitter->walker, site, !fitter->walker.has_cycles)) {
+      const Index begin = site & -SITES_PER_BLOCK,
+                  end = index_min(begin + SITES_PER_BLOCK, span.end);
+      PREFETCH(marking->indicators.peak, begin, end);
+      PREFETCH(marking->scatter, begin, end);
+      PREFETCH(marking->value, begin, end);
+      PREFETCH(marking->detector->alpha.spacing, begin, end);
+    }
+    nominees.site[count++] = site;
   }
   for (int i = 0; i < count; i++) {
-    nominees.site[nominees.count] = nominees.site[i];
-    nominees.count += is_near_crest(marking, nominees.site[i]) ? 1 : 0;
+    const Index site = nominees.site[nominees.count] = nominees.site[i];
+    nominees.count += can_mark(marking, site) && is_near_crest(marking, site);
   }
   confirm(marking, fitter, &nominees);
   return WLSENOR_OK;

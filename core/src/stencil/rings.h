@@ -52,14 +52,15 @@ typedef struct {
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
 
 /* Prefetches the surroundings of a site at which a stencil will soon be needed. */
-static inline void walker_expect(Walker *walker, Index site, bool with_half_rings) {
+static inline bool walker_expect(Walker *walker, Index site, bool with_half_rings) {
   const Index begin = site & -SITES_PER_BLOCK;
   Index *fetched = &walker->fetched[(uint32_t)site / SITES_PER_BLOCK % FETCHED_BLOCKS];
-  if (*fetched == begin) return;
+  if (*fetched == begin) return false;
   *fetched = begin;
   const Index end = index_min(begin + SITES_PER_BLOCK, walker->graph->num_sites);
   graph_prefetch_sites(walker->graph, begin, end);
   if (with_half_rings) graph_prefetch_elements(walker->graph, begin, end);
+  return true;
 }
 
 /* The union of the seeds' rings, counted in halves: the (k + 1/2)-ring adds the elements that
