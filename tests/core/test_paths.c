@@ -48,20 +48,62 @@ static Mesh with_holes(Mesh mesh, double share) {
   return kept;
 }
 
-/* The portable kernel searches for its rings, and the others walk them as cycles where they can. */
+/* The portable kernel matches edges and searches for rings one by one. The others take eight at
+ * once where they can. */
+static void compare_with_portable(Mesh source, Mesh target, Settings settings) {
+  const double *values = at_points(source, rough);
+  const Outcome walked = remap(source, target, values, settings);
+  settings.call.kernel = WLSENOR_KERNEL_PORTABLE;
+  const Outcome searched = remap(source, target, values, settings);
+  CHECK_BELOW(largest_difference(walked.values, searched.values, walked.count), 1e-10);
+  CHECK_BELOW(largest_difference(walked.alpha, searched.alpha, walked.count), 1e-10);
+  CHECK(memcmp(walked.marker, searched.marker, (size_t)walked.count) == 0);
+}
+
 static void kernels_find_the_same_rings_round_holes(void) {
   const Mesh meshes[] = {grid(30, 30), jittered_grid(30), split(grid(30, 30), 1)};
-  for (int k = 0; k < 9; k++) {
-    const Mesh source = with_holes(meshes[k % 3], 0.01), target = jittered_grid(23);
-    const double *values = at_points(source, rough);
+  for (int k = 0; k < 18; k++) {
+    const Mesh source = with_holes(meshes[k % 3], 0.01);
     Settings settings = defaults();
-    settings.remap.degree = 2 + k / 3;
-    const Outcome walked = remap(source, target, values, settings);
-    settings.call.kernel = WLSENOR_KERNEL_PORTABLE;
-    const Outcome searched = remap(source, target, values, settings);
-    CHECK_BELOW(largest_difference(walked.values, searched.values, walked.count), 1e-10);
-    CHECK_BELOW(largest_difference(walked.alpha, searched.alpha, walked.count), 1e-10);
-    CHECK(memcmp(walked.marker, searched.marker, (size_t)walked.count) == 0);
+    settings.remap.degree = 1 + k / 3;
+    compare_with_portable(source, joined(jittered_grid(23), grid(30, 30)), settings);
+  }
+}
+
+/* Puts a raised node into a share of the faces. A triangle becomes three, and a quadrilateral two
+ * that share two edges. */
+static Mesh with_inner_nodes(Mesh mesh, double share, double height) {
+  Mesh all = empty_mesh(mesh.num_points + mesh.num_faces, 3 * (int)mesh.offsets[mesh.num_faces]);
+  memcpy(all.points, mesh.points, (size_t)mesh.num_points * sizeof *mesh.points);
+  all.num_points = mesh.num_points;
+  for (int f = 0; f < mesh.num_faces; f++) {
+    const int64_t *c = mesh.corners + mesh.offsets[f], inner = all.num_points;
+    const int size = (int)(mesh.offsets[f + 1] - mesh.offsets[f]);
+    if (uniform(0, 1) >= share) {
+      add_face(&all, size, c);
+      continue;
+    }
+    all.points[all.num_points++] = face_center(mesh, f);
+    all.points[inner].z += height;
+    for (int k = 0; k < 3 && size == 3; k++)
+      add_face(&all, 3, (int64_t[]){c[k], c[(k + 1) % 3], inner});
+    for (int k = 0; k < 4 && size == 4; k += 2)
+      add_face(&all, 4, (int64_t[]){c[k], c[k + 1], c[(k + 2) % 4], inner});
+  }
+  return all;
+}
+
+static void kernels_find_the_same_rings_where_they_run_into_themselves(void) {
+  Settings settings = defaults();
+  settings.surface.feature_angle = 180;
+  for (int cells = 1; cells <= 4; cells++) {
+    compare_with_portable(cubed_sphere(cells), cubed_sphere(7), settings);
+    compare_with_portable(split(torus(2 + cells), 1), torus(9), settings);
+  }
+  for (int k = 0; k < 12; k++) {
+    const Mesh source = with_inner_nodes(split(grid(30, 30), k % 2), k % 4 < 2 ? 0.02 : 0.3, 0.005);
+    settings.remap.degree = 2 + k / 4;
+    compare_with_portable(source, jittered_grid(37), settings);
   }
 }
 
@@ -188,6 +230,7 @@ static void threads_can_share_one_remap(void) {
 int main(void) {
   RUN(kernels_agree_with_lapack);
   RUN(kernels_find_the_same_rings_round_holes);
+  RUN(kernels_find_the_same_rings_where_they_run_into_themselves);
   RUN(short_cuts_find_the_same_stencils);
   RUN(doubtful_stencils_go_to_lapack);
   RUN(results_are_bit_identical_for_any_thread_count);

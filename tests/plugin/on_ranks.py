@@ -50,12 +50,10 @@ def compare(piece, output, serial):
             if name == "RemapDistance":  # that of an unmapped target is to the cells at hand
                 mapped = get(serial, "RemapDegree", cells)[index] >= 0
                 index, own = index[mapped], own[mapped]
-            # Beta is a ratio of alphas, which are rounding where the field is a polynomial.
-            tolerance = 1e-5 if name.endswith("_beta") else AGREEMENT
             known = whole[np.isfinite(whole)]
             spread = np.ptp(known) if len(known) else 0
             np.testing.assert_allclose(own, whole[index], rtol=0, err_msg=name,
-                                       atol=tolerance * spread + ROUNDING)
+                                       atol=AGREEMENT * spread + ROUNDING)
     for i in range(serial.GetFieldData().GetNumberOfArrays()):
         name = serial.GetFieldData().GetArrayName(i)
         np.testing.assert_allclose(summary(output, name), summary(serial, name), rtol=AGREEMENT,

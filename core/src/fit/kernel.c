@@ -106,7 +106,8 @@ INLINE void gram_of_points(Batch *batch, int lane0, const int degree) {
     UNROLL
     for (int next = a + 1; next <= top; next++)
       end += count_terms(top - a) - count_terms(top - next - 1) <= SUM_REGISTERS;
-    add_moments(batch, lane0, a, done = end, top);
+    add_moments(batch, lane0, a, end, top);
+    done = end;
   }
 }
 

@@ -8,6 +8,8 @@
 static const double EPSILON_ENO = 1e-3;
 /* A site on the cut-off circle is out, whichever way rounding falls. */
 static const double INSIDE_CUT_OFF = 1 - 1e-6;
+/* So is one whose normal is at a right angle. */
+static const double LEAST_GAMMA = 1e-9;
 
 /* frame_of, in lanes. */
 INLINE void make_frames(Real3 n, Real3 *u, Real3 *v) {
@@ -61,7 +63,7 @@ static void project(Batch *batch, const Graph *graph) {
       const Real3 d = real3_sub(gather3(graph->position, site), origin);
       /* The paper's gamma: a site whose normal has turned away is on another sheet. */
       const Real gamma = real3_dot(gather3(graph->normal, site), normal);
-      const Mask counts = (gamma > 0) & (broadcast(j) < count);
+      const Mask counts = (gamma > LEAST_GAMMA) & (broadcast(j) < count);
       const Real u = or_zero(counts, real3_dot(d, axis_u)),
                  v = or_zero(counts, real3_dot(d, axis_v));
       AT(batch->u[j]) = u;
