@@ -44,27 +44,39 @@ private:
   const unsigned char *OfPoints, *OfCells;
 };
 
-/// Whether cells in 64-bit storage fill their connectivity, with at least so many points each.
-/// vtkCellArray::IsValid checks the same, several times more slowly.
-bool HasCellsFrom(uint64_t leastSize, vtkCellArray *cells) {
+struct Storage {
+  bool IsValid;
+  bool HasFaces; ///< it is 64 bits wide, and every cell has three points or more
+};
+
+/// For 64 bits, this is several times as fast as vtkCellArray::IsValid.
+Storage Inspect(vtkCellArray *cells) {
+  if (!cells->IsStorage64Bit()) return {cells->IsValid(), false};
   auto *array = cells->GetOffsetsArray64();
   auto *connectivity = cells->GetConnectivityArray64();
   const vtkIdType last = array->GetNumberOfValues() - 1;
   if (last < 0 || array->GetNumberOfComponents() != 1 || connectivity->GetNumberOfComponents() != 1)
-    return false;
+    return {false, false};
   const auto *offsets = reinterpret_cast<const uint64_t *>(array->GetPointer(0));
-  uint64_t signs = 0;
-  for (vtkIdType i = 0; i < last; ++i)
-    signs |= offsets[i] | (offsets[i + 1] - offsets[i] - leastSize);
-  return signs >> 63 == 0 && offsets[0] == 0 &&
-         array->GetValue(last) == connectivity->GetNumberOfValues();
+  uint64_t signs = 0, signsOfFaces = 0;
+  for (vtkIdType i = 0; i < last; ++i) {
+    const uint64_t size = offsets[i + 1] - offsets[i];
+    signs |= offsets[i] | size;
+    signsOfFaces |= size - 3;
+  }
+  return {signs >> 63 == 0 && offsets[0] == 0 &&
+              array->GetValue(last) == connectivity->GetNumberOfValues(),
+          signsOfFaces >> 63 == 0};
 }
 
-/// Checks what must hold before a block's cells can be read at all.
-void CheckStorage(const Block &block) {
-  bool valid = true;
+/// Checks what must hold before a block's cells can be read at all. Returns whether they are stored
+/// as the core takes its faces.
+bool CheckStorage(const Block &block) {
+  bool valid = true, hasFaces = true;
   for (vtkCellArray *cells : CellArrays(block.Data)) {
-    valid = valid && (cells->IsStorage64Bit() ? HasCellsFrom(0, cells) : cells->IsValid());
+    const Storage storage = Inspect(cells);
+    valid = valid && storage.IsValid;
+    hasFaces = hasFaces && (storage.HasFaces || cells->GetNumberOfCells() == 0);
   }
   if (vtkUnsignedCharArray *types = CellTypes(block.Data)) {
     valid = valid && types->GetNumberOfValues() >= block.Count[Cells];
@@ -78,6 +90,7 @@ void CheckStorage(const Block &block) {
     throw Failure("its lists of points and cells do not agree in length. Check the program that "
                   "wrote the mesh.");
   }
+  return hasFaces;
 }
 
 /// Like ForEachCell, but throws at a cell that names a point which its block does not have.
@@ -105,9 +118,10 @@ FlatMesh::FlatMesh(const Blocks &blocks, Role role) {
     throw Failure(Text("it has ", blocks.Count[Points], " points, and the limit is ",
                        WLSENOR_MAX_POINTS, ". Extract a part of it."));
   }
-  for (const Block &block : blocks) CheckStorage(block);
+  bool canBorrow = role != Role::Piece && blocks.size() == 1;
+  for (const Block &block : blocks) canBorrow = CheckStorage(block) && canBorrow;
   this->GatherPoints(blocks);
-  if (role != Role::Piece && blocks.size() == 1 && this->BorrowFaces(blocks.front())) return;
+  if (canBorrow && this->BorrowFaces(blocks.front())) return;
 
   if (role != Role::Piece) this->FindTwins(blocks);
   this->Offsets.reserve(blocks.Count[Cells] + 1);
@@ -145,12 +159,11 @@ bool FlatMesh::BorrowFaces(const Block &block) {
   const vtkIdType count = block.Count[Cells];
   auto *poly = vtkPolyData::SafeDownCast(block.Data);
   vtkCellArray *cells = poly ? poly->GetPolys() : CellArrays(block.Data).at(0);
-  if (count == 0 || cells->GetNumberOfCells() != count || !cells->IsStorage64Bit()) return false;
+  if (count == 0 || cells->GetNumberOfCells() != count) return false;
   if (!poly) {
     const unsigned char *types = CellTypes(block.Data)->GetPointer(0);
     if (!std::all_of(types, types + count, IsPolygon)) return false;
   }
-  if (!HasCellsFrom(3, cells)) return false;
   this->Mesh.num_faces = count;
   this->Mesh.face_offsets = reinterpret_cast<int64_t *>(cells->GetOffsetsArray64()->GetPointer(0));
   this->Mesh.face_points =

@@ -62,6 +62,7 @@ WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *near
   for (Index t = 0; t < remap->num_targets; t++) {
     const Index piece = nearest && remap_has_pieces(remap) ? remap_largest_piece(remap, t) : NONE;
     if (nearest) nearest[t] = piece == NONE ? NONE : nearest_tuple(remap, &remap->probes[piece]);
+    __builtin_prefetch(remap->rows + remap_later_probe(remap, t));
     if (degree) degree[t] = target_degree(remap, t);
     if (distance) distance[t] = remap->distance[t];
   }
