@@ -88,6 +88,7 @@ static WlsenorStatus build_span(void *context, Span span) {
     walker_expect(&fitter->walker, site_ahead(alpha, s), !fitter->walker.has_cycles);
     stream_ahead(graph->site_elements.item + corner, 6 * sizeof(IndexLanes));
     stream_ahead(graph->site_corner + corner, 1);
+    write_ahead(alpha->corner_rise + corner, 6 * sizeof(IndexLanes));
     if (!(alpha->slices[s] = build_slice(job, s, span.thread))) return WLSENOR_OUT_OF_MEMORY;
     add_far_sites(alpha->slices[s], low, high, latest, &alpha->far[span.chunk]);
     link_slice(job, s, fitter->batch.true_spacing2);

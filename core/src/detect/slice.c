@@ -74,6 +74,7 @@ Slice *slice_build(Fitter *fitter, const DetectKernel *kernel, const Index *site
     sizes.face_size = are_whole_fans(fitter, sites, count) ? graph->element_size : 0;
     Slice *slice = arena_allocate(arena, slice_bytes(&sizes));
     if (!slice) return NULL;
+    write_ahead(slice, slice_bytes(&sizes));
     slice->num_rows = sizes.num_rows, slice->num_corners = sizes.num_corners,
     slice->face_size = sizes.face_size;
     memcpy(slice->valence, valence, sizeof valence);
