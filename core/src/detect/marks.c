@@ -169,7 +169,7 @@ void nominate_sites(const Marking *marking, const DetectKernel *kernel, Index be
   for (Index i = 0; (i = find_set(passes, i, end - begin)) < end - begin; i++) {
     const Index site = list.site[list.count] = begin + i;
     __builtin_prefetch(neighbors.start + site);
-    list.count += (marking->indicators.beta[site] > kappa) & alpha_is_prepared(alpha, site);
+    list.count += marking->indicators.beta[site] > kappa && alpha_is_prepared(alpha, site) ? 1 : 0;
   }
   for (int i = 0; i < list.count; i++)
     __builtin_prefetch(neighbors.item + neighbors.start[list.site[i]]);
@@ -186,6 +186,15 @@ static bool can_mark(const Marking *marking, Index site) {
          !(marking->flags[site] & SITE_IRREGULAR);
 }
 
+static inline __attribute__((always_inline)) void prefetch_block(const Marking *marking,
+                                                                 Index begin, Index limit) {
+  const Index end = index_min(begin + SITES_PER_BLOCK, limit);
+  PREFETCH(marking->indicators.peak, begin, end);
+  PREFETCH(marking->scatter, begin, end);
+  PREFETCH(marking->value, begin, end);
+  PREFETCH(marking->detector->alpha.spacing, begin, end);
+}
+
 static WlsenorStatus confirm_span(void *context, Span span) {
   const Marking *marking = context;
   Fitter *fitter = &marking->fitters[span.thread];
@@ -193,19 +202,13 @@ static WlsenorStatus confirm_span(void *context, Span span) {
   int count = nominees.count = 0;
   for (Index site = span.begin; (site = find_set(marking->is_nominee, site, span.end)) < span.end;
        site++) {
-    if (walker_expect(&fitter->walker, site, !fitter->walker.has_cycles)) {
-      const Index begin = site & -SITES_PER_BLOCK,
-                  end = index_min(begin + SITES_PER_BLOCK, span.end);
-      PREFETCH(marking->indicators.peak, begin, end);
-      PREFETCH(marking->scatter, begin, end);
-      PREFETCH(marking->value, begin, end);
-      PREFETCH(marking->detector->alpha.spacing, begin, end);
-    }
+    if (walker_expect(&fitter->walker, site, !fitter->walker.has_cycles))
+      prefetch_block(marking, site & -SITES_PER_BLOCK, span.end);
     nominees.site[count++] = site;
   }
   for (int i = 0; i < count; i++) {
     const Index site = nominees.site[nominees.count] = nominees.site[i];
-    nominees.count += can_mark(marking, site) && is_near_crest(marking, site);
+    nominees.count += can_mark(marking, site) && is_near_crest(marking, site) ? 1 : 0;
   }
   confirm(marking, fitter, &nominees);
   return WLSENOR_OK;

@@ -17,7 +17,7 @@ typedef struct {
   const double *scatter; /* per site: the mean of |alpha - its mean| over its elements */
   Fitter *fitters;
   uint8_t *flags;
-atomic_bool *is_nominee; /* per site; NULL for the published detector */
+  atomic_bool *is_nominee; /* per site; NULL for the published detector */
 } Marking;
 
 /* The first step of the robust detector, for up to MARKING_CHUNK sites that have their beta. */

@@ -61,10 +61,10 @@ WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
     row->num_idle = fitted->num_idle, row->half_rings = fitted->half_rings;
   const size_t count = (size_t)fitted->count, slots = count + row->num_idle;
   const size_t bytes = (count + (slots + 1) / 2) * sizeof(double);
-double *weight = arena_allocate(arena, bytes);
+  double *weight = arena_allocate(arena, bytes);
   if (!weight) return WLSENOR_OUT_OF_MEMORY;
   write_ahead(weight, bytes);
-memcpy(weight, fitted->weight, count * sizeof *weight);
+  memcpy(weight, fitted->weight, count * sizeof *weight);
   memcpy(weight + count, fitted->slot, slots * sizeof(Index));
   row->weight = weight;
   row->count = (int16_t)count;

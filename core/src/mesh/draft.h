@@ -106,7 +106,8 @@ WlsenorStatus draft_drop_repeated_faces(Call *call, Draft *draft, Index *num_dro
 /* Makes neighbours agree, keeping the orientation of most of each part, and numbers the parts. */
 WlsenorStatus draft_orient(Call *call, Draft *draft, Surface *surface, Index *num_flipped);
 
-/* Fills the surface's sizes and `area`, once its faces have their cells. */
+/* Fills the surface's sizes and `area`, once its faces have their cells. That has room for LANES
+ * more. */
 WlsenorStatus draft_measure(Call *call, const Draft *draft, Surface *surface, FaceArea *area);
 
 /* Finds the creases, splits the vertices along them, and fills the surface's graph of nodes. */

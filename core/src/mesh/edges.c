@@ -88,6 +88,15 @@ typedef struct {
   atomic_int num_open, num_branching;
 } Matching;
 
+static inline __attribute__((always_inline)) void prefetch_corners(const Draft *draft, Index begin,
+                                                                   Index end) {
+  const Lists *edges = &draft->edges_from;
+  for (Index i = edges->start[begin]; i < edges->start[end]; i++) {
+    __builtin_prefetch(draft->vertex + edges->item[i]);
+    __builtin_prefetch(draft->twin + edges->item[i]);
+  }
+}
+
 static WlsenorStatus match_span(void *context, Span faces) {
   Matching *job = context;
   const Draft draft = *job->draft;
@@ -98,13 +107,8 @@ static WlsenorStatus match_span(void *context, Span faces) {
   PREFETCH(draft.twin, 4 * faces.begin, 4 * faces.end);
   for (Index first = span.begin; first < span.end; first += LANES) {
     const int count = index_min(LANES, span.end - first);
-    const Index *start = draft.edges_from.start;
-    for (Index i = start[index_min(first + 3 * LANES, span.end)],
-               end = start[index_min(first + 4 * LANES, span.end)];
-         i < end; i++) {
-      __builtin_prefetch(draft.vertex + draft.edges_from.item[i]);
-      __builtin_prefetch(draft.twin + draft.edges_from.item[i]);
-    }
+    prefetch_corners(&draft, index_min(first + 3 * LANES, span.end),
+                     index_min(first + 4 * LANES, span.end));
     unsigned left = (1U << count) - 1;
     if (count == LANES && job->kernel->close_fans)
       left ^=
@@ -113,7 +117,7 @@ static WlsenorStatus match_span(void *context, Span faces) {
       const Index v = first + __builtin_ctz(left);
       if ((draft.lowest[v] = close_fan(&draft, v, by_hash)) != NONE) continue;
       pair_up(job->draft, v, job->filed + (size_t)faces.thread * job->room);
-      for (Index i = start[v]; i < start[v + 1]; i++) {
+      for (Index i = draft.edges_from.start[v]; i < draft.edges_from.start[v + 1]; i++) {
         open += draft.twin[draft.edges_from.item[i]] == EDGE_OPEN;
         branching += draft.twin[draft.edges_from.item[i]] == EDGE_BRANCHING;
       }

@@ -40,6 +40,12 @@ void graph_prefetch_elements(const Graph *graph, Index begin, Index end) {
   PREFETCH(graph->across, first, last);
 }
 
+/* For a loop over the entries of the lists before `end`: one that comes later than entry i. What it
+ * names may lie across a fold of the curve, where a prefetch of a range does not reach. */
+static inline Index later_entry(const Lists *lists, Index end, Index i) {
+  return lists->item[index_min(i + 8 * LOOK_AHEAD, lists->start[end] - 1)];
+}
+
 /* A fan of triangles meets each neighbour once, after its own corner; an open fan has one more. */
 static inline Index list_triangle_fan_neighbors(const Graph *graph, Index begin, Index end,
                                                 Index *restrict list) {

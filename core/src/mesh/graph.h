@@ -82,12 +82,6 @@ static inline bool graph_is_on_edge(const Graph *nodes, Index node) {
   return nodes->is_on_edge && nodes->is_on_edge[node];
 }
 
-/* For a loop over the entries of the lists before `end`: one that comes later than entry i. What it
- * names may lie across a fold of the curve, where a prefetch of a range does not reach. */
-static inline Index later_entry(const Lists *lists, Index end, Index i) {
-  return lists->item[index_min(i + 8 * LOOK_AHEAD, lists->start[end] - 1)];
-}
-
 /* Prefetch what a fit reads of these sites, and what a half ring reads. */
 void graph_prefetch_sites(const Graph *graph, Index begin, Index end);
 void graph_prefetch_elements(const Graph *graph, Index begin, Index end);

@@ -1,5 +1,6 @@
 /* What surface.h has for one facet, in lanes. */
 #include "mesh/kernel_facets.h"
+#include "mesh/totals.h"
 #if WIDTH > 2
 #include "mesh/kernel_fans.h"
 #endif
@@ -77,7 +78,7 @@ INLINE void load_draft_faces(const Index *vertices, int count, FaceLanes *faces)
   }
 #endif
   for (int lane = 0; lane < LANES; lane++) {
-    const Index *vertex = vertices + 4 * index_min(lane, count - 1);
+    const Index *vertex = vertices + 4 * (ptrdiff_t)index_min(lane, count - 1);
     face_lanes_set(faces, lane, vertex, vertex[3] == NONE ? 3 : 4);
   }
 }
@@ -88,9 +89,10 @@ static void sum_faces(const Vec3 *points, const Index *vertices, const double *i
   for (Index first = 0; first < count; first += LANES) {
     FaceLanes lanes;
     FaceMeasures faces;
-    stream_ahead(vertices + 4 * first, sizeof lanes);
+    const Index *vertex = vertices + 4 * (ptrdiff_t)first;
+    stream_ahead(vertex, sizeof lanes);
     write_ahead(area + first, LANES * sizeof *area);
-    load_draft_faces(vertices + 4 * first, count - first, &lanes);
+    load_draft_faces(vertex, count - first, &lanes);
     measure(points, &lanes, &faces);
     FOR_EACH_REGISTER {
       const Real weight = AT(is_owned + first), size = weight * AT(faces.area);
@@ -108,12 +110,8 @@ static void sum_faces(const Vec3 *points, const Index *vertices, const double *i
         AT(own.sum[AREA_VECTOR + k]) += vector;
       }
     }
-    if (first + LANES <= count)
-      for (int lane = 0; lane < LANES; lane++)
-        area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
-    else
-      for (int lane = 0; first + lane < count; lane++)
-        area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
+    for (int lane = 0; lane < LANES; lane++)
+      area[first + lane] = (FaceArea){lanes_vector(faces.area_vector, lane), faces.area[lane]};
   }
   *totals = own;
 }
@@ -133,11 +131,10 @@ static void bound_faces(const Vec3 *points, const FaceLanes *faces, Lanes low[3]
   }
 }
 
+const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, sum_faces, bound_faces,
 #if WIDTH > 2
-
-const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, sum_faces, bound_faces,
-                                             close_fans};
+                                             close_fans
 #else
-const MeshKernel KERNEL_NAME(mesh_kernel) = {place_faces, measure_faces, sum_faces, bound_faces,
-                                             NULL};
+                                             NULL
 #endif
+};

@@ -34,20 +34,15 @@ typedef struct {
   double size;
 } FaceArea;
 
-/* Sums over the faces that are not ghosts. */
-enum { AREA, PERIMETER, EDGES, OPEN_EDGES, VOLUME, MOMENT, AREA_VECTOR = MOMENT + 3 };
-enum { NUM_SUMS = AREA_VECTOR + 3 };
-typedef struct {
-  Lanes sum[NUM_SUMS], longest_edge;
-} Totals;
+typedef struct Totals Totals;
 
 typedef struct {
   /* Each centre's place on the curve, and the squares of the area and of the longest edge. */
   void (*place_faces)(const Vec3 *points, const FaceLanes *faces, const Curve *curve,
                       uint64_t key[LANES], Lanes area2, Lanes length2);
   void (*measure_faces)(const Vec3 *points, const FaceLanes *faces, FaceMeasures *measures);
-  /* For a draft's faces, with four vertices each. `is_owned` is 1 or 0, and fills whole lanes.
-   * Leaves 0 for the open edges. */
+  /* For a draft's faces, with four vertices each. `is_owned` is 1 or 0. It and `area` fill whole
+   * lanes. Leaves 0 for the open edges. */
   void (*sum_faces)(const Vec3 *points, const Index *vertices, const double *is_owned, Index count,
                     FaceArea *area, Totals *totals);
   /* The lowest and the highest coordinates of each face. */

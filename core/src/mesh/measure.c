@@ -1,6 +1,6 @@
 /* The areas of the faces, and the sizes of the whole surface. */
 #include "mesh/draft.h"
-#include "mesh/kernel.h"
+#include "mesh/totals.h"
 
 typedef struct {
   const Draft *draft;
@@ -19,7 +19,7 @@ static WlsenorStatus measure_span(void *context, Span span) {
   for (Index i = 0; i < count; i++) is_owned[i] = surface_owns_face(job->surface, span.begin + i);
   for (Index i = count; i % LANES != 0; i++) is_owned[i] = 0;
   for (Index e = 0; e < 4 * count && draft->num_open_edges > 0; e++)
-    num_open_edges += twin[e] == EDGE_OPEN && is_owned[e / 4] > 0;
+    num_open_edges += twin[e] == EDGE_OPEN && surface_owns_face(job->surface, span.begin + e / 4);
   Totals *totals = &job->totals[span.chunk];
   job->kernel->sum_faces(draft->position, draft->vertex + 4 * (ptrdiff_t)span.begin, is_owned,
                          count, job->area + span.begin, totals);

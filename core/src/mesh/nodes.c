@@ -95,6 +95,7 @@ static WlsenorStatus count_fans_span(void *context, Span faces) {
   return WLSENOR_OK;
 }
 
+/* Fills these entries of site_elements. */
 static void list_fans(const Splitting *job, Index begin, Index end) {
   const Graph *nodes = &job->surface->nodes;
   const Index *restrict edges = job->draft->edges_from.item;
@@ -270,7 +271,7 @@ WlsenorStatus draft_make_nodes(Call *call, Draft *draft, double feature_angle, S
 
   const Block *mark = call->scratch.last;
   FaceArea *area;
-  ALLOCATE(&call->scratch, area, num_faces);
+  ALLOCATE(&call->scratch, area, num_faces + LANES);
   TRY(draft_measure(call, draft, surface, area));
   surface->num_creases = find_creases(call, draft, area, feature_angle, nodes);
   TRY(split_vertices(call, draft, area, surface));

@@ -51,7 +51,8 @@ typedef struct {
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
 
-/* Prefetches the surroundings of a site at which a stencil will soon be needed. */
+/* Prefetches the surroundings of a site at which a stencil will soon be needed. Returns whether
+ * they were new. */
 static inline bool walker_expect(Walker *walker, Index site, bool with_half_rings) {
   const Index begin = site & -SITES_PER_BLOCK;
   Index *fetched = &walker->fetched[(uint32_t)site / SITES_PER_BLOCK % FETCHED_BLOCKS];
@@ -66,7 +67,7 @@ static inline bool walker_expect(Walker *walker, Index site, bool with_half_ring
 /* The union of the seeds' rings, counted in halves: the (k + 1/2)-ring adds the elements that
  * share an edge with one of the k-ring. A ring that would overfill the stencil is left out whole.
  * Rings leave out missing sites and do not pass through them, and keep to their side of a tear.
- * The slots last until the walker is used again. */
+ * The slots last until the next call. */
 Stencil walk_rings(Walker *walker, const Seeds *seeds, int half_rings);
 
 #endif
