@@ -31,11 +31,11 @@ class Profiles:
     def once(self, name: str, method: str) -> Array:
         return core.Remap(self.home, self.away, method=method)(FIELDS[name](self.home.points))
 
-    def repeatedly(self, name: str, method: str = "wls-eno", degree: int = 4,
+    def repeatedly(self, name: str, method: str = "wls-eno", degree: int = 4, scale: float = 1,
                    **options: Any) -> Array:
         there, back = (functools.partial(core.Remap(*pair, method=method, degree=degree), **options)
                        for pair in ((self.home, self.away), (self.away, self.home)))
-        return snapshots(there, back, FIELDS[name](self.home.points))[TRIPS][1]
+        return snapshots(there, back, scale * FIELDS[name](self.home.points))[TRIPS][1]
 
     def overshoot(self, name: str, values: Array) -> float:
         return overshoot(values, FIELDS[name](self.home.points))
@@ -87,15 +87,18 @@ def study_round_trips(report: Report, fine: Profiles, coarse: Profiles) -> None:
         return {f"degree {p}": coarse.repeatedly(name, "wls-eno", p, **PUBLISHED)
                 for p in (2, 4, 6)}
 
+    def worst_with(c1: float) -> Array:
+        """Without c1 the run is unstable, and rounding decides when that shows."""
+        return max((fine.repeatedly("f4", "wls-eno", 4, 1 + bits * 2.0**-52, c1=c1, **PUBLISHED)
+                    for bits in range(3)), key=functools.partial(fine.overshoot, "f4"))
+
     panels = {
         "methods, f3": (fine, "f3", rivals("f3", 2)),
         "methods, f4": (fine, "f4", rivals("f4", 3)),
         "ENO degree, f3": (fine, "f3", {
             f"ENO degree {q}": fine.repeatedly("f3", "wls-eno", 4, eno_degree=q, **PUBLISHED)
             for q in (1, 2, 3)}),
-        "kink term, f4": (fine, "f4", {
-            f"c₁ = {c1}": fine.repeatedly("f4", "wls-eno", 4, c1=c1, **PUBLISHED)
-            for c1 in (0.05, 0)}),
+        "kink term, f4": (fine, "f4", {f"c₁ = {c1}": worst_with(c1) for c1 in (0.05, 0)}),
         "degree, f3": (coarse, "f3", by_degree("f3")),
         "degree, f4": (coarse, "f4", by_degree("f4"))}
     error, excess, rows = {}, {}, []
