@@ -15,7 +15,7 @@ from validation.report import Claim, Report, percent
 from validation.studies.overshoot import LIMIT
 
 TRIPS = 1000
-PUBLISHED = {"detector": "published"}
+PUBLISHED: dict[str, Any] = {"detector": "published"}
 
 
 class Profiles:
