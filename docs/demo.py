@@ -244,7 +244,7 @@ def draw_kinds(source: Any, result: Any, name: str, path: Path) -> None:
 
     views = [show(source, name, "Source"), show(result, name, "Result, with the source's fronts"),
              show(result, f"{name}_kind", "Jumps and kinks")]
-    simple.GetColorTransferFunction(name).ApplyPreset("Viridis (matplotlib)", True)
+    simple.GetColorTransferFunction(name).ApplyPreset(diagnosis.viridis(), True)
     diagnosis.color_categories(f"{name}_kind", diagnosis.KINDS)
     simple.GetDisplayProperties(result, views[2]).InterpolateScalarsBeforeMapping = 0
     diagnosis.show_curves(simple.DiscontinuityCurves(Input=only(source, name)), views[1])
@@ -270,6 +270,8 @@ def with_array(mesh: Any, name: str, values: Any) -> Any:
 
 def draw_comparison(source: Any, target: Any, methods: list[Method], name: str, path: Path) -> None:
     """Above, what each filter maps of a field. Below, the errors that they make in a smooth one."""
+    import wlsenor_views as diagnosis
+
     ours, default, wider = (method.run(source, target) for method in methods)
 
     def show_values(result: Any, title: str) -> Any:
@@ -292,7 +294,7 @@ def draw_comparison(source: Any, target: Any, methods: list[Method], name: str, 
              show_errors(wider, "Resample, wider tolerance"), show_errors(ours, methods[0].label)]]
     for array in (name, "f1"):
         colors = simple.GetColorTransferFunction(array)
-        colors.ApplyPreset("Viridis (matplotlib)", True)
+        colors.ApplyPreset(diagnosis.viridis(), True)
         colors.NanColor = MISSED_COLOR
     colors = simple.GetColorTransferFunction("error")
     colors.AutomaticRescaleRangeMode, colors.ColorSpace = "Never", "Lab"

@@ -30,6 +30,16 @@ paraview_add_plugin(WLSENORemap
   SERVER_MANAGER_XML "${xml}" "${PROJECT_SOURCE_DIR}/xml/Climate.xml"
   ${client_arguments})
 
+# ParaView 6 runs a plugin's Python modules as it loads, in search of filters, and then has none of
+# those in the XML. Ours holds no filter, and stays importable without that call.
+if(PARAVIEW_USE_PYTHON AND ParaView_VERSION VERSION_GREATER_EQUAL 6)
+  set(glue "${CMAKE_CURRENT_BINARY_DIR}/WLSENORemapPlugin.cxx")
+  file(READ "${glue}" text)
+  string(REGEX REPLACE "vtkPVPythonAlgorithmPlugin::InitializeFromStringAndGetXMLs[^;]*"
+    "(void)moduleNames" text "${text}")
+  file(WRITE "${glue}" "${text}")
+endif()
+
 # Turns off the install rules that ParaView's functions make here, which include static libraries
 # that are part of the plugin already. Package.cmake installs what users need.
 set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
@@ -47,7 +57,5 @@ if(PARAVIEW_USE_PYTHON)
     LIBRARY_DESTINATION lib
     INSTALL_HEADERS OFF
     BUILD_STATIC OFF)
-  configure_file(python/wlsenor/__init__.py
-    "${CMAKE_BINARY_DIR}/${WLSENOR_PYTHON_DIR}/wlsenor/__init__.py" COPYONLY)
   set_property(TARGET WLSENOFiltersPython PROPERTY EXCLUDE_FROM_ALL OFF)
 endif()

@@ -90,7 +90,7 @@ def show_diagnosis(proxy: Any = None, array: Optional[str] = None) -> Any:
     camera = _choose_camera(source, FREE_WIDTH * narrowest)
     layout = _show_rows(f"Diagnosis of {name}", rows, curves, camera)
     _color_alpha(alpha, camera, layout)
-    _fix_log_scale(beta.array[1], "Viridis (matplotlib)", *BETA_RANGE)
+    _fix_log_scale(beta.array[1], viridis(), *BETA_RANGE)
     color_categories(kind.array[1], KINDS)
     if remap:
         color_categories(markers.array[1], MARKERS)
@@ -358,6 +358,12 @@ def _fix_scale(name: str, preset: str, low: float, high: float) -> Any:
     colors.RescaleTransferFunction(low, high)
     colors.AutomaticRescaleRangeMode = "Never"
     return colors
+
+
+def viridis() -> str:
+    """The name of that colour preset, which ParaView 6 has shortened."""
+    presets = simple.servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    return "Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)"
 
 
 def _fix_log_scale(name: str, preset: str, low: float, high: float) -> None:

@@ -7,6 +7,7 @@
 #include <pqObjectBuilder.h>
 #include <pqOutputPort.h>
 #include <pqProgressManager.h>
+#include <pqProgressWidget.h>
 #include <pqView.h>
 #include <vtkAlgorithm.h>
 #include <vtkCommand.h>
@@ -60,11 +61,12 @@ void Unapply(pqPipelineSource *source) {
 
 void pqWLSENOAbortButton::startup() {
   connect(Pipeline(), &pqServerManagerModel::sourceAdded, this, &pqWLSENOAbortButton::watch);
-  connect(Progress(), &pqProgressManager::abort, this, [this] {
-    if (!this->Listening) return;
-    this->Pressed = true;
-    this->whenIdle();
-  });
+}
+
+void pqWLSENOAbortButton::onPressed() {
+  if (!this->Listening) return;
+  this->Pressed = true;
+  this->whenIdle();
 }
 
 void pqWLSENOAbortButton::whenIdle() {
@@ -81,6 +83,13 @@ void pqWLSENOAbortButton::whenIdle() {
 void pqWLSENOAbortButton::watch(pqPipelineSource *source) {
   vtkAlgorithm *filter = IsOurFilter(source) ? Algorithm(source) : nullptr;
   if (!filter) return;
+  // Not at start-up, when the window may not have its status bar yet.
+  QWidget *window = pqCoreUtilities::mainWidget();
+  for (auto *bar :
+       window ? window->findChildren<pqProgressWidget *>() : QList<pqProgressWidget *>()) {
+    connect(bar, &pqProgressWidget::abortPressed, this, &pqWLSENOAbortButton::onPressed,
+            Qt::UniqueConnection);
+  }
   connect(source, qOverload<pqPipelineSource *>(&pqPipelineSource::dataUpdated), this, [source] {
     if (HasData(source)) source->setProperty(HasHadData, true);
   });

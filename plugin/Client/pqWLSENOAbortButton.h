@@ -24,6 +24,7 @@ protected:
 
 private:
   void watch(pqPipelineSource *source);
+  void onPressed();
   void onFilterEvent(vtkObject *filter, unsigned long event, void *);
   /// Once the window is idle, says which filters were aborted and offers to run them again.
   void whenIdle();

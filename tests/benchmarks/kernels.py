@@ -7,7 +7,8 @@ from typing import Any, Callable
 from benchmarks.phases import Stopwatch
 from benchmarks.timing import headline_case, milliseconds
 from generate import f1
-from validation import BUILD, core
+import wlsenor as core
+from validation import BUILD
 from validation.report import Report, percent
 
 KERNELS = {"lapack": "LAPACK", "portable": "portable", "avx2": "AVX2", "avx512": "AVX-512"}

@@ -5,7 +5,7 @@ from collections import defaultdict
 from typing import Any, Callable
 
 from benchmarks.timing import Value, headline_case, milliseconds
-from validation import abi, core
+import wlsenor as core
 from validation.report import Report
 
 
@@ -19,12 +19,12 @@ class Stopwatch:
                  **options: Any) -> Value:
         marks: list[tuple[str, float]] = []
 
-        def note(_data: Any, phase: bytes, _fraction: float) -> int:
-            marks.append((phase.decode(), time.perf_counter()))
+        def note(phase: str, _fraction: float) -> int:
+            marks.append((phase, time.perf_counter()))
             return 0
 
         start = time.perf_counter()
-        result = call(*arguments, progress=abi.Progress(note), **options)
+        result = call(*arguments, progress=note, **options)
         ends = [moment for _, moment in marks[1:]] + [time.perf_counter()]
         for (phase, _), end in zip(marks or [("", start)], ends):
             self.durations[label, phase] += end - start

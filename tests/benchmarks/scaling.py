@@ -8,7 +8,8 @@ import numpy as np
 
 from benchmarks.timing import Inputs, milliseconds, seconds, with_threads
 from generate import Mesh, cube, f3, split_quads, unit
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.report import Report
 
 SOURCE_POINTS = 262144

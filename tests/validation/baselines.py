@@ -12,7 +12,8 @@ from scipy.sparse.linalg import cg, splu
 from scipy.spatial import cKDTree
 
 from generate import Array, Mesh, to_vtk
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.cache import cached
 from validation.measures import Transfer, snapshots
 from validation.pairs import all_fields, sphere_pair

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 import generate
 from generate import Array, Field, angles
-from validation.core import JUMP, KINK, SMOOTH, Indicators
+from wlsenor import JUMP, KINK, SMOOTH, Indicators
 from validation.meshes import on_sphere
 
 RECALL_EDGES = 2  # a point of a curve is found when a mark is within so many mean edge lengths

@@ -1,7 +1,7 @@
 """The core's linear methods, by the names that the plots use."""
 
 from generate import Mesh
-from validation import core
+import wlsenor as core
 
 DEGREES = {f"degree {degree}": degree for degree in (2, 3, 4, 6)}
 OURS = ("linear", *DEGREES)

@@ -3,7 +3,6 @@
 #include "Support/Failure.h"
 
 #include <vtkCellData.h>
-#include <vtkCellTypes.h>
 #include <vtkHigherOrderQuadrilateral.h>
 #include <vtkHigherOrderTriangle.h>
 
@@ -88,7 +87,7 @@ Faces Cut(int type, int size, int firstDegree, int secondDegree) {
   case VTK_LAGRANGE_QUADRILATERAL:
     return LagrangeQuadrilateral(firstDegree, secondDegree);
   default:
-    throw Failure(Text("the nodes of a ", vtkCellTypes::GetClassNameFromTypeId(type),
+    throw Failure(Text("the nodes of a ", CellTypeInfo::GetClassNameFromTypeId(type),
                        " need not lie on the surface. Apply Tessellate first."));
   }
 }
@@ -124,7 +123,7 @@ const std::vector<CellFaces::Face> &CellFaces::Get(const Cell &cell) {
   if (vtkIdType{key[2]} * key[3] < size) faces = Cut(cell.Type, size, key[2], key[3]);
   if (CountNodes(faces) != size) {
     throw Failure(Text("cell ", cell.Id, " has ", size, " nodes, which does not suit a ",
-                       vtkCellTypes::GetClassNameFromTypeId(cell.Type),
+                       CellTypeInfo::GetClassNameFromTypeId(cell.Type),
                        ". Check the program that wrote the mesh."));
   }
   return this->Known[key] = std::move(faces);

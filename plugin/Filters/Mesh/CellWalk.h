@@ -3,6 +3,7 @@
 #define wlseno_CellWalk_h
 
 #include "Support/Blocks.h"
+#include "VTKVersions.h"
 
 #include <vtkCellArray.h>
 #include <vtkCellType.h>
@@ -55,9 +56,15 @@ inline std::vector<vtkCellArray *> CellArrays(vtkDataSet *data) {
 }
 
 /// The cell types of an unstructured grid; otherwise null.
-inline vtkUnsignedCharArray *CellTypes(vtkDataSet *data) {
+inline vtkDataArray *CellTypes(vtkDataSet *data) {
   auto *grid = vtkUnstructuredGrid::SafeDownCast(data);
-  return grid ? vtkUnsignedCharArray::FastDownCast(grid->GetCellTypesArray()) : nullptr;
+  return grid ? StoredCellTypes(grid) : nullptr;
+}
+
+/// The same as plain bytes, or null: from VTK 9.6, cells of one type may store only that.
+inline const unsigned char *CellTypeBytes(vtkDataSet *data) {
+  auto *bytes = vtkAOSDataArrayTemplate<unsigned char>::FastDownCast(CellTypes(data));
+  return bytes ? bytes->GetPointer(0) : nullptr;
 }
 
 /// Whether cell ids run through CellArrays(data). Polydata that was built by inserting cells of
@@ -70,7 +77,8 @@ inline bool IsStoredInOrder(vtkDataSet *data) {
 
 template <typename Visit> void ForEachStoredCell(vtkDataSet *data, Visit &&visit) {
   constexpr int polyDataTypes[] = {VTK_POLY_VERTEX, VTK_POLY_LINE, VTK_POLYGON, VTK_TRIANGLE_STRIP};
-  const unsigned char *types = CellTypes(data) ? CellTypes(data)->GetPointer(0) : nullptr;
+  const unsigned char *types = CellTypeBytes(data);
+  const bool isGrid = CellTypes(data) != nullptr;
   const std::vector<vtkCellArray *> arrays = CellArrays(data);
   vtkNew<vtkIdList> scratch;
   Cell cell = {};
@@ -78,7 +86,7 @@ template <typename Visit> void ForEachStoredCell(vtkDataSet *data, Visit &&visit
     const vtkIdType count = arrays[kind]->GetNumberOfCells();
     for (vtkIdType i = 0; i < count; ++i, ++cell.Id) {
       arrays[kind]->GetCellAtId(i, cell.Size, cell.Nodes, scratch);
-      cell.Type = types ? types[i] : polyDataTypes[kind];
+      cell.Type = types ? types[i] : isGrid ? data->GetCellType(i) : polyDataTypes[kind];
       visit(cell);
     }
   }

@@ -3,7 +3,6 @@
 #include "CellFaces.h"
 #include "Support/Failure.h"
 
-#include <vtkCellTypes.h>
 #include <vtkMath.h>
 
 #include <algorithm>
@@ -21,7 +20,7 @@ bool IsPolygon(int type) {
 
 int Dimension(int type) {
   if (IsPolygon(type)) return 2;
-  return type == VTK_EMPTY_CELL ? 0 : vtkCellTypes::GetDimension(static_cast<unsigned char>(type));
+  return type == VTK_EMPTY_CELL ? 0 : CellTypeInfo::GetDimension(static_cast<unsigned char>(type));
 }
 
 /// Tells a block's ghost and blanked cells from the others.
@@ -67,8 +66,8 @@ struct Storage {
 /// For 64 bits, this is several times as fast as vtkCellArray::IsValid.
 Storage Inspect(vtkCellArray *cells) {
   if (!cells->IsStorage64Bit()) return {cells->IsValid(), false};
-  auto *array = cells->GetOffsetsArray64();
-  auto *connectivity = cells->GetConnectivityArray64();
+  auto *array = Offsets64(cells);
+  auto *connectivity = Connectivity64(cells);
   const vtkIdType last = array->GetNumberOfValues() - 1;
   if (last < 0 || array->GetNumberOfComponents() != 1 || connectivity->GetNumberOfComponents() != 1)
     return {false, false};
@@ -93,7 +92,7 @@ bool CheckStorage(const Block &block) {
     valid = valid && storage.IsValid;
     hasFaces = hasFaces && (storage.HasFaces || cells->GetNumberOfCells() == 0);
   }
-  if (vtkUnsignedCharArray *types = CellTypes(block.Data)) {
+  if (vtkDataArray *types = CellTypes(block.Data)) {
     valid = valid && types->GetNumberOfValues() >= block.Count[Cells];
   }
   if (GridExtent(block.Data)) {
@@ -207,13 +206,12 @@ bool FlatMesh::BorrowFaces(const Block &block) {
   vtkCellArray *cells = poly ? poly->GetPolys() : CellArrays(block.Data).at(0);
   if (count == 0 || cells->GetNumberOfCells() != count) return false;
   if (!poly) {
-    const unsigned char *types = CellTypes(block.Data)->GetPointer(0);
-    if (!std::all_of(types, types + count, IsPolygon)) return false;
+    const unsigned char *types = CellTypeBytes(block.Data);
+    if (!types || !std::all_of(types, types + count, IsPolygon)) return false;
   }
   this->Mesh.num_faces = count;
-  this->Mesh.face_offsets = reinterpret_cast<int64_t *>(cells->GetOffsetsArray64()->GetPointer(0));
-  this->Mesh.face_points =
-      reinterpret_cast<int64_t *>(cells->GetConnectivityArray64()->GetPointer(0));
+  this->Mesh.face_offsets = reinterpret_cast<int64_t *>(Offsets64(cells)->GetPointer(0));
+  this->Mesh.face_points = reinterpret_cast<int64_t *>(Connectivity64(cells)->GetPointer(0));
   return true;
 }
 

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from generate import Array, Mesh
-from validation import cdo, core, meshes
+import wlsenor as core
+from validation import cdo, meshes
 from validation.measures import largest, order, rms
 from validation.report import Report
 from validation.spherical import mira_averages

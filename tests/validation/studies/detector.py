@@ -9,8 +9,9 @@ from scipy.spatial import cKDTree
 
 import generate
 from generate import Field, Mesh
-from validation import core, features, meshes
-from validation.core import JUMP, KINK, SMOOTH
+import wlsenor as core
+from validation import features, meshes
+from wlsenor import JUMP, KINK, SMOOTH
 from validation.report import Report, percent
 
 RECALL = {JUMP: 0.99, KINK: 0.90}

@@ -7,7 +7,8 @@ import numpy as np
 
 import generate
 from generate import Array, Field, Mesh, split_quads
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.measures import largest, order, rms
 from validation.report import Report, percent
 
@@ -83,7 +84,7 @@ def remap_and_check(report: Report, case: str, source: Mesh, target: Mesh, field
     linear = core.Remap(remap.source, remap.target, method="linear")
     outcome = Outcome(remap(values) - exact, linear(values) - exact,
                       float(abs(remap.matrix()).sum(axis=1).max()),
-                      float(np.mean(remap.degrees() == 4)),
+                      float(np.mean(remap.targets().degree == 4)),
                       float(core.Detector(remap.source)(values).marker.mean()))
     report.at_most(f"{case}, unmapped", remap.info.num_unmapped, 0)
     report.at_most(f"{case}, largest row sum", outcome.row_sum, ROW_SUM)

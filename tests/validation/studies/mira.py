@@ -6,7 +6,8 @@ import itertools
 import numpy as np
 
 from generate import Array
-from validation import SHARED_MESHES, core, meshes
+import wlsenor as core
+from validation import SHARED_MESHES, meshes
 from validation.measures import order, round_trips
 from validation.report import Report, Unavailable, cell_text
 from validation.spherical import cell_areas, mira_averages

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from generate import FIELDS
-from validation import core
+import wlsenor as core
 from validation.measures import overshoot
 from validation.pairs import DIRECTIONS, sphere_pair
 from validation.report import Report, percent

@@ -6,7 +6,7 @@ from typing import Any, Mapping
 import numpy as np
 
 from generate import FIELDS, Array
-from validation import core
+import wlsenor as core
 from validation.baselines import BASELINES, remapped_once, remapped_repeatedly
 from validation.measures import overshoot, snapshots
 from validation.pairs import sphere_pair

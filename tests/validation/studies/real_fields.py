@@ -8,7 +8,8 @@ import numpy as np
 from scipy.io import netcdf_file
 
 from generate import Array, Mesh
-from validation import SHARED_MESHES, cdo, core, meshes, real_files
+import wlsenor as core
+from validation import SHARED_MESHES, cdo, meshes, real_files
 from validation.measures import overshoot, rms, round_trips
 from validation.report import Report, Unavailable, percent
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from generate import Array, Mesh
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.measures import largest, rms
 from validation.real_files import Unreadable, real_file, whole_and_thinned
 from validation.report import Report, percent
@@ -47,7 +48,7 @@ def study_thinning(report: Report) -> None:
         report.at_most(f"{name}, largest row sum", row_sum, ROW_SUM)
         rows.append((name, len(whole.points), len(removed), len(removed) - len(mapped), error,
                      linear_error, f"{error / linear_error:.2g}",
-                     percent(np.mean(remap.degrees()[removed] == 4), 0), f"{row_sum:.1f}"))
+                     percent(np.mean(remap.targets().degree[removed] == 4), 0), f"{row_sum:.1f}"))
     report.table("thinning", ("File", "Points", "Removed", "Unmapped", "RMS error", "Linear's",
                               "Ratio", "At degree 4", "Largest row sum"), rows)
 

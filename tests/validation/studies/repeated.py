@@ -3,7 +3,8 @@
 import numpy as np
 
 from generate import Array, Mesh
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.baselines import BASELINES, remapped_repeatedly
 from validation.measures import SNAPSHOTS, snapshots
 from validation.methods import OURS, linear_remap

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from generate import FIELDS
-from validation import core
+import wlsenor as core
 from validation.measures import overshoot, round_trips
 from validation.pairs import BACKWARD, FORWARD, sphere_pair
 from validation.report import Report, percent

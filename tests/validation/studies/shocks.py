@@ -10,8 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from generate import Array, Mesh
-from validation import BUILD, SHARED_MESHES, core, real_files
-from validation.core import JUMP, KINK
+import wlsenor as core
+from validation import BUILD, SHARED_MESHES, real_files
+from wlsenor import JUMP, KINK
 from validation.report import Report, Unavailable, percent
 
 Window = tuple[float, float, float, float]

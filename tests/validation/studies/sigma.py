@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from generate import Array
-from validation import core
+import wlsenor as core
 from validation.pairs import all_fields, sphere_pair
 from validation.plots import figure
 from validation.report import Report

@@ -3,7 +3,7 @@
 import numpy as np
 
 from generate import FIELDS
-from validation import core
+import wlsenor as core
 from validation.measures import largest, order, rms
 from validation.pairs import BACKWARD, FORWARD, sphere_pair
 from validation.report import Report, cell_text

@@ -5,7 +5,8 @@ from typing import Callable
 import numpy as np
 
 from generate import Array, Mesh, f1
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.measures import rms, round_trips
 from validation.pairs import sphere_pair
 from validation.report import Report

@@ -5,7 +5,8 @@ from typing import Callable
 import numpy as np
 
 from generate import Array, Mesh, angles
-from validation import core, meshes
+import wlsenor as core
+from validation import meshes
 from validation.measures import largest, order
 from validation.report import Report
 

@@ -1,14 +1,10 @@
 """The structs and enums of wlsenor.h for ctypes, with the header's defaults."""
 
 import ctypes
-import functools
-import os
+import numbers
 from ctypes import c_char, c_char_p, c_double, c_int, c_int64, c_size_t, c_void_p
 from math import nan
-from pathlib import Path
 from typing import Any
-
-from validation import BUILD
 
 ENUMS = {
     "kernel": ("auto", "lapack", "portable", "avx2", "avx512"),
@@ -26,6 +22,17 @@ ENUMS = {
 }
 
 Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_double)
+Reduce = ctypes.CFUNCTYPE(c_int, c_void_p, c_int, ctypes.POINTER(c_double), c_int)
+
+
+def enumerator(name: str, value: Any) -> int:
+    """The number of a choice that is given by number, or by name in any case."""
+    choices = ENUMS[name]
+    if isinstance(value, str) and value.lower() in choices:
+        return choices.index(value.lower())
+    if isinstance(value, numbers.Integral) and 0 <= int(value) < len(choices):
+        return int(value)
+    raise ValueError(f"{name} cannot be {value!r}. Choose from {', '.join(map(repr, choices))}.")
 
 
 class Struct(ctypes.Structure):
@@ -36,17 +43,28 @@ class Struct(ctypes.Structure):
     def __init__(self, **members: Any) -> None:
         super().__init__(size=ctypes.sizeof(self))
         self.arrays = members  # keeps alive what the pointers refer to
-        known = [member[0] for member in self._fields_]
+        kinds = {member[0]: member[1] for member in self._fields_}
         for name, value in {**self.defaults, **members}.items():
-            if name not in known:
-                raise TypeError(f"{type(self).__name__} has no {name}; choose from {known[1:]}")
             if name in ENUMS:
-                value = ENUMS[name].index(value)
+                value = enumerator(name, value)
             elif isinstance(value, Struct):
                 value = ctypes.addressof(value)
-            elif hasattr(value, "ctypes"):
-                value = value.ctypes.data
-            setattr(self, name, value)
+            elif kinds[name] is c_void_p and value is not None:
+                value = value if isinstance(value, int) else value.ctypes.data
+            elif hasattr(value, "tolist"):
+                value = value.tolist()
+            try:
+                setattr(self, name, tuple(value) if isinstance(value, list) else value)
+            except (TypeError, IndexError, RuntimeError) as error:
+                raise TypeError(f"{name} cannot be {value!r}: {error}.") from None
+            if kinds[name] is c_int and getattr(self, name) != value:
+                raise ValueError(f"{name} cannot be {value}. Give a smaller number.")
+
+    def as_dict(self) -> dict[str, Any]:
+        """The members by name, without the size."""
+        members = {member[0]: getattr(self, member[0]) for member in self._fields_[1:]}
+        return {name: tuple(value) if isinstance(value, ctypes.Array) else value
+                for name, value in members.items()}
 
 
 def struct(name: str, *groups: tuple[Any, str], **defaults: Any) -> Any:
@@ -56,10 +74,10 @@ def struct(name: str, *groups: tuple[Any, str], **defaults: Any) -> Any:
 
 
 Call = struct("Call", (c_char * 512, "message"), (c_int, "num_threads kernel"),
-              (Progress, "progress"), (c_void_p, "user_data"))
+              (Progress, "progress"), (c_void_p, "user_data"), (Reduce, "reduce"))
 Mesh = struct("Mesh", (c_int64, "num_points"), (c_void_p, "points"), (c_int64, "num_faces"),
               (c_void_p, "face_offsets face_points"), (c_int64, "num_cells"),
-              (c_void_p, "face_cells"))
+              (c_void_p, "face_cells cell_is_ghost"))
 SurfaceOptions = struct("SurfaceOptions", (c_double, "feature_angle merge_tolerance"),
                         feature_angle=40.0, merge_tolerance=1e-3)
 SurfaceInfo = struct(
@@ -69,13 +87,14 @@ SurfaceInfo = struct(
     (c_double * 3, "sphere_center"), (c_double, "sphere_radius"), (c_size_t, "memory_used"))
 Field = struct("Field", (c_void_p, "values"), (c_int64, "num_tuples"),
                (c_int, "num_components type vector_kind"), (c_double, "missing_value"),
-               (c_int, "quantity"), missing_value=nan)
+               (c_int, "quantity"), num_components=1, missing_value=nan)
 DetectOptions = struct("DetectOptions", (c_int, "detector"),
                        (c_double, "kappa c_local c_global minimum_strength"),
                        kappa=0.3, c_local=0.5, c_global=0.05, minimum_strength=0.005)
 Indicators = struct("Indicators", (c_void_p, "alpha beta marker kind"), (c_int64, "num_marks"),
-                    (c_double, "suspect_value"), (c_void_p, "strength"))
-Fronts = struct("Fronts", (c_int64, "num_bytes"), (c_void_p, "bytes"), (c_double, "suspect_value"))
+                    (c_double, "suspect_value"), (c_void_p, "strength"), suspect_value=nan)
+Fronts = struct("Fronts", (c_int64, "num_bytes"), (c_void_p, "bytes"), (c_double, "suspect_value"),
+                suspect_value=nan)
 Curves = struct("Curves", (c_int64, "num_curves num_points"), (ctypes.POINTER(c_int64), "offsets"),
                 (ctypes.POINTER(c_double), "points strength"),
                 (ctypes.POINTER(ctypes.c_uint8), "kind is_closed"))
@@ -96,14 +115,5 @@ ApplyOptions = struct("ApplyOptions", (c_void_p, "detection"), (c_int, "eno_degr
                       eno_degree=2, c0=1.0, c1=0.05, bounds_range=(0, 1), fill_value=nan)
 Result = struct("Result", (c_void_p, "values valid indicators ranges integrals"),
                 (c_double, "suspect_value"), (c_int, "is_conserved"),
-                (c_void_p, "error coverage budgets moments"), (c_double, "lost_share flat_change"))
-
-
-@functools.cache
-def library() -> ctypes.CDLL:
-    """The core: the file that WLSENOR_LIBRARY names, or else the one in the build tree."""
-    built = min(map(str, BUILD.glob("*/libwlsenor.so")), default="")
-    path = os.environ.get("WLSENOR_LIBRARY", built)
-    if not Path(path).is_file():
-        raise SystemExit("Cannot find libwlsenor.so. Run ./run build, or set WLSENOR_LIBRARY.")
-    return ctypes.CDLL(path)
+                (c_void_p, "error coverage budgets moments"), (c_double, "lost_share flat_change"),
+                suspect_value=nan, lost_share=nan)

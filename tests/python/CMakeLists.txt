@@ -1,0 +1,1 @@
+wlsenor_add_python_tests(python)
