@@ -60,3 +60,9 @@ add_custom_command(TARGET wlsenor_portable_core POST_BUILD
           "${OpenMP_gomp_LIBRARY}" $<TARGET_FILE:wlsenor_portable_core>)
 wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/wlsenor" "${PROJECT_SOURCE_DIR}/LICENSE"
   "${python_source}/packaging/NOTICE")
+
+file(GLOB filters CONFIGURE_DEPENDS "${python_source}/wlsenor/portable/*.py")
+wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/wlsenor/portable" ${filters}
+  "${PROJECT_SOURCE_DIR}/xml/WLSENORemap.xml")
+wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}" "${python_source}/WLSENORemap.py")
+wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/debian12" "${python_source}/debian12/sitecustomize.py")

@@ -23,3 +23,16 @@ function(wlsenor_add_python_tests group)
 endfunction()
 
 wlsenor_add_python_tests(plugin)
+
+# The same tests of the portable plugin: here a part of them, and all with `./run systems`.
+if(TARGET wlsenor_portable_core)
+  add_test(NAME plugin.portable_subset WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
+    COMMAND "${Python3_EXECUTABLE}" -m pytest -q -rs -p no:cacheprovider
+            test_portable.py test_arrays.py test_pipeline.py test_proxies.py)
+  set(environment
+    "WLSENOR_PLUGIN=${WLSENOR_PORTABLE_DIR}/WLSENORemap.py"
+    "PYTHONPATH=${WLSENOR_PORTABLE_DIR}/debian12:${PROJECT_SOURCE_DIR}/tests"
+    PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
+  set_tests_properties(plugin.portable_subset PROPERTIES
+    ENVIRONMENT "${environment}" LABELS plugin TIMEOUT 600)
+endif()

@@ -1,7 +1,20 @@
+from pathlib import Path
+
 import pytest
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 
-from plugin.programs import PLUGIN
+from plugin import portable
+from plugin.support import IS_PORTABLE, PLUGIN
+
+if IS_PORTABLE:
+    collect_ignore = [path.name for path in Path(__file__).parent.glob("test_*.py")
+                      if path.stem.removeprefix("test_") not in portable.FILES]
+
+
+def pytest_runtest_setup(item):
+    for words, feature in portable.LACKS.items():
+        if IS_PORTABLE and words in item.name:
+            pytest.skip(f"the portable plugin lacks {feature}")
 
 
 @pytest.fixture(autouse=True)

@@ -45,7 +45,8 @@ def on_a_graded_mesh(seen):
                                IndicatorArray="mach")
     simple.Show(remap)
     own = simple.Render()
-    simple.SetProperties(own, **CLOSE_UP)
+    for name, value in CLOSE_UP.items():
+        setattr(own, name, value)
     views = by_caption(show_diagnosis(remap, "pressure"))
     seen["captions"] = sorted(views)
     seen["cameras kept"] = [all(view.GetProperty(key).GetData() == value

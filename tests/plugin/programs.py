@@ -4,14 +4,12 @@ import os
 import re
 import shutil
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from plugin.support import generate, largest_error, read_grid
+from plugin.support import PLUGIN, generate, largest_error, read_grid
 from validation import ROOT
 
-PLUGIN = Path(os.environ["WLSENOR_PLUGIN"])
 SAMPLES = ROOT / "sample_data"
 EXAMPLES = ROOT / "docs" / "examples"
 RELEASE = ROOT / "tests" / "plugin" / "release" / "1.0"

@@ -1,5 +1,8 @@
 """Making datasets, running the VTK classes on them, and reading the results."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 from vtkmodules import vtkCommonDataModel as model
 from vtkmodules.util.misc import calldata_type
@@ -11,7 +14,16 @@ from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from validation import meshes
 import generate
-from wlsenor import vtkDetectDiscontinuities, vtkDiscontinuityCurves, vtkWLSENORemap
+
+PLUGIN = Path(os.environ["WLSENOR_PLUGIN"])
+IS_PORTABLE = PLUGIN.suffix == ".py"
+if IS_PORTABLE:
+    from paraview.detail.pythonalgorithm import load_plugin
+    classes = load_plugin(str(PLUGIN))
+else:
+    import wlsenor as classes
+vtkWLSENORemap, vtkDetectDiscontinuities = classes.vtkWLSENORemap, classes.vtkDetectDiscontinuities
+vtkDiscontinuityCurves = None if IS_PORTABLE else classes.vtkDiscontinuityCurves
 
 INDICATORS = ("_alpha", "_beta", "_marker", "_kind", "_strength")
 DIAGNOSTICS = {"vtkValidPointMask", "RemapDegree", "RemapDistance"}

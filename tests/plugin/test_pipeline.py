@@ -59,7 +59,7 @@ def test_filters_in_time_after_a_stamped_destination(pv, tmp_path):
 
 def test_a_saved_series_keeps_its_times(pv, tmp_path):
     writer = pv.CreateWriter(str(tmp_path / "out.vtu"), remap_in_time(pv, tmp_path))
-    pv.SetProperties(writer, DataMode="Binary", Writetimestepsasfileseries=1)
+    writer.DataMode, writer.Writetimestepsasfileseries = "Binary", 1
     writer.UpdatePipeline()
     again = pv.XMLUnstructuredGridReader(FileName=sorted(map(str, tmp_path.glob("out*.vtu"))))
     assert list(again.TimestepValues) == [10, 20, 30]

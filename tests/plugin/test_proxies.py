@@ -186,7 +186,8 @@ def test_round_trip(pv, tmp_path, form, settings):
     proxy = shock(pv)
     if tracer:
         with_changes = smtrace.PropertiesModified(proxy.SMProxy)
-    pv.SetProperties(proxy, **settings)
+    for name, value in settings.items():
+        setattr(proxy, name, value)
     before = get(result(proxy), "pressure")
     if tracer:
         with_changes.finalize()

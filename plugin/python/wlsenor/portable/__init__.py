@@ -1,0 +1,1 @@
+"""The filters of the portable plugin. Only WLSENORemap.py imports them."""

@@ -1,0 +1,18 @@
+"""The portable plugin takes the tests of the files below, but for what it lacks."""
+
+FILES = ("arrays", "budgets", "caching", "mesh_kinds", "messages", "pipeline", "portable",
+         "proxies")
+
+# By a part of a test's name, what it needs. test_portable.py checks the refusals.
+LACKS = {
+    "Lagrange": "Lagrange cells",
+    "test_blanking_makes_a_hole[False]": "blanked points",
+    "test_blanking_nan_and_a_mask_give_one_coast[False]": "blanked points",
+    "test_volume_cells_beside_faces": "volume cells beside faces",
+    "DiscontinuityCurves": "Discontinuity Curves",
+    "test_curves_follow_a_moving_shock": "Discontinuity Curves",
+    "test_units_and_longitudes_are_questioned": "hints at units",
+    "test_swapped_inputs": "hints at swapped inputs",
+    "test_unused_target_points_raise_no_warning": "a count without unused points",
+    "test_one_warning_counts_unmapped_points_and_cells": "one count of points and cells",
+}
