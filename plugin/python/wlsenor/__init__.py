@@ -8,6 +8,7 @@ Where the ParaView plugin is installed, its VTK classes are here too, such as `v
 """
 
 import importlib.util
+import sys
 from typing import Any
 
 from .detection import JUMP, KINK, SMOOTH, Detector, Indicators, Polyline, detect, trace_curves
@@ -27,6 +28,8 @@ _VTK_CLASSES = ["vtkClimateReader", "vtkClimateWriter", "vtkDetectDiscontinuitie
 _HAS_VTK_CLASSES = importlib.util.find_spec(".WLSENOFilters", __name__) is not None
 if _HAS_VTK_CLASSES:
     __all__ += _VTK_CLASSES
+    if "paraview" in sys.modules:  # so that a proxy's client-side object has its own methods
+        importlib.import_module(".WLSENOFilters", __name__)
 
 
 def __getattr__(name: str) -> Any:
