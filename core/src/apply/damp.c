@@ -72,6 +72,15 @@ static double share_of_wide(const Chunk *chunk, int i) {
   return share > 0 ? share * strength(chunk, i, suspects_noise(chunk, i) ? always : NOISY) : 0;
 }
 
+/* An odd degree errs by an even derivative, which has one sign over a whole region and so adds up
+ * from remap to remap. A wide stencil would multiply that, but has room for the next degree. */
+static FitRule wide_rule(const Remap *remap) {
+  FitRule rule = remap_rule(remap);
+  rule.growth = WIDE_GROWTH;
+  rule.degree += rule.degree % 2;
+  return rule;
+}
+
 /* On an irregular mesh, rows with large absolute sums amplify noise. A wider stencil does not, but
  * has the larger error. So it takes over only as far as the fits' misses at the nodes show noise.
  */
@@ -81,8 +90,7 @@ static WlsenorStatus damp_noise(const Chunk *chunk) {
   Sink sink = {transfer, chunk->work};
   double *work = sink.tuples + (ptrdiff_t)MAX_ORIGINS * width;
   Range *miss = (Range *)(work + (ptrdiff_t)MAX_CORNERS * width);
-  FitRule rule = remap_rule(transfer->remap);
-  rule.growth = WIDE_GROWTH;
+  const FitRule rule = wide_rule(transfer->remap);
   for (int i = 0; i < chunk->count;) {
     FitOrigin origins[MAX_ORIGINS];
     double share[MAX_ORIGINS];
