@@ -189,6 +189,23 @@ static void the_estimate_doubts_the_edges_of_a_hub(void) {
   CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, disc))), log(3));
 }
 
+/* Ripples of about four cells, which the mesh barely holds. */
+static double ripples(Point p) {
+  return sin(47 * p.x + 3 * sin(9 * p.y)) + sin(41 * p.y - 17 * p.x);
+}
+
+/* The two ends of an edge may agree by chance, where those of its neighbours do not. */
+static void the_estimate_is_seldom_far_too_small(void) {
+  const Mesh source = grid(30, 30), target = grid(60, 60);
+  Settings settings = defaults();
+  settings.error = NEW(double, target.num_points);
+  const Outcome out = remap(source, target, at_points(source, ripples), settings);
+  int misled = 0;
+  for (int p = 0; p < out.count; p++)
+    misled += fabs(out.values[p] - ripples(target.points[p])) > 4 * settings.error[p] + 1e-12;
+  CHECK_BELOW((double)misled / out.count, 0.005);
+}
+
 int main(void) {
   RUN(a_target_beside_a_node_has_its_value);
   RUN(the_result_is_continuous_across_edges);
@@ -200,6 +217,7 @@ int main(void) {
   RUN(strips_have_full_order_and_do_not_ring);
   RUN(the_estimate_is_near_the_error_and_changes_no_value);
   RUN(the_estimate_doubts_the_edges_of_a_hub);
+  RUN(the_estimate_is_seldom_far_too_small);
   RUN(damping_spares_a_smooth_field_at_degree_six);
   return report_tests();
 }

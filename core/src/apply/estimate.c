@@ -2,10 +2,12 @@
  *
  * Where the field is resolved, a fit to a wider stencil gives a second opinion. Where it is rough
  * no fit is right, and the estimate is what the data leave open: between nodes, how far the two
- * ends of an edge disagree on its curvature; within a cell, what no polynomial explains round it.
+ * ends of an edge disagree on its curvature, and the defects of the edges round it; within a cell,
+ * what no polynomial explains round it.
  */
 #include <float.h>
 
+#include "apply/defects.h"
 #include "apply/hermite.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
@@ -14,6 +16,7 @@
 typedef struct {
   const Transfer *transfer;
   Chunk *chunks;        /* per thread */
+  Planes *planes;       /* likewise, for point data */
   double *miss, *doubt; /* per sample: the part that has a sign, and the part that has none */
 } Job;
 
@@ -64,6 +67,23 @@ static void judge_point(const Chunk *chunk, int i, const double *value, double *
         (1 - roughness) * range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]) +
         roughness * (value[c] - hermite[c]);
     doubt[c] *= roughness * DOUBT_ON_EDGE;
+  }
+}
+
+static void add_defects(const Job *job, const Chunk *chunk, Planes *planes, int c) {
+  const Transfer *transfer = chunk->transfer;
+  const Values *values = transfer->values;
+  const double spread = values_spread(values, c);
+  if (spread == 0) return;
+  planes_init(planes, &transfer->remap->sites.graph, values->component[c], values->state, spread);
+  for (int i = 0; i < chunk->count; i++) {
+    const SamplePoint *sample = &transfer->remap->samples[chunk->first + i];
+    double unresolved, roughness;
+    interpolate_roughness(transfer, &chunk->interpolant[i], &unresolved, &roughness);
+    if (roughness == 0 || sample->is_at_site) continue;
+    const double own = doubt_from_defects(planes, &chunk->interpolant[i], sample->position);
+    double *doubt = &job->doubt[(size_t)(chunk->first + i) * transfer->width + (size_t)c];
+    *doubt = hypot(*doubt, roughness * DOUBT_OF_DEFECTS * own * spread);
   }
 }
 
@@ -128,6 +148,8 @@ static WlsenorStatus judge_span(void *context, Span span) {
     else if (!remap->samples[span.begin + i].is_at_site)
       judge_point(chunk, i, value, job->miss + at, job->doubt + at);
   }
+  for (int c = 0; c < (int)job->transfer->width && job->planes; c++)
+    add_defects(job, chunk, &job->planes[span.thread], c);
   return WLSENOR_OK;
 }
 
@@ -163,6 +185,7 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
   ALLOCATE_ZEROED(&call->scratch, job.doubt, size);
   if (!remap->is_identity) {
     ALLOCATE(&call->scratch, second.sample_value, size);
+    if (!sites_are_cells(&remap->sites)) ALLOCATE(&call->scratch, job.planes, call->num_threads);
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));

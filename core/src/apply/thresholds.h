@@ -73,8 +73,11 @@ static const double NOT_LINEAR = 1e-4;
 /* The RMS error on rough data: per unit of disagreement on an edge's curvature; and in a cell, per
  * unit of the quartic's residual, of the plane's (for Linear) and of the ring's range (for
  * Nearest). */
-static const double DOUBT_ON_EDGE = 0.7, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0.1,
+static const double DOUBT_ON_EDGE = 0.5, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0.1,
                     DOUBT_OF_RING = 0.1;
+/* The same per unit of the defects round a face. On slivers it is the gradients that are wrong, so
+ * the defects count up to the second number times the RMS deviation of the face's corners. */
+static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
 
 /* ---- Tensors ---- */
 

@@ -98,9 +98,7 @@ double plane_defect(Planes *planes, Index site) {
   int count = 0;
   FOR_NEIGHBORS(planes->graph, site, other) {
     if (!planes_can_read(planes, other)) continue;
-    const Vec3 both = vec_add(gradient, plane_at(planes, other)->gradient);
-    sum += square(planes_rise(planes, site, other) -
-                  vec_dot(both, planes_step(planes, site, other)) / 2);
+    sum += square(edge_defect(planes, site, gradient, other));
     count++;
   }
   return plane_at(planes, site)->defect = sqrt(sum / index_max(count, 1));

@@ -58,9 +58,14 @@ static inline Plane *plane_at(Planes *planes, Index site) {
   return plane;
 }
 
-/* The RMS, over the site's edges, of the rise that the mean of the two ends' gradients leaves
- * unexplained. On an even mesh it is of order h^3, where the residual is of order h^2. At a jump
- * or a kink the two are alike. */
+/* The rise along an edge that the mean of its ends' gradients leaves unexplained. */
+static inline double edge_defect(Planes *planes, Index site, Vec3 gradient, Index other) {
+  const Vec3 both = vec_add(gradient, plane_at(planes, other)->gradient);
+  return planes_rise(planes, site, other) - vec_dot(both, planes_step(planes, site, other)) / 2;
+}
+
+/* The RMS of that over the site's edges. On an even mesh it is of order h^3, where the residual is
+ * of order h^2. At a jump or a kink the two are alike. */
 double plane_defect(Planes *planes, Index site);
 
 static inline double plane_swing(const Plane *plane) {
