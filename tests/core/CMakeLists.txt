@@ -6,7 +6,7 @@ target_link_libraries(wlsenor_test_support PUBLIC wlsenor_static Threads::Thread
 target_compile_definitions(wlsenor_test_support PUBLIC _DEFAULT_SOURCE)
 
 foreach(name IN ITEMS smooth locate paths detect fronts curves limiter properties surfaces repairs cells
-                      budgets quantities coverage failures distributed)
+                      reuse budgets quantities coverage failures distributed)
   add_executable(wlsenor_test_${name} test_${name}.c)
   target_link_libraries(wlsenor_test_${name} PRIVATE wlsenor_test_support)
   add_test(NAME core.${name} COMMAND wlsenor_test_${name})

@@ -224,6 +224,11 @@ static void each_failed_allocation_gives_an_error_and_no_leak(void) {
     fail_each_allocation(run_remap, &scene);
     if (k == 4) fail_each_allocation(run_the_rest, &scene);
   }
+  Scene lattice = {lat_lon_sphere(9), cubed_sphere(2), .settings = defaults()};
+  lattice.values = at_centers(lattice.source, f3);
+  lattice.out = prepare_outcome(lattice.target);
+  lattice.settings.remap.location = WLSENOR_CELL_AVERAGES;
+  fail_each_allocation(run_remap, &lattice);
 }
 
 int main(void) {

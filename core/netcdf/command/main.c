@@ -2,6 +2,9 @@
 #include <signal.h>
 #include <stdio.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "command/console.h"
 #include "command/options.h"
@@ -46,6 +49,10 @@ static int run(int count, char **words, Console *console) {
     request.settings.report_variable = console_show_variable;
   }
   catch_signals();
+#ifdef M_MMAP_THRESHOLD
+  /* A fixed threshold makes glibc give back the large arrays with which the grid was read. */
+  (void)mallopt(M_MMAP_THRESHOLD, 1 << 20);
+#endif
   const bool is_done = request.action == REMAP ? climate_remap_file(&job, &request.settings)
                                                : climate_export_weights(&job, &request.settings);
   console_clear_bar(console);

@@ -59,10 +59,6 @@ WlsenorStatus find_invariants(Call *call, const Values *values, const Graph *gra
   return WLSENOR_OK;
 }
 
-static Range bounds_of(const Invariants *invariants, const Range *bounds, int c) {
-  return bounds ? range_intersection(bounds[c], invariants->sign[c]) : invariants->sign[c];
-}
-
 /* A margin of the safe tensor is left, so that a definite one stays definite. */
 static bool keeps_tensor(const Invariants *invariants, const double *safe, const double *value,
                          double share) {
@@ -79,13 +75,9 @@ static bool keeps_tensor(const Invariants *invariants, const double *safe, const
 double admissible_share(const Invariants *invariants, const Range *bounds, const double *safe,
                         const double *value) {
   double share = 1;
-  for (int c = 0; c < invariants->width; c++) {
-    const Range own = bounds_of(invariants, bounds, c);
-    share = lesser(
-        share, share_within(invariants,
-                            (Range){lesser(own.low - safe[c], 0), greater(own.high - safe[c], 0)},
-                            value[c] - safe[c]));
-  }
+  for (int c = 0; c < invariants->width; c++)
+    share = lesser(share, share_within(invariants, admissible_room(invariants, bounds, safe, c),
+                                       value[c] - safe[c]));
   if (!invariants->tensor_layouts || keeps_tensor(invariants, safe, value, share)) return share;
   Range open = {0, share};
   for (int k = 0; k < BISECTIONS; k++) {
@@ -98,6 +90,5 @@ double admissible_share(const Invariants *invariants, const Range *bounds, const
 void move_by_share(const Invariants *invariants, const Range *bounds, const double *safe,
                    double share, double *value) {
   for (int c = 0; c < invariants->width; c++)
-    value[c] = range_clamp(bounds_of(invariants, bounds, c),
-                           share < 1 ? safe[c] + share * (value[c] - safe[c]) : value[c]);
+    value[c] = move_within(admissible_bounds(invariants, bounds, c), safe[c], share, value[c]);
 }

@@ -25,6 +25,22 @@ static inline double share_within(const Invariants *invariants, Range room, doub
   return fabs(step - allowed) > invariants->tolerance ? allowed / step : 1;
 }
 
+/* A component's bounds, which may be NULL, with its sign. */
+static inline Range admissible_bounds(const Invariants *invariants, const Range *bounds, int c) {
+  return bounds ? range_intersection(bounds[c], invariants->sign[c]) : invariants->sign[c];
+}
+
+/* The same as steps from a safe tuple. */
+static inline Range admissible_room(const Invariants *invariants, const Range *bounds,
+                                    const double *safe, int c) {
+  const Range own = admissible_bounds(invariants, bounds, c);
+  return (Range){lesser(own.low - safe[c], 0), greater(own.high - safe[c], 0)};
+}
+
+static inline double move_within(Range bounds, double safe, double share, double value) {
+  return range_clamp(bounds, share < 1 ? safe + share * (value - safe) : value);
+}
+
 /* The largest share of the way from `safe` to `value` that keeps the invariants, and each component
  * within its bounds. Those hold `safe`, and may be NULL. */
 double admissible_share(const Invariants *invariants, const Range *bounds, const double *safe,

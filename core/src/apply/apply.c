@@ -107,11 +107,13 @@ static WlsenorStatus route(Call *call, Transfer *transfer, WlsenorResult *out) {
 }
 
 static WlsenorStatus apply(Call *call, const Remap *remap, const WlsenorField *callers_field,
-                           const WlsenorApplyOptions *options, WlsenorResult *result) {
+                           const WlsenorApplyOptions *options, Refits **refits,
+                           WlsenorResult *result) {
   REQUIRE_ARGUMENT(call, remap && callers_field && result,
                    "remap, field or result is NULL. Pass all three.");
   WlsenorField field;
-  Transfer transfer = {.remap = remap, .options = WLSENOR_APPLY_OPTIONS_INIT, .field = &field};
+  Transfer transfer = {
+      .remap = remap, .options = WLSENOR_APPLY_OPTIONS_INIT, .field = &field, .refits = refits};
   WlsenorResult out = WLSENOR_RESULT_INIT;
   WlsenorIndicators indicators = WLSENOR_INDICATORS_INIT;
   TRY(field_read(call, callers_field, &remap->sites.graph, &field));
@@ -139,7 +141,13 @@ WlsenorStatus wlsenor_remap_apply(const WlsenorRemap *remap, const WlsenorField 
   Call call;
   WlsenorStatus status = call_begin(&call, caller);
   if (remap) pool_take_reserve(&call.scratch, remap->reserve);
-  if (status == WLSENOR_OK) status = apply(&call, remap, field, options, result);
-  if (remap) pool_leave_reserve(&call.scratch, remap->reserve, pool_size(&remap->pool));
+  Refits *refits = remap ? refits_take(remap->refits) : NULL;
+  if (status == WLSENOR_OK) status = apply(&call, remap, field, options, &refits, result);
+  /* After a failure, the latest may lack rows. */
+  if (status == WLSENOR_OK)
+    refits_leave(remap->refits, refits, pool_size(&remap->pool));
+  else
+    refits_release(refits);
+  if (remap) pool_leave_reserve(&call.scratch, remap->reserve, pool_reserve_limit(&remap->pool));
   return call_end(&call, status);
 }

@@ -16,7 +16,7 @@ static void tally_group(const Transfer *transfer, Group group, const double *are
     const double shortfall = group_shortfall(transfer, group, (int)c);
     double share = 0, mean = 0;
     for (Index i = group.begin; i < group.end; i++) {
-      if (transfer->weight[remap->samples[i].id] == 0) continue;
+      if (transfer->weight[pieces->target[i]] == 0) continue;
       share += pieces->source_share[i];
       mean += pieces->source_share[i] * (transfer_sample(transfer, i)[c] + shortfall);
     }
@@ -29,24 +29,59 @@ static void tally_group(const Transfer *transfer, Group group, const double *are
   }
 }
 
-WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
+/* Per site: whether any of it reaches no target that counts. */
+static WlsenorStatus find_partial_cells(Call *call, const Transfer *transfer, bool **is_partial) {
   const Remap *remap = transfer->remap;
-  const Sites *sites = &remap->sites;
-  const bool is_flat = remap_keeps_flat_integral(remap);
-  const double *area = is_flat ? remap->pieces.flat_source : sites->area;
-  Tally tally;
-  TRY(tally_open(call, transfer, &tally));
-  for (size_t c = 0; c < transfer->width; c++) {
-    const double *value = transfer->values->component[c];
-    for (Index site = 0; site < sites->graph.num_sites; site++) {
-      if (sites->weight[site] == 0 || isnan(value[site])) continue;
-      sum_add(&tally.source[c], area[site] * value[site]);
-      sum_add(&tally.size, area[site] * fabs(value[site]));
-    }
+  const Pieces *pieces = &remap->pieces;
+  bool *flag;
+  ALLOCATE(&call->scratch, flag, remap->sites.graph.num_sites);
+  for (Index site = 0, end = remap->sites.graph.num_sites; site < end; site++)
+    flag[site] = pieces->handover[site] == HANDS_PART;
+  for (Index t = 0; t < remap->num_targets; t++)
+    for (Index i = pieces->of_target.start[t];
+         transfer->weight[t] == 0 && i < pieces->of_target.start[t + 1]; i++)
+      flag[pieces->owner[pieces->of_target.item[i]]] = true;
+  *is_partial = flag;
+  return WLSENOR_OK;
+}
+
+/* One component of a few cells, which are summed plainly, for speed. */
+static void tally_run(const Transfer *transfer, Span run, size_t c, const double *area,
+                      const bool *is_partial, Tally *tally) {
+  const double *value = transfer->values->component[c], *weight = transfer->remap->sites.weight;
+  const double *flat_area = transfer->remap->pieces.flat_source;
+  double source = 0, size = 0, mapped = 0, mapped_size = 0, mapped_area = 0, flat = 0;
+  for (Index site = run.begin; site < run.end; site++) {
+    if (isnan(value[site])) continue;
+    const double own = area[site] * value[site];
+    if (weight[site] != 0) source += own, size += fabs(own);
+    if (is_partial[site]) continue;
+    mapped += own, mapped_size += fabs(own), mapped_area += area[site];
+    if (flat_area) flat += flat_area[site] * value[site];
   }
-  Group group;
-  for (Index i = 0; i < remap->num_samples; i++)
-    if (group_begins_at(transfer, i, &group)) tally_group(transfer, group, area, &tally);
+  sum_add(&tally->source[c], source), sum_add(&tally->size, size);
+  sum_add(&tally->mapped[c], mapped), sum_add(&tally->mapped_size, mapped_size);
+  sum_add(&tally->flat_mapped[c], flat);
+  if (c == 0) sum_add(&tally->mapped_area, mapped_area);
+}
+
+WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
+  enum { RUN = 16 };
+  const Remap *remap = transfer->remap;
+  const Index count = remap->sites.graph.num_sites;
+  const bool is_flat = remap_keeps_flat_integral(remap);
+  const double *area = is_flat ? remap->pieces.flat_source : remap->sites.area;
+  bool *is_partial;
+  Tally tally;
+  TRY(find_partial_cells(call, transfer, &is_partial));
+  TRY(tally_open(call, transfer, &tally));
+  for (size_t c = 0; c < transfer->width; c++)
+    for (Index site = 0; site < count; site += RUN)
+      tally_run(transfer, (Span){site, index_min(site + RUN, count), 0, 0}, c, area, is_partial,
+                &tally);
+  for (Index site = 0; site < count; site++)
+    if (is_partial[site] && !isnan(transfer->values->component[0][site]))
+      tally_group(transfer, group_of_cell(&remap->pieces, site), area, &tally);
   tally_close(call, &tally, transfer);
   if (!transfer->conserves) return WLSENOR_OK;
   double *flat;

@@ -35,9 +35,20 @@ static WlsenorStatus take_row(void *context, int origin, int functional, const F
 
 WlsenorStatus chunk_fit_queue(Chunk *chunk, const FitRule *rule, int first_component,
                               int end_component) {
-  for (int first = 0; first < chunk->num_queued; first += MAX_ORIGINS) {
-    const int count = index_min(MAX_ORIGINS, chunk->num_queued - first);
-    Sink sink = {chunk, chunk->queue + first, first_component, end_component};
+  const Remap *remap = chunk->transfer->remap;
+  /* All of a cell has that cell's value, whatever the fit. */
+  int queue[SAMPLES_PER_CHUNK], length = 0;
+  for (const int *i = chunk->queue; i < chunk->queue + chunk->num_queued; i++) {
+    if (!remap_has_pieces(remap) || remap_split_of(remap, chunk->first + *i))
+      queue[length++] = *i;
+    else
+      for (int c = first_component; c < end_component; c++)
+        chunk_value(chunk, *i)[c] =
+            interpolate(&chunk->interpolant[*i], chunk->transfer->values->component[c]);
+  }
+  for (int first = 0; first < length; first += MAX_ORIGINS) {
+    const int count = index_min(MAX_ORIGINS, length - first);
+    Sink sink = {chunk, queue + first, first_component, end_component};
     FitOrigin origins[MAX_ORIGINS];
     for (int k = 0; k < count; k++) origins[k] = chunk_origin(chunk, sink.queue[k]);
     TRY(fit_rows(chunk->fitter, rule, origins, count, take_row, &sink));

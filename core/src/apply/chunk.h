@@ -26,7 +26,7 @@ static inline uint8_t chunk_flags(const Chunk *chunk, int i) {
 
 static inline bool chunk_is_fitted(const Chunk *chunk, int i) {
   return chunk->interpolant[i].count > 0 &&
-         chunk->transfer->remap->rows[chunk->first + i].count > 0;
+         row_is_fit(chunk->transfer->remap->rows[chunk->first + i]);
 }
 
 /* Stores one component. A sum that overflows leaves the linear value. */

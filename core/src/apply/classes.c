@@ -39,7 +39,7 @@ WlsenorStatus pick_classes(Call *call, Transfer *transfer) {
     Interpolant linear;
     const bool has_value = transfer_interpolant(transfer, i, &linear);
     const Index slot =
-        has_value ? nearest_slot(&remap->sites.graph, &linear, remap->samples[i].position) : 0;
+        has_value ? nearest_slot(&remap->sites.graph, &linear, remap_sample(remap, i).position) : 0;
     for (size_t c = 0; c < transfer->width; c++)
       transfer_sample(transfer, i)[c] = has_value ? transfer->values->component[c][slot] : NAN;
   }

@@ -1,41 +1,51 @@
 /* From samples to targets. */
 #include "apply/stages.h"
 
-/* The mean of a target's pieces that have values. Returns their area. */
+/* The mean of one component over the pieces that have values, whose area is given. It is taken
+ * about one of them, so that a constant is kept to the bit, and rounding cannot leave their range.
+ */
+static double find_mean(const Transfer *transfer, const Index *piece, Index count, size_t c,
+                        double area) {
+  const double base = transfer_sample(transfer, piece[0])[c], per_area = 1 / area;
+  double sum = 0;
+  Range range = {base, base};
+  for (Index i = 1; i < count; i++) {
+    const double value = transfer_sample(transfer, piece[i])[c];
+    range = range_add(range, value);
+    if (!isnan(value)) sum += transfer->remap->pieces.area[piece[i]] * per_area * (value - base);
+  }
+  return range_clamp(range, base + sum);
+}
+
+/* Fills a target from its pieces that have values. Returns their area. */
 static double average_pieces(const Transfer *transfer, Index target) {
   const Remap *remap = transfer->remap;
-  const size_t width = transfer->width;
-  Index count, first = NONE;
+  Index count;
   const Index *piece = remap_samples_of(remap, target, &count);
-  double area = 0;
-  for (Index i = 0; i < count; i++) {
-    if (isnan(*transfer_sample(transfer, piece[i]))) continue;
-    if (first == NONE) first = piece[i];
-    area += remap->pieces.area[piece[i]];
+  double area = remap->target_area[target];
+  if (transfer->values->has_missing) {
+    for (; count > 0 && isnan(*transfer_sample(transfer, *piece)); count--) piece++;
+    area = 0;
+    for (Index i = 0; i < count; i++)
+      if (!isnan(*transfer_sample(transfer, piece[i]))) area += remap->pieces.area[piece[i]];
   }
-  transfer->coverage[target] = first == NONE ? 0 : remap_coverage(remap, target, area);
+  transfer->coverage[target] = count == 0 ? 0 : remap_coverage(remap, target, area);
   if (!remap_accepts_coverage(remap, transfer->coverage[target])) return 0;
   const bool is_nearest = remap_picks_pieces(remap);
-  if (is_nearest) first = remap_largest_piece(remap, target, transfer->sample_value, width);
-  for (size_t c = 0; c < width; c++) {
-    const double base = transfer_sample(transfer, first)[c];
-    double sum = 0;
-    Range range = {base, base}; /* which rounding must not leave */
-    for (Index i = 0; i < count && area > 0 && !is_nearest; i++) {
-      const double value = transfer_sample(transfer, piece[i])[c];
-      range = range_add(range, value);
-      if (!isnan(value)) sum += remap->pieces.area[piece[i]] / area * (value - base);
-    }
-    transfer_result(transfer, target)[c] = range_clamp(range, base + sum);
-  }
+  const Index chosen =
+      is_nearest ? remap_largest_piece(remap, target, transfer->sample_value, transfer->width)
+                 : *piece;
+  for (size_t c = 0; c < transfer->width; c++)
+    transfer_result(transfer, target)[c] = is_nearest || !(area > 0)
+                                               ? transfer_sample(transfer, chosen)[c]
+                                               : find_mean(transfer, piece, count, c, area);
   return area;
 }
 
 static double coverage_of_sample(const Transfer *transfer, Index i) {
-  if (i == NONE || !transfer->remap->samples[i].is_mapped) return 0;
   Interpolant linear;
-  sites_interpolant(&transfer->remap->sites, &transfer->remap->samples[i].place, &linear);
-  return lesser(transfer_heed_field(transfer, &transfer->remap->samples[i], &linear), 1);
+  if (i == NONE || !remap_interpolant(transfer->remap, i, &linear)) return 0;
+  return lesser(transfer_heed_field(transfer, i, &linear), 1);
 }
 
 WlsenorStatus collect_targets(Call *call, Transfer *transfer, bool wants_coverage) {

@@ -1,35 +1,44 @@
 #include "apply/groups.h"
 
-static Index site_of(const Remap *remap, Index sample) {
-  return remap->sites.face_site[remap->samples[sample].place.face];
-}
-
-static bool is_same_group(const Remap *remap, Index a, Index b) {
-  return remap_has_pieces(remap) && a >= 0 && b < remap->num_samples &&
-         site_of(remap, a) == site_of(remap, b);
-}
-
-bool group_begins_at(const Transfer *transfer, Index sample, Group *group) {
-  const Remap *remap = transfer->remap;
-  if (is_same_group(remap, sample - 1, sample) || isnan(*transfer_sample(transfer, sample)))
-    return false;
-  *group = (Group){site_of(remap, sample), sample, sample + 1};
-  while (is_same_group(remap, sample, group->end)) group->end++;
-  return true;
-}
-
-double group_share(const Transfer *transfer, Group group, Hold hold) {
-  double share = 1;
+static Range range_of_samples(const Transfer *transfer, Group group, size_t c) {
+  Range range = range_empty();
   for (Index i = group.begin; i < group.end; i++)
-    share = lesser(share, admissible_share(&transfer->invariants, hold.bounds, hold.own,
-                                           transfer_sample(transfer, i)));
+    range = range_add(range, transfer_sample(transfer, i)[c]);
+  return range;
+}
+
+/* How far all samples may go from `own` towards their values. Unless they are tensors, their
+ * extremes decide that. */
+static double group_share(const Transfer *transfer, Group group, Hold hold) {
+  const Invariants *invariants = &transfer->invariants;
+  double share = 1;
+  for (size_t c = 0; c < transfer->width; c++) {
+    const Range range = range_of_samples(transfer, group, c);
+    const Range room = admissible_room(invariants, hold.bounds, hold.own, (int)c);
+    share = lesser(share, lesser(share_within(invariants, room, range.low - hold.own[c]),
+                                 share_within(invariants, room, range.high - hold.own[c])));
+  }
+  for (Index i = group.begin; i < group.end && invariants->tensor_layouts; i++)
+    share = lesser(
+        share, admissible_share(invariants, hold.bounds, hold.own, transfer_sample(transfer, i)));
   return share;
 }
 
-void group_move(const Transfer *transfer, Group group, Hold hold, double share) {
-  for (Index i = group.begin; i < group.end; i++)
-    move_by_share(&transfer->invariants, hold.bounds, hold.own, share,
-                  transfer_sample(transfer, i));
+static void group_move(const Transfer *transfer, Group group, Hold hold, double share) {
+  for (size_t c = 0; c < transfer->width; c++) {
+    const Range bounds = admissible_bounds(&transfer->invariants, hold.bounds, (int)c);
+    const double own = hold.own[c];
+    for (Index i = group.begin; i < group.end; i++) {
+      double *value = transfer_sample(transfer, i) + c;
+      *value = move_within(bounds, own, share, *value);
+    }
+  }
+}
+
+bool group_settle(const Transfer *transfer, Group group, Hold hold) {
+  if (group_share(transfer, group, hold) < 1) return false;
+  group_move(transfer, group, hold, 1);
+  return true;
 }
 
 /* Clips each piece, and gives what that removes back to the whole cell. The scaling of Zhang and
@@ -41,9 +50,15 @@ static void clip_and_redistribute(const Transfer *transfer, Group group, Hold ho
   memset(hold.excess, 0, width * sizeof *hold.excess);
   for (Index i = group.begin; i < group.end; i++) {
     double *value = transfer_sample(transfer, i);
-    for (size_t c = 0; c < width; c++) hold.excess[c] += share[i] * value[c];
-    limit_tuple(&transfer->invariants, hold.bounds, hold.own, value);
-    for (size_t c = 0; c < width; c++) hold.excess[c] -= share[i] * value[c];
+    /* A single component ends at its bound, whatever the share. */
+    const double allowed =
+        width > 1 ? admissible_share(&transfer->invariants, hold.bounds, hold.own, value) : 1;
+    for (size_t c = 0; c < width; c++) {
+      const double held = move_within(admissible_bounds(&transfer->invariants, hold.bounds, (int)c),
+                                      hold.own[c], allowed, value[c]);
+      hold.excess[c] += share[i] * (value[c] - held);
+      value[c] = held;
+    }
   }
   for (Index i = group.begin; i < group.end; i++)
     for (size_t c = 0; c < width; c++) transfer_sample(transfer, i)[c] += hold.excess[c];
@@ -58,8 +73,7 @@ double group_shortfall(const Transfer *transfer, Group group, int component) {
   const Pieces *pieces = &transfer->remap->pieces;
   const double own = transfer->values->component[component][group.site];
   double shortfall = 0;
-  for (Index i = group.begin; i < group.end; i++)
-    if (pieces->handover[i] != HANDS_PART)
-      shortfall += pieces->source_share[i] * (own - transfer_sample(transfer, i)[component]);
+  for (Index i = group.begin; i < group.end && pieces->handover[group.site] != HANDS_PART; i++)
+    shortfall += pieces->source_share[i] * (own - transfer_sample(transfer, i)[component]);
   return shortfall;
 }

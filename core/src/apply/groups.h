@@ -9,8 +9,28 @@ typedef struct {
   Index site, begin, end;
 } Group;
 
-/* False unless a group with values begins at this sample. */
-bool group_begins_at(const Transfer *transfer, Index sample, Group *group);
+enum { GROUPS_PER_CHUNK = 512 };
+
+/* Cells that lie within one target are left out. */
+static inline Index count_groups(const Remap *remap) {
+  return remap_has_pieces(remap) ? remap->pieces.num_splits : remap->num_samples;
+}
+
+static inline Group group_of_cell(const Pieces *pieces, Index site) {
+  return (Group){site, pieces->first[site], pieces->first[site + 1]};
+}
+
+/* False where it has no values. */
+static inline bool find_group(const Transfer *transfer, Index number, Group *group) {
+  const Remap *remap = transfer->remap;
+  if (remap_has_pieces(remap))
+    *group = group_of_cell(&remap->pieces, remap->pieces.splits[number].owner);
+  else if (remap->samples[number].is_mapped)
+    *group = (Group){remap->sites.face_site[remap->samples[number].place.face], number, number + 1};
+  else
+    return false;
+  return !isnan(*transfer_sample(transfer, group->begin));
+}
 
 /* Tuples, but for the bounds, which are per component and hold `own`. */
 typedef struct {
@@ -24,9 +44,8 @@ static inline Hold hold_of_thread(const Transfer *transfer, int thread) {
   return (Hold){work, work + transfer->width, (Range *)(work + 2 * transfer->width)};
 }
 
-/* How far all samples may go from `own` towards their values. */
-double group_share(const Transfer *transfer, Group group, Hold hold);
-void group_move(const Transfer *transfer, Group group, Hold hold, double share);
+/* Whether the samples are within the bounds but for rounding, which is then cut off. */
+bool group_settle(const Transfer *transfer, Group group, Hold hold);
 
 /* Brings the samples within the bounds. Pieces keep their integral. */
 void group_hold(const Transfer *transfer, Group group, Hold hold);

@@ -10,7 +10,6 @@ static double containing_alpha(const Remap *remap, const SamplePoint *sample,
   const double *alpha = own->alpha;
   const Graph *graph = &remap->sites.graph;
   const Index face = sample->place.face;
-  if (sites_are_cells(&remap->sites)) return own->peak[remap->sites.face_site[face]];
   const double *weight = sample->place.weight;
   if (weight[0] * weight[1] * weight[2] > 0) return alpha[face];
   const Index first = graph->element_sites.start[face];
@@ -28,9 +27,10 @@ static double containing_alpha(const Remap *remap, const SamplePoint *sample,
 /* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
  * have holes wherever the meshes share a point. */
 static bool needs_stencil(const Remap *remap, Index i) {
-  return remap->samples[i].is_at_site && remap->options.method <= WLSENOR_METHOD_WLS &&
+  return remap->options.method <= WLSENOR_METHOD_WLS &&
          (!remap_has_pieces(remap) ||
-          list_length(&remap->pieces.of_target, remap->samples[i].id) == 1);
+          list_length(&remap->pieces.of_target, remap->pieces.target[i]) == 1) &&
+         remap_sample(remap, i).is_at_site;
 }
 
 typedef struct {
@@ -46,6 +46,10 @@ static void mark_by_stencil(void *context, int i, Stencil stencil) {
 
 static void find_marks(const Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
+  if (!transfer->flags) {
+    memset(transfer->sample_marks + chunk->first, 0, (size_t)chunk->count);
+    return;
+  }
   BareSamples bare;
   Interpolant centers[SAMPLES_PER_CHUNK];
   StencilJob job = {NULL,
@@ -60,7 +64,7 @@ static void find_marks(const Chunk *chunk) {
     const int own = transfer_union_of_flags(transfer, linear->count, linear->slot) & SITE_MARKED;
     transfer->sample_marks[chunk->first + i] =
         own | (own || chunk_flags(chunk, i) & SITE_MARKED ? IS_MARKED : 0);
-    if (linear->count == 0 || !needs_stencil(transfer->remap, chunk->first + i)) continue;
+    if (own || linear->count == 0 || !needs_stencil(transfer->remap, chunk->first + i)) continue;
     bare.sample[job.count] = chunk->first + i;
     centers[job.count++] = *linear;
   }
@@ -77,19 +81,26 @@ void find_sample_indicators(const Chunk *chunk) {
     for (int k = 0; k < at_sites.count && transfer->values->has_corners; k++)
       at_sites.slot[k] = slot_site(&remap->sites.graph, at_sites.slot[k]);
     double strength = 0;
-    for (int k = 0; k < at_sites.count; k++)
+    for (int k = 0; k < at_sites.count && transfer->flags; k++)
       strength = greater(strength, detection_strength(transfer->detection, at_sites.slot[k]));
     for (size_t c = 0; c < transfer->width; c++, out++) {
       const Indicators *own = &transfer->detection->component[c];
       *out = (SampleIndicators){NAN, NAN, NAN};
       if (at_sites.count == 0) continue;
       /* A face with a missing corner has no alpha, though part of it has values. */
-      const double alpha = containing_alpha(remap, &remap->samples[chunk->first + i], own);
+      const double alpha = sites_are_cells(&remap->sites)
+                               ? own->peak[at_sites.slot[0]]
+                               : containing_alpha(remap, &remap->samples[chunk->first + i], own);
       *out =
           (SampleIndicators){isnan(alpha) ? 0 : alpha, interpolate(&at_sites, own->beta), strength};
     }
   }
   find_marks(chunk);
+}
+
+/* Either may be NaN. */
+static double larger(double a, double b) {
+  return isnan(b) ? a : greater(a, b);
 }
 
 /* A target made of pieces reports the strongest of each indicator, through its first piece. */
@@ -104,8 +115,8 @@ static void merge_pieces(Call *call, const Transfer *transfer) {
       for (size_t c = 0; c < width; c++) {
         SampleIndicators *all = &transfer->sample_indicators[first * width + c];
         const SampleIndicators own = transfer->sample_indicators[piece * width + c];
-        *all = (SampleIndicators){stronger_alpha(own.alpha, all->alpha), fmax(own.beta, all->beta),
-                                  fmax(own.strength, all->strength)};
+        *all = (SampleIndicators){stronger_alpha(own.alpha, all->alpha),
+                                  larger(own.beta, all->beta), larger(own.strength, all->strength)};
       }
     }
   }

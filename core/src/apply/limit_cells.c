@@ -18,20 +18,26 @@ typedef struct {
 
 /* A mean over a cell is lower than the peak within it. So a bound gives way by part of what the
  * highest value has over the highest quarter of the ring, which on the edge of a plateau is 0. */
-static Range allow_for_peaks(Stencil ring, const double *value) {
-  enum { MOST = MAX_STENCIL / 4 + 2 };
-  const int rank = (ring.count - 1) / 4;
-  double top[2][MOST] = {{0}}, allowance[2];
-  for (int side = 0; side < 2; side++) {
-    for (int j = 0; j < ring.count; j++) {
-      const double own = side ? value[ring.slot[j]] : -value[ring.slot[j]];
-      int k = index_min(j, rank + 1);
-      for (; k > 0 && own > top[side][k - 1]; k--) top[side][k] = top[side][k - 1];
-      top[side][k] = own;
+static Range allow_for_peaks(Stencil ring, const double *value, double own) {
+  enum { DEEPEST = MAX_STENCIL / 4 };
+  const int depth = index_min(ring.count / 4, DEEPEST);
+  Range rank[DEEPEST + 1]; /* the lowest and highest values, then the next, and so on */
+  int count = 0;
+  rank[0] = (Range){own, own};
+  for (int k = 1; k <= depth; k++) rank[k] = range_empty();
+  for (int j = 0; j < ring.count; j++) {
+    Range next = {value[ring.slot[j]], value[ring.slot[j]]};
+    if (isnan(next.low)) continue;
+    count++;
+    for (int k = 0; k <= depth; k++) {
+      const Range held = rank[k];
+      rank[k] = range_union(held, next);
+      next = range_intersection(held, next);
     }
-    allowance[side] = PEAK_ALLOWANCE * (top[side][0] - top[side][rank]);
   }
-  return (Range){-allowance[0], allowance[1]};
+  const Range quarter = rank[index_min(count / 4, depth)];
+  return (Range){PEAK_ALLOWANCE * (rank[0].low - quarter.low),
+                 PEAK_ALLOWANCE * (rank[0].high - quarter.high)};
 }
 
 /* The ranges of the cells round each node of the face, interpolated. That is continuous. */
@@ -50,24 +56,42 @@ static Range interpolate_fans(const Graph *graph, const Place *place, const doub
   return sum;
 }
 
-/* Sets the cell's own tuple, and the bounds for a roughness of 1. */
-static void find_bounds(const Limiter *limiter, Group group, bool allows_peaks) {
+/* A cell's neighbours, as counted from `base`. Those of a stamp are in the cache already. */
+static inline Stencil find_ring(const Remap *remap, Index site, Index *base) {
+  const Pieces *pieces = &remap->pieces;
+  const Imprint imprint =
+      remap_has_pieces(remap) ? pieces->splits[pieces->split_of[site]].residuals : (Imprint){0};
+  *base = imprint.stamp ? site : 0;
+  return imprint.stamp ? (Stencil){.slot = imprint.offset, .count = imprint.stamp->ring}
+                       : ring_of(&remap->sites.graph, site);
+}
+
+/* Sets the cell's own tuple, and its neighbours' range as the bounds. */
+static void find_bounds(const Limiter *limiter, Group group) {
   const Transfer *transfer = limiter->transfer;
   const Remap *remap = transfer->remap;
-  const Interpolant center = interpolant_at(group.site);
-  const Stencil ring = walk_rings(&limiter->fitter->walker, &center, 2);
+  Index base;
+  const Stencil ring = find_ring(remap, group.site, &base);
   for (size_t c = 0; c < transfer->width; c++) {
     const double *value = transfer->values->component[c];
+    const double own = limiter->hold.own[c] = value[group.site];
     Range *bounds = &limiter->hold.bounds[c];
-    *bounds = range_empty();
-    limiter->hold.own[c] = value[group.site];
-    if (remap_has_pieces(remap))
-      for (int j = 0; j < ring.count; j++) *bounds = range_add(*bounds, value[ring.slot[j]]);
-    else
-      *bounds = interpolate_fans(&remap->sites.graph, &remap->samples[group.begin].place, value,
-                                 limiter->hold.own[c]);
-    if (!allows_peaks) continue;
-    const Range allowance = allow_for_peaks(ring, value);
+    *bounds =
+        remap_has_pieces(remap)
+            ? range_of_ring(ring, value + base, own)
+            : interpolate_fans(&remap->sites.graph, &remap->samples[group.begin].place, value, own);
+  }
+}
+
+/* Widens those to the bounds for a roughness of 1. */
+static void admit_peaks(const Limiter *limiter, Group group) {
+  const Transfer *transfer = limiter->transfer;
+  Index base;
+  const Stencil ring = find_ring(transfer->remap, group.site, &base);
+  for (size_t c = 0; c < transfer->width && !limiter->is_linear; c++) {
+    Range *bounds = &limiter->hold.bounds[c];
+    const Range allowance =
+        allow_for_peaks(ring, transfer->values->component[c] + base, limiter->hold.own[c]);
     *bounds =
         range_intersection((Range){bounds->low + allowance.low, bounds->high + allowance.high},
                            transfer->values->range[c]);
@@ -86,13 +110,13 @@ static double headroom(double curvature, double roughness) {
   return roughness > 0 ? CELL_HEADROOM * curvature * leeway(roughness) : INFINITY;
 }
 
+/* Goes on from admit_peaks. */
 static void limit_group(const Limiter *limiter, Group group, const Residuals *residuals) {
   const Transfer *transfer = limiter->transfer;
   const Invariants *invariants = &transfer->invariants;
   const double roughness = limiter->is_linear
                                ? roughness_for_linear(invariants, residuals)
                                : ramp(ROUGH, unresolved_share(invariants, residuals));
-  find_bounds(limiter, group, !limiter->is_linear);
   for (int c = 0; c < invariants->width; c++) {
     /* A cell among its equals stays flat, though its stencil reaches a front. */
     if (range_width(limiter->hold.bounds[c]) == 0 && remap_has_pieces(transfer->remap)) continue;
@@ -111,27 +135,37 @@ static void limit_group(const Limiter *limiter, Group group, const Residuals *re
 static void pinch(const Limiter *limiter, Group group) {
   const Transfer *transfer = limiter->transfer;
   const Graph *graph = &transfer->remap->sites.graph;
-  const Interpolant center = interpolant_at(group.site);
-  const Stencil ring = walk_rings(&limiter->fitter->walker, &center, 2);
+  const Stencil ring = ring_of(graph, group.site);
   double nearest2 = INFINITY;
-  for (int j = 1; j < ring.count; j++)
-    nearest2 =
-        lesser(nearest2, vec_distance2(graph->position[ring.slot[j]], graph->position[group.site]));
+  for (int j = 0; j < ring.count; j++)
+    if (!isnan(transfer->values->component[0][ring.slot[j]]))
+      nearest2 = lesser(nearest2,
+                        vec_distance2(graph->position[ring.slot[j]], graph->position[group.site]));
   const double distance = sqrt(
       vec_distance2(transfer->remap->samples[group.begin].position, graph->position[group.site]) /
       nearest2);
   for (size_t c = 0; c < transfer->width; c++) {
     const double *value = transfer->values->component[c];
-    Range range = range_empty();
-    for (int j = 0; j < ring.count; j++) range = range_add(range, value[ring.slot[j]]);
+    const Range range = range_of_ring(ring, value, limiter->hold.own[c] = value[group.site]);
     limiter->hold.bounds[c] = range_widen((Range){value[group.site], value[group.site]},
                                           PINCH * distance * range_width(range));
   }
   group_hold(transfer, group, limiter->hold);
 }
 
-/* A group belongs to the chunk that holds its first sample. Only those that leave their bounds need
- * their roughness. */
+/* False where the cell has no stamp, or that reads a missing value. */
+static bool measure_by_stamp(const Limiter *limiter, Index number) {
+  const Transfer *transfer = limiter->transfer;
+  if (!remap_has_pieces(transfer->remap)) return false;
+  const Split *split = &transfer->remap->pieces.splits[number];
+  for (size_t c = 0; c < transfer->width && split->residuals.stamp; c++)
+    limiter->residuals[c] = TUNED(limiter->fitter->walker.tuned, measure_imprint)(
+        split->residuals,
+        (OwnValue){transfer->values->component[c] + split->owner, transfer->invariants.scale[c]});
+  return split->residuals.stamp && !isnan(limiter->residuals[0].best);
+}
+
+/* Only the groups that leave their bounds need their roughness. */
 static WlsenorStatus limit_span(void *context, Span span) {
   const Transfer *transfer = context;
   const Remap *remap = transfer->remap;
@@ -146,23 +180,30 @@ static WlsenorStatus limit_span(void *context, Span span) {
     SiteValues field = transfer_site_values(transfer, sites);
     for (; i < span.end && field.count < SITES_AT_ONCE; i++) {
       Group group;
-      if (!group_begins_at(transfer, i, &group)) continue;
-      if (group.end == i + 1 && remap->samples[i].is_at_site) continue;
-      find_bounds(&limiter, group, false);
-      const bool is_within = group_share(transfer, group, limiter.hold) == 1;
-      if (is_within) group_move(transfer, group, limiter.hold, 1);
+      if (!find_group(transfer, i, &group)) continue;
+      if (!remap_has_pieces(remap) && remap->samples[i].is_at_site) continue;
       if (remap->sites.location == WLSENOR_CELL_SAMPLES) pinch(&limiter, group);
-      if (is_within) continue;
-      groups[field.count] = group;
-      sites[field.count++] = group.site;
+      find_bounds(&limiter, group);
+      if (group_settle(transfer, group, limiter.hold)) continue;
+      admit_peaks(&limiter, group);
+      if (group_settle(transfer, group, limiter.hold)) continue;
+      if (measure_by_stamp(&limiter, i)) {
+        limit_group(&limiter, group, limiter.residuals);
+      } else {
+        groups[field.count] = group;
+        sites[field.count++] = group.site;
+      }
     }
     TUNED(limiter.fitter->walker.tuned, find_residuals)(limiter.fitter, &field, limiter.residuals);
-    for (int k = 0; k < field.count; k++)
+    for (int k = 0; k < field.count; k++) {
+      find_bounds(&limiter, groups[k]);
+      admit_peaks(&limiter, groups[k]);
       limit_group(&limiter, groups[k], limiter.residuals + k * width);
+    }
   }
   return WLSENOR_OK;
 }
 
 WlsenorStatus limit_cell_samples(Call *call, Transfer *transfer) {
-  return call_parallel(call, transfer->remap->num_samples, SAMPLES_PER_CHUNK, limit_span, transfer);
+  return call_parallel(call, count_groups(transfer->remap), GROUPS_PER_CHUNK, limit_span, transfer);
 }

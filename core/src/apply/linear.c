@@ -4,45 +4,117 @@
 static void copy_own_values(const Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
   for (int i = 0; i < chunk->count; i++) {
-    const SamplePoint *sample = &transfer->remap->samples[chunk->first + i];
+    const SamplePoint sample = remap_sample(transfer->remap, chunk->first + i);
     double *value = chunk_value(chunk, i);
-    bool is_missing = !sample->is_mapped;
+    bool is_missing = !sample.is_mapped;
     for (size_t c = 0; c < transfer->width; c++) {
-      value[c] = field_value(transfer->field, sample->id, (int)c);
+      value[c] = field_value(transfer->field, sample.id, (int)c);
       is_missing |= field_is_missing(transfer->field, value[c]);
     }
     for (size_t c = 0; c < transfer->width && is_missing; c++) value[c] = NAN;
   }
 }
 
-/* A row that reads a missing or torn site is fitted again without it. */
-WlsenorStatus apply_operator(Chunk *chunk) {
+/* Applies the rows of a run of the chunk's samples, and finds the union of `flags` over each. */
+static void apply_run(const Chunk *chunk, const Row *rows, Span run, const uint8_t *flags) {
   const Transfer *transfer = chunk->transfer;
-  const Row *rows = transfer->remap->rows + chunk->first;
+  for (size_t c = 0; c < transfer->width; c++) TUNED(chunk->fitter->walker.tuned, apply_rows)
+  (rows + run.begin, run.end - run.begin, transfer->values->component[c], c == 0 ? flags : NULL,
+   transfer_sample(transfer, run.begin) + c, transfer->width, transfer->sample_flags + run.begin);
+}
+
+static bool is_refitted(const Transfer *transfer, Index sample) {
+  return transfer->refitted && transfer->refitted[sample].sum > 0;
+}
+
+static void apply_to_samples(Chunk *chunk) {
+  const Transfer *transfer = chunk->transfer;
+  const Row *rows = transfer->remap->rows;
   const int width = (int)transfer->width;
-  double *const *component = transfer->values->component;
-  uint8_t *flags = memset(transfer->sample_flags + chunk->first, 0, (size_t)chunk->count);
-  for (int c = 0; c < width; c++) TUNED(chunk->fitter->walker.tuned, apply_rows)
-  (rows, chunk->count, component[c], c == 0 ? transfer->flags : NULL, chunk_value(chunk, 0) + c,
-   transfer->width, flags);
-  chunk->num_queued = 0;
+  uint8_t *flags = transfer->sample_flags + chunk->first;
+  apply_run(chunk, rows, (Span){chunk->first, chunk->first + chunk->count, 0, 0}, transfer->flags);
   for (int i = 0; i < chunk->count; i++) {
+    const Index sample = chunk->first + i;
     Interpolant *linear = &chunk->interpolant[i];
     double *value = chunk_value(chunk, i);
-    if (!transfer_interpolant(transfer, chunk->first + i, linear)) {
+    if (!transfer_interpolant(transfer, sample, linear)) {
       linear->count = flags[i] = 0;
       for (int c = 0; c < width; c++) value[c] = NAN;
-    } else if (rows[i].count == 0) {
-      if (transfer->flags)
-        flags[i] = transfer_union_of_flags(transfer, linear->count, linear->slot);
-      for (int c = 0; c < width; c++) chunk_store(chunk, i, c, interpolate(linear, component[c]));
-    } else {
-      for (int c = 0; c < width; c++) chunk_store(chunk, i, c, value[c]);
-      if (flags[i] & SITE_IRREGULAR) chunk->queue[chunk->num_queued++] = i;
+      continue;
     }
+    if (is_refitted(transfer, sample))
+      apply_run(chunk, transfer->refitted, (Span){sample, sample + 1, 0, 0}, NULL);
+    if (rows[sample].count == 0 && transfer->flags)
+      flags[i] = transfer_union_of_flags(transfer, linear->count, linear->slot);
+    const bool is_fit =
+        (is_refitted(transfer, sample) ? transfer->refitted : rows)[sample].count > 0;
+    for (int c = 0; c < width; c++)
+      chunk_store(chunk, i, c,
+                  is_fit ? value[c] : interpolate(linear, transfer->values->component[c]));
   }
-  const FitRule rule = remap_rule(transfer->remap);
-  TRY(chunk_fit_queue(chunk, &rule, 0, width));
-  if (transfer->remap->is_identity) copy_own_values(chunk);
-  return WLSENOR_OK;
+}
+
+/* For the pieces of a split cell that the chunk holds. */
+static void apply_to_split(const Chunk *chunk, const Split *split, Span run, const double *unit) {
+  const Transfer *transfer = chunk->transfer;
+  const Remap *remap = transfer->remap;
+  const Row first = remap->rows[run.begin];
+  const uint8_t *marks = transfer->flags;
+  const Index count = run.end - run.begin;
+  if (!first.is_stamped && (marks || !is_refitted(transfer, run.begin)))
+    apply_run(chunk, remap->rows, run, marks);
+  if (first.is_stamped && marks)
+    memset(transfer->sample_flags + run.begin, split_union_of_flags(split, marks), (size_t)count);
+  if (is_refitted(transfer, run.begin)) {
+    apply_run(chunk, transfer->refitted, run, NULL);
+  } else if (first.is_stamped) {
+    const Functionals moments = {remap_moments(remap, split, run.begin), count,
+                                 remap->pieces.stride};
+    for (size_t c = 0; c < transfer->width; c++)
+      TUNED(chunk->fitter->walker.tuned, evaluate_imprint)
+    (split->polynomial, (OwnValue){transfer->values->component[c] + split->owner, unit[c]}, moments,
+     transfer_sample(transfer, run.begin) + c, transfer->width);
+  }
+  /* A row without entries and a sum that overflows leave the cell's own value. */
+  for (size_t c = 0; c < transfer->width; c++)
+    for (Index i = run.begin; i < run.end; i++)
+      if (!isfinite(transfer_sample(transfer, i)[c]))
+        transfer_sample(transfer, i)[c] = transfer->values->component[c][split->owner];
+}
+
+static void apply_to_cells(Chunk *chunk) {
+  const Transfer *transfer = chunk->transfer;
+  const Pieces *pieces = &transfer->remap->pieces;
+  const Index end = chunk->first + chunk->count, *owner = pieces->owner + chunk->first;
+  const size_t width = transfer->width;
+  double *const *component = transfer->values->component, *unit = chunk->work;
+  for (size_t c = 0; c < width; c++) {
+    double *value = chunk_value(chunk, 0) + c;
+    for (int i = 0; i < chunk->count; i++) value[i * width] = component[c][owner[i]];
+    unit[c] = values_unit(transfer->values, (int)c);
+  }
+  /* Only the stages that read a detection have a use for these. */
+  for (int i = 0; i < chunk->count && transfer->detection; i++) {
+    const bool has_value = !isnan(component[0][owner[i]]);
+    chunk->interpolant[i] = interpolant_at(owner[i]);
+    chunk->interpolant[i].count = has_value;
+    if (has_value && transfer->flags)
+      transfer->sample_flags[chunk->first + i] = transfer->flags[owner[i]];
+  }
+  for (Index site = owner[0]; site <= owner[chunk->count - 1]; site++) {
+    if (pieces->split_of[site] == NONE || isnan(component[0][site])) continue;
+    const Span run = {index_max(pieces->first[site], chunk->first),
+                      index_min(pieces->first[site + 1], end), 0, 0};
+    apply_to_split(chunk, &pieces->splits[pieces->split_of[site]], run, unit);
+  }
+}
+
+void apply_operator(Chunk *chunk) {
+  const Remap *remap = chunk->transfer->remap;
+  memset(chunk->transfer->sample_flags + chunk->first, 0, (size_t)chunk->count);
+  if (remap_keeps_cells(remap))
+    apply_to_cells(chunk);
+  else
+    apply_to_samples(chunk);
+  if (remap->is_identity) copy_own_values(chunk);
 }

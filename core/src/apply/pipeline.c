@@ -7,7 +7,7 @@
 
 static WlsenorStatus evaluate_chunk(Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
-  TRY(apply_operator(chunk));
+  apply_operator(chunk);
   if (transfer->sample_indicators) find_sample_indicators(chunk);
   if (transfer->remap->is_identity) return WLSENOR_OK;
   if (transfer->remap->options.method != WLSENOR_METHOD_WLS_ENO) return WLSENOR_OK;
@@ -67,11 +67,20 @@ static WlsenorStatus read_and_detect(Call *call, Transfer *transfer, const Wlsen
                       transfer->fitters, detection);
 }
 
+/* Rows gather the flags of their sites, which they are spared where none is set. */
+static void find_flags(Transfer *transfer) {
+  const uint8_t *flags = transfer->detection ? transfer->detection->flags : NULL;
+  uint8_t all = 0;
+  for (Index site = 0, end = flags ? transfer->remap->sites.graph.num_sites : 0; site < end; site++)
+    all |= flags[site];
+  transfer->flags = all & SITE_MARKED ? flags : NULL;
+}
+
 static WlsenorStatus remap_samples(Call *call, Transfer *transfer, bool has_indicators) {
   const Remap *remap = transfer->remap;
   const WlsenorMethod method = remap->options.method;
   const bool of_cells = sites_are_cells(&remap->sites);
-  transfer->flags = transfer->detection ? transfer->detection->flags : transfer->values->state;
+  find_flags(transfer);
   ALLOCATE(&call->scratch, transfer->work, call->num_threads);
   for (int t = 0; t < call->num_threads; t++)
     if (!(transfer->work[t] = pool_allocate(
@@ -79,6 +88,7 @@ static WlsenorStatus remap_samples(Call *call, Transfer *transfer, bool has_indi
       return WLSENOR_OUT_OF_MEMORY;
   TRY(find_invariants(call, transfer->values, &remap->sites.graph, &transfer->invariants));
   if (!of_cells && transfer->is_gradual) TRY(find_rough_nodes(call, transfer));
+  TRY(refit_operator(call, transfer));
   TRY(evaluate_samples(call, transfer, has_indicators));
   if (remap->is_identity) return WLSENOR_OK;
   TRY(restore_cell_integrals(call, transfer));

@@ -4,10 +4,13 @@
 
 #include "apply/chunk.h"
 
+/* refit.c: fills `refitted`. */
+WlsenorStatus refit_operator(Call *call, Transfer *transfer);
+
 /* ---- For each chunk of samples ---- */
 
 /* linear.c: the operator's rows. Fills the interpolants, values and flags. */
-WlsenorStatus apply_operator(Chunk *chunk);
+void apply_operator(Chunk *chunk);
 
 /* indicators.c: fills sample_indicators and sample_marks. */
 void find_sample_indicators(const Chunk *chunk);

@@ -1,13 +1,13 @@
 #include "apply/transfer.h"
 
-double transfer_heed_field(const Transfer *transfer, const SamplePoint *sample,
-                           Interpolant *interpolant) {
+double transfer_heed_field(const Transfer *transfer, Index sample, Interpolant *interpolant) {
   const Remap *remap = transfer->remap;
   const Values *values = transfer->values;
   if (values->has_corners) {
-    const Index first = remap->sites.graph.element_sites.start[sample->place.face];
+    const Place *place = &remap->samples[sample].place;
+    const Index first = remap->sites.graph.element_sites.start[place->face];
     for (int k = 0, n = 0; k < 4; k++)
-      if (sample->place.weight[k] != 0) interpolant->slot[n++] = corner_slot(first + k);
+      if (place->weight[k] != 0) interpolant->slot[n++] = corner_slot(first + k);
   }
   if (!values->has_missing) return 1;
   const Interpolant all = *interpolant;
@@ -24,12 +24,16 @@ double transfer_heed_field(const Transfer *transfer, const SamplePoint *sample,
 
 Range transfer_local_range(const Transfer *transfer, Fitter *fitter, const Interpolant *interpolant,
                            int rings, int component) {
+  const double *value = transfer->values->component[component];
+  if (rings == 1 && interpolant->count == 1 && !transfer->values->has_corners) {
+    const Index site = interpolant->slot[0];
+    return range_of_ring(ring_of(&transfer->remap->sites.graph, site), value, value[site]);
+  }
   const Stencil stencil = rings > 0
                               ? walk_rings(&fitter->walker, interpolant, 2 * rings)
                               : (Stencil){.slot = interpolant->slot, .count = interpolant->count};
   Range range = range_empty();
-  for (int j = 0; j < stencil.count; j++)
-    range = range_add(range, transfer->values->component[component][stencil.slot[j]]);
+  for (int j = 0; j < stencil.count; j++) range = range_add(range, value[stencil.slot[j]]);
   return range;
 }
 

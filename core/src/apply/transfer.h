@@ -40,9 +40,11 @@ typedef struct {
   const Values *values;
   size_t width; /* the number of components */
   Fitter *fitters;
+  Refits **refits; /* the remap's list, while this call has it */
+  Row *refitted;   /* per sample, as in Refits; NULL where no site is irregular */
   const Detector *detector;
   const Detection *detection; /* NULL without one */
-  const uint8_t *flags;       /* per site: state and marks; NULL where there are none */
+  const uint8_t *flags;       /* per site; NULL where none is marked */
 
   /* For the limiters and the error estimate. */
   bool is_gradual; /* WLS-ENO limits by roughness, and not by marks as in the paper */
@@ -66,8 +68,7 @@ typedef struct {
 
 /* Fits a sample's interpolant to this field, and returns the share of its weight that has values.
  */
-double transfer_heed_field(const Transfer *transfer, const SamplePoint *sample,
-                           Interpolant *interpolant);
+double transfer_heed_field(const Transfer *transfer, Index sample, Interpolant *interpolant);
 
 /* A piece of a face has a value where half of its weight has, so that missing regions neither grow
  * nor shrink. The minimum coverage then applies to the cell. */
@@ -80,11 +81,9 @@ static inline bool transfer_accepts_weight(const Transfer *transfer, double weig
  * of its linear weight is missing. */
 static inline bool transfer_interpolant(const Transfer *transfer, Index i,
                                         Interpolant *interpolant) {
-  const SamplePoint *sample = &transfer->remap->samples[i];
-  if (!sample->is_mapped) return false;
-  sites_interpolant(&transfer->remap->sites, &sample->place, interpolant);
+  if (!remap_interpolant(transfer->remap, i, interpolant)) return false;
   return !(transfer->values->has_corners || transfer->values->has_missing) ||
-         transfer_accepts_weight(transfer, transfer_heed_field(transfer, sample, interpolant));
+         transfer_accepts_weight(transfer, transfer_heed_field(transfer, i, interpolant));
 }
 
 /* The range of one component over the interpolant's slots and the given number of rings round them.

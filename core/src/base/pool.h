@@ -37,6 +37,12 @@ void pool_trim(Pool *pool);
 /* Empties the pool, and keeps its memory if it has no more than the limit. */
 void pool_leave_reserve(Pool *pool, Reserve *reserve, size_t limit);
 
+/* That limit, for the scratch memory of an object's calls. Memory comes in large regions, so a
+ * small object needs more than its own size. */
+static inline size_t pool_reserve_limit(const Pool *owner) {
+  return pool_size(owner) + ((size_t)32 << 20);
+}
+
 /* One thread's supply of small pieces, cut from slabs that belong to a pool. */
 typedef struct {
   _Alignas(64) Pool *pool;

@@ -16,11 +16,14 @@ typedef struct FaceTree FaceTree;
 typedef struct FitOrigin FitOrigin;
 typedef struct Fitter Fitter;
 typedef struct Found Found;
+typedef struct Functionals Functionals;
 typedef struct Graph Graph;
 typedef struct HalfEdges HalfEdges;
+typedef struct Imprint Imprint;
 typedef struct InputFace InputFace;
 typedef struct Interpolant Interpolant;
 typedef struct Keyed Keyed;
+typedef struct OwnValue OwnValue;
 typedef struct Residuals Residuals;
 typedef struct Query Query;
 typedef struct Row Row;
@@ -61,6 +64,9 @@ typedef struct {
   void (*find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradients);
   void (*apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                      double *result, size_t stride, uint8_t *found);
+  void (*evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals, double *result,
+                           size_t step);
+  Residuals (*measure_imprint)(Imprint imprint, OwnValue own);
 
   /* field/ and detect/ */
   ValueSummary (*summarize_values)(const double *values, Index count, double missing_value);

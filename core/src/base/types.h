@@ -163,6 +163,28 @@ static inline Frame frame_of(Vec3 n) {
                  {b, sign + n.y * n.y * a, -n.y}};
 }
 
+/* The frame that turns with its normal about the z axis, along which that must not lie. */
+static inline Frame frame_east_north(Vec3 n) {
+  const Vec3 east = vec_unit((Vec3){-n.y, n.x, 0});
+  return (Frame){east, vec_cross(n, east)};
+}
+
+/* A rotation about the z axis. */
+typedef struct {
+  double cosine, sine;
+} Turn;
+
+static inline Vec3 vec_turn(Vec3 a, Turn turn) {
+  return (Vec3){turn.cosine * a.x - turn.sine * a.y, turn.sine * a.x + turn.cosine * a.y, a.z};
+}
+
+/* atan2, by its series for the small angles that cells span. */
+static inline double angle_of(double y, double x) {
+  if (!(fabs(y) < x / 32)) return atan2(y, x);
+  const double t = y / x, s = t * t;
+  return t - t * s * (1.0 / 3 - s * (1.0 / 5 - s * (1.0 / 7 - s * (1.0 / 9 - s / 11))));
+}
+
 typedef struct {
   Vec3 low, high;
 } Box;

@@ -164,6 +164,7 @@ WlsenorStatus wlsenor_detector_apply(const WlsenorDetector *detector, const Wlse
   WlsenorStatus status = call_begin(&call, caller);
   if (detector) pool_take_reserve(&call.scratch, detector->reserve);
   if (status == WLSENOR_OK) status = apply(&call, detector, field, options, indicators);
-  if (detector) pool_leave_reserve(&call.scratch, detector->reserve, pool_size(&detector->pool));
+  if (detector)
+    pool_leave_reserve(&call.scratch, detector->reserve, pool_reserve_limit(&detector->pool));
   return call_end(&call, status);
 }

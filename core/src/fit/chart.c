@@ -80,12 +80,7 @@ void chart_vandermonde_row(const Chart *chart, const CellRules *rules, int degre
     evaluate_monomials(chart->u[j], chart->v[j], degree, row);
     return;
   }
-  const Index *start = rules->start + chart->stencil.slot[j];
   memset(row, 0, (size_t)count_terms(degree) * sizeof *row);
-  for (const QuadraturePoint *q = rules->point + start[0]; q < rules->point + start[1]; q++) {
-    const Vec3 d = vec_sub(q->position, chart->origin);
-    double monomial[MAX_TERMS] = {0};
-    evaluate_monomials(vec_dot(d, chart->axis_u), vec_dot(d, chart->axis_v), degree, monomial);
-    for (int k = 0; k < count_terms(degree); k++) row[k] += q->weight * monomial[k];
-  }
+  add_site_moments(rules, chart->stencil.slot[j], degree, chart->origin,
+                   (Frame){chart->axis_u, chart->axis_v}, row);
 }

@@ -3,6 +3,7 @@
 #define WLSENOR_FIT_CHART_H
 
 #include "fit/monomials.h"
+#include "fit/rules.h"
 #include "stencil/rings.h"
 
 /* A stencil up to this much longer than wide is measured as it lies, as in the paper. That
@@ -10,17 +11,6 @@
 static const double ROUND_STENCIL = 2;
 /* A site whose normal is at a right angle is out, whichever way rounding falls. */
 static const double LEAST_GAMMA = 1e-9;
-
-typedef struct {
-  Vec3 position;
-  double weight;
-} QuadraturePoint;
-
-/* The rules that average over each site's cell. */
-typedef struct {
-  Index *start;
-  QuadraturePoint *point;
-} CellRules;
 
 /* The coordinates are those in frame_of(normal), times `map`. They are of order 1, and undo the
  * stretch of the mesh. */

@@ -1,8 +1,7 @@
 #include "fit/fit.h"
 
-/* A row's absolute sum bounds how much it amplifies errors in the data. Regular stencils stay
- * below 2.2. Above the first limit larger stencils are tried; above the second, lower degrees. */
-static const double HEALTHY_SUM = 4, TOLERABLE_SUM = 8;
+/* Above this sum, lower degrees are tried. */
+static const double TOLERABLE_SUM = 8;
 /* ENO rows are one-sided on purpose, and their results are clamped. */
 static const double TOLERABLE_ENO_SUM = 50;
 /* A larger stencil has a larger truncation error, so it must lower the sum by this factor. */
@@ -31,6 +30,12 @@ WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *stat
   return WLSENOR_OK;
 }
 
+WlsenorStatus row_keeper_take(void *keeper, int origin, int functional, const FitRow *row) {
+  const RowKeeper *own = keeper;
+  return row_keep_among(own->arena, row, own->rows[origin], functional,
+                        count_functionals(&own->origins[origin]));
+}
+
 int fit_count_half_rings(int degree, bool is_eno) {
   return is_eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
 }
@@ -49,14 +54,17 @@ static void row_of_interpolant(const FitRule *rule, const Interpolant *interpola
 }
 
 /* The stencil has at least 1.5 times as many sites as the polynomial has terms (section 3.3). */
-static WlsenorStatus run_trial(Fitter *fitter, Trial trial, int degree, int growth, double *sum) {
-  const FitRule *rule = trial.rule;
+RadialWeights fit_weights(const FitRule *rule, int degree, int growth) {
   const double sigma = rule->sigma > 0 ? rule->sigma
                                        : best_sigma(rule->weights, degree) *
                                              (rule->keeps_mean ? SIGMA_WITH_MEAN : 1);
-  trial.half_rings = fit_count_half_rings(degree, rule->eno != NULL) + 2 * growth;
-  trial.weights = (RadialWeights){rule->weights, degree, (3 * count_terms(degree) + 1) / 2,
-                                  sigma * SIGMA_GROWTH[growth]};
+  return (RadialWeights){rule->weights, degree, (3 * count_terms(degree) + 1) / 2,
+                         sigma * SIGMA_GROWTH[growth]};
+}
+
+static WlsenorStatus run_trial(Fitter *fitter, Trial trial, int degree, int growth, double *sum) {
+  trial.half_rings = fit_count_half_rings(degree, trial.rule->eno != NULL) + 2 * growth;
+  trial.weights = fit_weights(trial.rule, degree, growth);
   return TUNED(fitter->walker.tuned, try_fits)(fitter, &trial, sum);
 }
 
@@ -150,21 +158,30 @@ static WlsenorStatus recover(Fitter *fitter, Trial trial, double sum) {
   return WLSENOR_OK;
 }
 
-WlsenorStatus fit_rows(Fitter *fitter, const FitRule *rule, const FitOrigin *origins, int count,
-                       RowSink sink, void *context) {
-  if (count == 0) return WLSENOR_OK;
-  const double limit = rule->eno ? TOLERABLE_ENO_SUM : HEALTHY_SUM;
-  Trial trial = {.rule = rule,
+static Trial first_trial(const FitRule *rule, const FitOrigin *origins, int count, RowSink sink,
+                         void *context) {
+  return (Trial){.rule = rule,
                  .origins = origins,
                  .count = count,
-                 .limit = limit,
+                 .limit = rule->eno ? TOLERABLE_ENO_SUM : HEALTHY_SUM,
                  .sink = sink,
                  .context = context};
-  double sum[MAX_ORIGINS];
+}
+
+WlsenorStatus fit_rows_once(Fitter *fitter, const FitRule *rule, const FitOrigin *origins,
+                            int count, RowSink sink, void *context, double *worst_sum) {
+  if (count == 0) return WLSENOR_OK;
   fitter->num_fits += count;
-  TRY(run_trial(fitter, trial, rule->degree, rule->growth, sum));
-  trial.count = 1;
-  for (trial.first = 0; trial.first < count; trial.first++)
-    if (sum[trial.first] > limit) TRY(recover(fitter, trial, sum[trial.first]));
+  return run_trial(fitter, first_trial(rule, origins, count, sink, context), rule->degree,
+                   rule->growth, worst_sum);
+}
+
+WlsenorStatus fit_rows(Fitter *fitter, const FitRule *rule, const FitOrigin *origins, int count,
+                       RowSink sink, void *context) {
+  double sum[MAX_ORIGINS];
+  TRY(fit_rows_once(fitter, rule, origins, count, sink, context, sum));
+  Trial trial = first_trial(rule, origins, 1, sink, context);
+  for (; trial.first < count; trial.first++)
+    if (sum[trial.first] > trial.limit) TRY(recover(fitter, trial, sum[trial.first]));
   return WLSENOR_OK;
 }

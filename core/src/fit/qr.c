@@ -60,6 +60,13 @@ void qr_factor(Qr *qr, const Chart *chart, const CellRules *rules, int degree) {
   }
 }
 
+/* row = W Q vector */
+static void spread_row(Qr *qr, double *row) {
+  apply_q(qr, 'N');
+  memset(row, 0, (size_t)qr->count * sizeof *row);
+  for (int i = 0; i < qr->rows; i++) row[qr->source_row[i]] = qr->omega[i] * qr->vector[i];
+}
+
 /* row = W Q R^-T P' T functional */
 bool qr_make_row(Qr *qr, const double *functional, double *row) {
   if (qr->rank == 0) return false;
@@ -78,10 +85,13 @@ bool qr_make_row(Qr *qr, const double *functional, double *row) {
       return false;
     }
   }
-  apply_q(qr, 'N');
-  memset(row, 0, (size_t)qr->count * sizeof *row);
-  for (int i = 0; i < qr->rows; i++) row[qr->source_row[i]] = qr->omega[i] * y[i];
+  spread_row(qr, row);
   return true;
+}
+
+void qr_make_basis_row(Qr *qr, int term, double *row) {
+  for (int i = 0; i < qr->rows; i++) qr->vector[i] = i == term;
+  spread_row(qr, row);
 }
 
 /* Householder's method, a column at a time, since dgeqrf cannot pass over one. */

@@ -33,7 +33,10 @@ bool qr_make_row(Qr *qr, const double *functional, double *row);
 void qr_factor_in_order(Qr *qr, const Chart *chart, const CellRules *rules, int first_term,
                         int degree);
 
-/* After that, fits values that are given per row of the chart. Any output may be NULL.
+/* After that, the weights that give one entry of Q' W f. */
+void qr_make_basis_row(Qr *qr, int term, double *row);
+
+/* Likewise, fits values that are given per row of the chart. Any output may be NULL.
  *   coefficient  per term
  *   residual     per row of the chart
  *   rms          per degree: the weighted RMS residual of the fit of that degree */

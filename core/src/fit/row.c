@@ -1,15 +1,26 @@
 #include "fit/row.h"
 
-WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
+enum { MOST_SHARING = 128 };
+
+WlsenorStatus row_keep_among(Arena *arena, const FitRow *fitted, Row *rows, int number, int count) {
+  Row *row = rows + number;
   *row = (Row){.degree = (int8_t)fitted->degree, .sum = (float)fitted->sum};
   if (!fitted->is_fit) return WLSENOR_OK;
-  const size_t count = (size_t)fitted->count;
-  double *weight = arena_allocate(arena, (count + (count + 1) / 2) * sizeof *weight);
-  if (!weight) return WLSENOR_OUT_OF_MEMORY;
-  memcpy(weight, fitted->weight, count * sizeof *weight);
-  memcpy(weight + count, fitted->slot, count * sizeof(Index));
-  row->weight = weight;
-  row->count = (int16_t)count;
+  const size_t size = (size_t)fitted->count;
+  double *weight;
+  if (number % MOST_SHARING == 0) {
+    const size_t sharing = (size_t)index_min(count - number, MOST_SHARING);
+    weight = arena_allocate(arena, (sharing * size + (size + 1) / 2) * sizeof *weight);
+    if (!weight) return WLSENOR_OUT_OF_MEMORY;
+    memcpy(weight + sharing * size, fitted->slot, size * sizeof(Index));
+    row->later = sharing - 1;
+  } else {
+    assert(row[-1].count == fitted->count && row[-1].later > 0);
+    weight = (double *)row[-1].weight + size;
+    row->later = row[-1].later - 1;
+  }
+  row->weight = memcpy(weight, fitted->weight, size * sizeof *weight);
+  row->count = (int16_t)size;
   return WLSENOR_OK;
 }
 

@@ -13,19 +13,30 @@ typedef struct {
   double weight[MAX_STENCIL];
 } FitRow;
 
-/* As it is kept. With no entries, it stands for the interpolant. */
+/* As it is kept. With no entries, it stands for the interpolant, or else for a stamp. */
 struct Row {
-  const double *weight; /* the slots follow the weights */
+  const double *weight;
   int16_t count;
-  int8_t degree; /* NONE for a place that is not mapped */
-  float sum;     /* of absolute weights */
+  int8_t degree;      /* NONE for a place that is not mapped */
+  unsigned later : 7; /* the rows of the same fit whose weights follow. The slots come after all. */
+  unsigned is_stamped : 1;
+  float sum; /* of absolute weights */
 };
 
-static inline const Index *row_slots(Row row) {
-  return (const Index *)(row.weight + row.count);
+static inline bool row_is_fit(Row row) {
+  return row.count > 0 || row.is_stamped;
 }
 
-WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row);
+static inline const Index *row_slots(Row row) {
+  return (const Index *)(row.weight + row.count * (1 + row.later));
+}
+
+/* Keeps one of the `count` rows of a fit, which come in order and share their slots. */
+WlsenorStatus row_keep_among(Arena *arena, const FitRow *fitted, Row *rows, int number, int count);
+
+static inline WlsenorStatus row_keep(Arena *arena, const FitRow *fitted, Row *row) {
+  return row_keep_among(arena, fitted, row, 0, 1);
+}
 
 /* Summing differences from the first value returns a constant to the last bit. */
 static inline double row_apply(int count, const Index *slot, const double *weight,

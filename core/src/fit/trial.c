@@ -2,11 +2,20 @@
 
 void origin_functional(const FitOrigin *origin, int functional, double map[2][2], int degree,
                        double *mapped) {
-  if (origin->functionals)
-    map_functional(map, degree,
-                   origin->functionals + (ptrdiff_t)functional * origin->functional_stride, mapped);
-  else
+  if (!origin->functionals) {
     evaluate_monomials(0, 0, degree, mapped);
+    return;
+  }
+  double turned[2][2];
+  if (origin->is_east_north) {
+    const Frame own = frame_of(origin->normal), given = frame_east_north(origin->normal);
+    for (int i = 0; i < 2; i++) {
+      const Vec3 axis = vec_step(vec_scale(own.u, map[i][0]), map[i][1], own.v);
+      turned[i][0] = vec_dot(axis, given.u), turned[i][1] = vec_dot(axis, given.v);
+    }
+  }
+  map_functional(origin->is_east_north ? turned : map, degree,
+                 origin->functionals + (ptrdiff_t)functional * origin->functional_stride, mapped);
 }
 
 WlsenorStatus trial_deliver(Fitter *fitter, const Trial *trial, int origin, int functional,

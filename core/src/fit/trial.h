@@ -15,6 +15,7 @@ struct FitOrigin {
    * the mean over a region, their means. With NULL there is one, the value at the position. */
   const double *functionals;
   int num_functionals, functional_stride;
+  bool is_east_north; /* they are for frame_east_north(normal) instead */
 };
 
 static inline FitOrigin origin_at_site(const Graph *graph, Index site) {

@@ -32,19 +32,11 @@ static void clip(Polygon *polygon, double a, double b, double c) {
   }
 }
 
-/* A convex polygon that holds a face, with the directions in which its corners are projected. */
+/* A face, with the directions in which its corners are projected. */
 typedef struct {
   int count;
   Vec3 corner[4], direction[4];
 } Outline;
-
-static Outline outline_of_zone(const Shape *shape, const Zone *zone) {
-  Outline outline;
-  outline.count = zone_enclose(zone, outline.direction);
-  for (int k = 0; k < outline.count; k++)
-    outline.corner[k] = vec_step(shape->sphere.center, shape->sphere.radius, outline.direction[k]);
-  return outline;
-}
 
 static Outline outline_of_face(const Shape *shape, Index face) {
   const Graph *nodes = &shape->surface->nodes;
@@ -70,21 +62,70 @@ static double sum_weights(const QuadraturePoint *rule, int count) {
   return sum;
 }
 
+static void find_edge_planes(Window *window) {
+  const Outline outline = outline_of_face(window->shape, window->face);
+  const Vec3 *p = outline.direction;
+  const double side = copysign(1, vec_dot(area_vector(p), p[0]));
+  for (int k = 0; k < 4; k++) {
+    const int from = index_min(k, outline.count - 1), to = (from + 1) % outline.count;
+    window->corner[k] = p[from];
+    window->inward[k] = vec_scale(vec_unit(vec_cross(p[from], vec_sub(p[to], p[from]))), side);
+  }
+}
+
 Window open_window(const Shape *target, Index face) {
   Window window = {.shape = target, .face = face};
+  if (target->has_zones) {
+    window.zone = shape_zone(target, face);
+    window.area = square(target->sphere.radius) * zone_area(&window.zone);
+    return window;
+  }
   window.num_triangles = shape_split_face(target, face, window.triangle);
   QuadraturePoint rule[2 * MAX_RULE_POINTS];
   window.area = sum_weights(rule, shape_make_face_rule(target, face, 0, rule));
-  if (target->has_zones) {
-    window.zone = shape_zone(target, face);
-    const Outline outline = outline_of_zone(target, &window.zone);
-    window.num_triangles = outline.count - 2;
-    for (int t = 0; t < window.num_triangles; t++)
-      for (int k = 0; k < 3; k++) window.triangle[t].corner[k] = outline.corner[k > 0 ? t + k : 0];
-  }
   for (int t = 0; t < window.num_triangles; t++)
     window.flat_area += vec_norm(area_vector(window.triangle[t].corner));
+  if (target->sphere.radius > 0) find_edge_planes(&window);
   return window;
+}
+
+/* The range of the corners' heights over a plane through the centre. */
+static Range heights_over(Vec3 normal, const Vec3 *corner, int count) {
+  Range range = range_empty();
+  for (int k = 0; k < count; k++) range = range_add(range, vec_dot(normal, corner[k]));
+  return range;
+}
+
+/* How far a face is inside the window's planes: the least for any of its points, and a bound on the
+ * most. `bulge` is by how much its edges may leave the great circles between its corners. */
+static Range depth_in_polygon(const Window *window, const Vec3 *corner, int count, double bulge) {
+  Range depth = {INFINITY, INFINITY};
+  for (int k = 0; k < window->num_triangles + 2; k++) {
+    const Range own = heights_over(window->inward[k], corner, count);
+    depth = (Range){lesser(depth.low, own.low), lesser(depth.high, own.high)};
+  }
+  return range_widen(depth, bulge);
+}
+
+static Range depth_of_zone(const Window *window, const Zone *zone) {
+  Vec3 corner[4];
+  zone_list_corners(zone, corner);
+  return depth_in_polygon(window, corner, 4, arc_bulge(vec_distance2(zone->west, zone->east)));
+}
+
+/* The same for a polygon in a zone. */
+static Range depth_in_zone(const Zone *zone, const Outline *outline) {
+  const Vec3 *p = outline->direction;
+  double chord2 = 0;
+  for (int k = 1; k < outline->count; k++)
+    for (int j = 0; j < k; j++) chord2 = greater(chord2, vec_distance2(p[j], p[k]));
+  const Range z = range_widen(heights_over((Vec3){0, 0, 1}, p, outline->count), arc_bulge(chord2));
+  const Range west = heights_over(normal_of_meridian(zone->west, 1), p, outline->count);
+  const Range east = heights_over(normal_of_meridian(zone->east, -1), p, outline->count);
+  return (Range){
+      lesser(lesser(west.low, east.low), lesser(z.low - zone->band.low, zone->band.high - z.high)),
+      lesser(lesser(west.high, east.high),
+             lesser(z.high - zone->band.low, zone->band.high - z.low))};
 }
 
 static Polygon project_and_clip(const Outline *outline, const Triangle *triangle, double side) {
@@ -135,16 +176,15 @@ static void add_polygon(const Window *window, const Triangle *whole, const Polyg
   }
 }
 
-/* The polygon's part within a band is a signed fan of triangles, and a lens for each parallel. */
-static void add_band(const Window *window, const Triangle *whole, const Polygon *p, Range band,
-                     int degree, Part *part) {
+/* A polygon's part within a zone is a signed fan of triangles, and a lens for each parallel. */
+static void clip_by_zone(const Shape *shape, const Vec3 *corner, int count, const Zone *zone,
+                         int degree, Part *part) {
   const Shape unit = {.sphere = {{0, 0, 0}, 1}};
-  const int size = count_rule_points(degree), first = part->count;
-  Arcs arcs = {.count = p->count};
-  for (int k = 0; k < p->count; k++)
-    arcs.corner[k] =
-        vec_unit(vec_sub(blend(whole->corner, p->s[k], p->t[k]), window->shape->sphere.center));
-  arcs_clip(&arcs, band);
+  const int size = count_rule_points(degree);
+  Arcs arcs;
+  arcs.count = count;
+  for (int k = 0; k < 4; k++) arcs.corner[k] = corner[index_min(k, count - 1)];
+  arcs_clip(&arcs, zone);
   for (int k = 0; k < arcs.count; k++) {
     const Vec3 from = arcs.corner[k], to = arcs.corner[(k + 1) % arcs.count];
     const Triangle fan = {.corner = {arcs.corner[0], from, to}};
@@ -157,9 +197,9 @@ static void add_band(const Window *window, const Triangle *whole, const Polygon 
     arcs_make_lens_rule(from, to, part->point + part->count);
     part->count += LENS_POINTS;
   }
-  if (sum_weights(part->point + first, part->count - first) < 0)
-    for (int q = first; q < part->count; q++) part->point[q].weight *= -1;
-  shape_scale_rule(window->shape, part->point + first, part->count - first);
+  if (sum_weights(part->point, part->count) < 0)
+    for (int q = 0; q < part->count; q++) part->point[q].weight *= -1;
+  shape_scale_rule(shape, part->point, part->count);
 }
 
 static void clip_zones(const Window *window, const Zone *zone, int degree, Part *part) {
@@ -170,29 +210,46 @@ static void clip_zones(const Window *window, const Zone *zone, int degree, Part 
   shape_scale_rule(window->shape, part->point, part->count);
 }
 
-void clip_face(const Window *window, const Shape *source, Index face, double side, int degree,
-               Part *part) {
+static void clip_polygons(const Window *window, const Shape *source, const Outline *outline,
+                          double side, int degree, Part *part) {
+  for (const Triangle *whole = window->triangle; whole < window->triangle + window->num_triangles;
+       whole++) {
+    /* Radii look outwards, however the faces are oriented. */
+    if (source->sphere.radius > 0)
+      side = copysign(
+          1, vec_dot(area_vector(whole->corner), vec_sub(whole->corner[0], source->sphere.center)));
+    const Polygon polygon = project_and_clip(outline, whole, side);
+    add_polygon(window, whole, &polygon, degree, part);
+  }
+}
+
+bool clip_face(const Window *window, const Shape *source, Index face, double side, int degree,
+               bool spares, Part *part) {
   const Shape *target = window->shape;
-  const Zone zone = source->has_zones ? shape_zone(source, face) : window->zone;
-  part->share = part->count = 0;
+  part->share = part->whole_area = part->count = 0;
   if (source->has_zones && target->has_zones) {
+    const Zone zone = shape_zone(source, face);
+    if (spares && zone_holds(&window->zone, &zone)) return false;
     clip_zones(window, &zone, degree, part);
+  } else if (source->has_zones) {
+    const Zone zone = shape_zone(source, face);
+    const Range depth = depth_of_zone(window, &zone);
+    if (spares && depth.low >= 0) return false;
+    if (depth.high > 0)
+      clip_by_zone(target, window->corner, window->num_triangles + 2, &zone, degree, part);
+  } else if (target->has_zones) {
+    const Outline outline = outline_of_face(source, face);
+    const Range depth = depth_in_zone(&window->zone, &outline);
+    if (spares && depth.low >= 0) return false;
+    if (depth.high > 0)
+      clip_by_zone(target, outline.direction, outline.count, &window->zone, degree, part);
   } else {
-    const Outline outline =
-        source->has_zones ? outline_of_zone(source, &zone) : outline_of_face(source, face);
-    for (const Triangle *whole = window->triangle; whole < window->triangle + window->num_triangles;
-         whole++) {
-      /* Radii look outwards, however the faces are oriented. */
-      if (source->sphere.radius > 0)
-        side = copysign(1, vec_dot(area_vector(whole->corner),
-                                   vec_sub(whole->corner[0], source->sphere.center)));
-      const Polygon polygon = project_and_clip(&outline, whole, side);
-      if (!source->has_zones && !target->has_zones)
-        add_polygon(window, whole, &polygon, degree, part);
-      else if (polygon.count > 2)
-        add_band(window, whole, &polygon, zone.band, degree, part);
-    }
+    const Outline outline = outline_of_face(source, face);
+    if (spares && depth_in_polygon(window, outline.direction, outline.count, 0).low >= 0)
+      return false;
+    clip_polygons(window, source, &outline, side, degree, part);
   }
   if (target->sphere.radius > 0) part->share = sum_weights(part->point, part->count) / window->area;
   if (!(part->share > SLIVER)) part->share = 0;
+  return true;
 }

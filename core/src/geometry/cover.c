@@ -3,6 +3,16 @@
 /* A face is on the nearest sheet unless another is nearer than this share of its own gap. */
 static const double NEAREST_SHEET = 0.5;
 
+static void find_part(Cover *cover, Index face, double side) {
+  const Sites *cells = cover->spared;
+  Part *part = &cover->part;
+  const bool spares = cells && list_length(&cells->site_faces, cells->face_site[face]) == 1;
+  if (clip_face(cover->window, cover->source, face, side, cover->degree, spares, part) || !spares)
+    return;
+  part->whole_area = cells->area[cells->face_site[face]];
+  part->share = part->whole_area / cover->window->area;
+}
+
 /* Spreads from a source face over those that touch the window. Walking, unlike a search by boxes,
  * cannot reach the far side of a thin wall. */
 static WlsenorStatus flood(Cover *cover, Index first, double side) {
@@ -12,7 +22,7 @@ static WlsenorStatus flood(Cover *cover, Index first, double side) {
   cover->queue[0] = first;
   for (Index i = 0, count = 1; i < count; i++) {
     const Index face = cover->queue[i];
-    clip_face(cover->window, cover->source, face, side, cover->degree, &cover->part);
+    find_part(cover, face, side);
     if (cover->part.share > 0) {
       TRY(cover->sink(cover->context, face, &cover->part));
       cover->share += cover->part.share;
@@ -50,7 +60,7 @@ static double side_of(const Cover *cover, const Start *start, Index face) {
 static bool is_island(Cover *cover, const Start *start, Index face) {
   const Surface *source = cover->source->surface;
   Part *part = &cover->part;
-  clip_face(cover->window, cover->source, face, side_of(cover, start, face), 0, part);
+  clip_face(cover->window, cover->source, face, side_of(cover, start, face), 0, false, part);
   if (part->share == 0) return false;
   const Vec3 first = part->point[0].position;
   Vec3 moment = {0, 0, 0};

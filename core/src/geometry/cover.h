@@ -3,6 +3,7 @@
 #define WLSENOR_GEOMETRY_COVER_H
 
 #include "geometry/clip.h"
+#include "geometry/sites.h"
 #include "locate/locate.h"
 
 /* Takes the part that one source face covers. */
@@ -12,6 +13,8 @@ typedef WlsenorStatus (*PartSink)(void *context, Index source_face, const Part *
 typedef struct {
   const Locator *locator;
   const Shape *source;
+  /* The source's cells, if one that the window holds needs no rule; else NULL. */
+  const Sites *spared;
   int degree;
   PartSink sink;
   void *context;

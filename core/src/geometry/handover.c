@@ -16,10 +16,6 @@ typedef struct {
   Index count;
 } Job;
 
-static Index owner_of(const OverlapInput *input, Index face) {
-  return input->face_owner ? input->face_owner[face] : face;
-}
-
 /* Parts cannot be counted in a distributed mesh, where the areas alone must do. */
 static bool are_one_surface(Call *call, const OverlapInput *input, const Overlap *overlap) {
   const Surface *source = input->source->surface, *target = input->target->surface;
@@ -53,7 +49,7 @@ static WlsenorStatus locate_centers(Call *call, Job *job) {
   Target *spots;
   ALLOCATE(&call->scratch, spots, source->nodes.num_elements);
   for (Index f = 0; f < source->nodes.num_elements; f++) {
-    Handover *handover = &job->handover[owner_of(job->input, f)];
+    Handover *handover = &job->handover[overlap_owner(job->input, f)];
     if (*handover == HANDS_EXACTLY) continue;
     const Vec3 center = graph_element_center(&source->nodes, f);
     if (!job->rule.hands_all && box_distance2(target->bounds, center) > square(farthest))
@@ -76,14 +72,14 @@ static WlsenorStatus judge_reach(Call *call, Job *job) {
   ALLOCATE(&call->scratch, spots, 4 * (size_t)job->count);
   for (const SamplePoint *center = job->centers; center < job->centers + job->count; center++) {
     const Facet facet = surface_facet(source, center->id);
-    if (!center->is_mapped) job->handover[owner_of(job->input, center->id)] = HANDS_PART;
+    if (!center->is_mapped) job->handover[overlap_owner(job->input, center->id)] = HANDS_PART;
     for (int k = 0; k < facet.count && center->is_mapped; k++)
       spots[count++] = describe_spot(source, center->id, facet.corner[k]);
   }
   ALLOCATE(&call->scratch, corners, count);
   TRY(locate_targets(call, &job->reverse, spots, count, corners));
   for (Index i = 0, k = 0; i < job->count; i++) {
-    const Index face = job->centers[i].id, owner = owner_of(job->input, face);
+    const Index face = job->centers[i].id, owner = overlap_owner(job->input, face);
     double gap = job->centers[i].distance;
     for (; k < count && corners[k].id == face; k++) {
       if (!corners[k].is_mapped) job->handover[owner] = HANDS_PART;
@@ -111,7 +107,7 @@ static WlsenorStatus add_pieces(Call *call, Job *job, Overlap *overlap) {
   Index *num_faces;
   ALLOCATE_ZEROED(&call->scratch, num_faces, input->num_owners);
   for (const SamplePoint *center = job->centers; center < job->centers + job->count; center++) {
-    const Index owner = owner_of(input, center->id), face = center->place.face;
+    const Index owner = overlap_owner(input, center->id), face = center->place.face;
     if (job->handover[owner] != HANDS_ALL || job->covered[owner] > 0 || face == NONE) continue;
     Piece *piece = &pieces[overlap->num_pieces++];
     *piece = (Piece){.owner = owner,

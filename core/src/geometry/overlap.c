@@ -17,6 +17,7 @@ typedef struct {
   Index *place_of; /* per owner: where in `owners` it may be */
   Index *owners, num_owners, capacity;
   bool *is_extrapolated; /* per entry of owners */
+  bool *is_whole;        /* likewise: only its area is summed */
   double *sums;          /* likewise: the moments, and then the products */
   Index completer;       /* the source face that takes the rest of the window */
 } Work;
@@ -25,6 +26,7 @@ struct Job {
   const OverlapInput *input;
   Pool *scratch;
   size_t terms, stride;
+  bool spares_cells;          /* that lie within one unit */
   const SamplePoint *centers; /* per target face */
   SamplePoint *points;        /* per target point */
   Work *work;
@@ -37,7 +39,7 @@ struct Job {
 /* The entry for a source face's owner; NONE if memory runs out. */
 static Index enter_owner(Work *work, Index source_face) {
   const Job *job = work->job;
-  const Index owner = job->input->face_owner ? job->input->face_owner[source_face] : source_face;
+  const Index owner = overlap_owner(job->input, source_face);
   Index place = work->place_of[owner];
   if (place < work->num_owners && work->owners[place] == owner) return place;
   const size_t bytes = job->stride * sizeof *work->sums;
@@ -50,7 +52,7 @@ static Index enter_owner(Work *work, Index source_face) {
   }
   place = work->place_of[owner] = work->num_owners++;
   work->owners[place] = owner;
-  work->is_extrapolated[place] = false;
+  work->is_extrapolated[place] = work->is_whole[place] = false;
   memset(work->sums + (size_t)place * job->stride, 0, bytes);
   return place;
 }
@@ -77,15 +79,34 @@ static WlsenorStatus add_rule(Work *work, Index source_face, const QuadraturePoi
   const Index place = enter_owner(work, source_face);
   if (place == NONE) return WLSENOR_OUT_OF_MEMORY;
   const Index owner = work->owners[place];
+  const Frame frame = overlap_frame(input, owner);
   double *sums = work->sums + (size_t)place * job->stride, moments[MAX_TERMS] = {0};
-  add_moments(rule, count, input->degree, input->origin[owner], input->normal[owner], moments);
+  if (work->is_whole[place]) {
+    QuadraturePoint own[2 * MAX_RULE_POINTS];
+    sums[0] = work->is_whole[place] = false;
+    add_moments(own, shape_make_face_rule(input->source, source_face, input->degree, own),
+                input->degree, input->origin[owner], frame, sums);
+  }
+  add_moments(rule, count, input->degree, input->origin[owner], frame, moments);
   for (size_t k = 0; k < job->terms; k++) sums[k] += sign * moments[k];
   if (input->has_products) add_products(work, source_face, rule, count, sign, sums + job->terms);
   return WLSENOR_OK;
 }
 
-static WlsenorStatus add_part(void *work, Index source_face, const Part *part) {
-  return add_rule(work, source_face, part->point, part->count, 1);
+static WlsenorStatus add_part(void *context, Index source_face, const Part *part) {
+  Work *work = context;
+  if (part->whole_area == 0) return add_rule(work, source_face, part->point, part->count, 1);
+  const Index known = work->num_owners, place = enter_owner(work, source_face);
+  if (place == NONE) return WLSENOR_OUT_OF_MEMORY;
+  if (place < known) {
+    const OverlapInput *input = work->job->input;
+    QuadraturePoint rule[2 * MAX_RULE_POINTS];
+    return add_rule(work, source_face, rule,
+                    shape_make_face_rule(input->source, source_face, input->degree, rule), 1);
+  }
+  work->is_whole[place] = true;
+  work->sums[(size_t)place * work->job->stride] = part->whole_area;
+  return WLSENOR_OK;
 }
 
 static WlsenorStatus take_part_from_completer(void *context, Index source_face, const Part *part) {
@@ -103,6 +124,7 @@ static WlsenorStatus complete(Work *work, const Window *window, const SamplePoin
                shape_make_face_rule(window->shape, window->face, work->cover.degree, rule), 1));
   work->is_extrapolated[enter_owner(work, work->completer)] = true;
   work->cover.sink = take_part_from_completer;
+  work->cover.spared = NULL;
   return cover_window(&work->cover, window, spots, count, 1 - COVERED);
 }
 
@@ -128,6 +150,7 @@ static WlsenorStatus cover_face(Work *work, Index face, double *bare) {
     spots[count++] = &job->points[graph_corner_tuple(&target->nodes, c)];
   Cover *cover = &work->cover;
   cover->sink = add_part;
+  cover->spared = job->spares_cells ? job->input->cells : NULL;
   TRY(cover_window(cover, &window, spots, count, 1 - COVERED));
   if (cover->share >= 1 - COVERED) return WLSENOR_OK;
 
@@ -159,12 +182,16 @@ static WlsenorStatus cover_unit(const Job *job, Index unit, int thread) {
   if (count == 0) return WLSENOR_OK;
   Piece *piece = job->unit_pieces[unit] =
       arena_allocate(&job->arenas[thread], count * sizeof *piece);
-  double *means = arena_allocate(&job->arenas[thread], count * job->stride * sizeof *means);
-  if (!piece || !means) return WLSENOR_OUT_OF_MEMORY;
-  for (size_t i = 0; i < count; i++, means += job->stride) {
+  if (!piece) return WLSENOR_OUT_OF_MEMORY;
+  for (size_t i = 0; i < count; i++) {
     const double *sums = work->sums + job->stride * i;
     if (!(sums[0] > 0)) continue;
-    for (size_t k = 0; k < job->stride; k++) means[k] = sums[k] / sums[0];
+    double *means = NULL;
+    if (!work->is_whole[i]) {
+      means = arena_allocate(&job->arenas[thread], job->stride * sizeof *means);
+      if (!means) return WLSENOR_OUT_OF_MEMORY;
+      for (size_t k = 0; k < job->stride; k++) means[k] = sums[k] / sums[0];
+    }
     *area += sums[0];
     piece[job->unit_count[unit]++] =
         (Piece){.owner = work->owners[i],
@@ -237,6 +264,7 @@ static WlsenorStatus prepare_work(Call *call, const Locator *locator, Job *job) 
     ALLOCATE_ZEROED(&call->scratch, work->place_of, input->num_owners);
     ALLOCATE(&call->scratch, work->owners, input->num_owners);
     ALLOCATE(&call->scratch, work->is_extrapolated, input->num_owners);
+    ALLOCATE(&call->scratch, work->is_whole, input->num_owners);
   }
   return call_make_arenas(call, &call->scratch, &job->arenas);
 }
@@ -250,6 +278,8 @@ WlsenorStatus overlap_find(Call *call, const Locator *locator, const OverlapInpu
   Job job = {.input = input,
              .scratch = scratch,
              .terms = (size_t)count_terms(input->degree),
+             .spares_cells =
+                 input->source->sphere.radius > 0 && shapes_agree(input->source, input->target),
              .overlap = overlap};
   job.stride = job.terms + (input->has_products ? NUM_PRODUCTS : 0);
   *overlap = (Overlap){.num_units = count};

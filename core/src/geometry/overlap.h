@@ -15,7 +15,7 @@ typedef enum {
 typedef struct {
   Index owner, unit; /* the source's cell or face, and the target's */
   double area;       /* on the target */
-  double *moments;   /* the means of the monomials about the owner */
+  double *moments;   /* the means of the monomials about the owner; NULL for all of a cell */
   /* Where asked for: the means of the products of a source corner's linear weight and a target
    * corner's, in that order. */
   double (*products)[4];
@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
   const Shape *source, *target;
   const Sites *units; /* the target's cells, or NULL for its faces */
-  /* The owners: one for each source face, or NULL for the faces themselves, and their frames. */
-  const Index *face_owner;
+  /* The owners: the source's cells, or NULL for its faces; and their frames. */
+  const Sites *cells;
   Index num_owners;
   const Vec3 *origin, *normal;
   int degree;
@@ -39,6 +39,14 @@ typedef struct {
    */
   double completes_below;
 } OverlapInput;
+
+static inline Index overlap_owner(const OverlapInput *input, Index face) {
+  return input->cells ? input->cells->face_site[face] : face;
+}
+
+static inline Frame overlap_frame(const OverlapInput *input, Index owner) {
+  return input->cells ? sites_frame(input->cells, owner) : frame_of(input->normal[owner]);
+}
 
 /* In scratch memory. */
 typedef struct {

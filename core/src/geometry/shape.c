@@ -114,7 +114,8 @@ WlsenorStatus fit_normals(Call *call, const Surface *surface, const FitOrigin *o
 }
 
 WlsenorStatus shape_build(Call *call, const Surface *surface, Sphere sphere, Shape *shape) {
-  *shape = (Shape){surface, sphere, NULL, faces_are_zones(call, surface, sphere), false};
+  *shape = (Shape){.surface = surface, .sphere = sphere};
+  TRY(find_zones(call, surface, sphere, &shape->zones, &shape->has_zones));
   const Index num_faces = surface->nodes.num_elements;
   bool bends = false;
   for (Index f = 0; f < num_faces && !bends && sphere.radius == 0; f++)
@@ -208,8 +209,29 @@ static double spherical_area(Sphere sphere, const Vec3 *corner) {
   const double triple =
       vec_dot(a, vec_cross(vec_sub(corner[1], corner[0]), vec_sub(corner[2], corner[0])));
   return 2 * square(sphere.radius) *
-         atan2(fabs(triple),
-               la * lb * lc + vec_dot(a, b) * lc + vec_dot(b, c) * la + vec_dot(c, a) * lb);
+         angle_of(fabs(triple),
+                  la * lb * lc + vec_dot(a, b) * lc + vec_dot(b, c) * la + vec_dot(c, a) * lb);
+}
+
+static inline void make_spherical_rule(Sphere sphere, const Vec3 *p, const double (*table)[3],
+                                       int count, QuadraturePoint *restrict rule) {
+  const Vec3 first = vec_sub(p[0], sphere.center), ps = vec_sub(p[1], p[0]),
+             pt = vec_sub(p[2], p[0]);
+  Vec3 radial[MAX_RULE_POINTS];
+  double stretch[MAX_RULE_POINTS], total = 0;
+  for (int q = 0; q < count; q++) {
+    radial[q] = vec_step(vec_step(first, table[q][0], ps), table[q][1], pt);
+    stretch[q] = vec_norm2(radial[q]);
+  }
+#pragma omp simd
+  for (int q = 0; q < count; q++) stretch[q] = sphere.radius / sqrt(stretch[q]);
+  for (int q = 0; q < count; q++) {
+    rule[q] = (QuadraturePoint){vec_step(sphere.center, stretch[q], radial[q]),
+                                table[q][2] * stretch[q] * stretch[q] * stretch[q]};
+    total += rule[q].weight;
+  }
+  const double scale = spherical_area(sphere, p) / total;
+  for (int q = 0; q < count; q++) rule[q].weight *= scale;
 }
 
 void shape_make_rule(const Shape *shape, Index face, const Triangle *triangle, int degree,
@@ -217,32 +239,28 @@ void shape_make_rule(const Shape *shape, Index face, const Triangle *triangle, i
   const int count = count_rule_points(degree);
   const double(*table)[3] = count == 6 ? RULE_OF_DEGREE_4 : RULE_OF_DEGREE_6;
   const Vec3 *p = triangle->corner, *n = triangle->direction;
+  if (shape->sphere.radius > 0) {
+    if (count == 6)
+      make_spherical_rule(shape->sphere, p, RULE_OF_DEGREE_4, 6, rule);
+    else
+      make_spherical_rule(shape->sphere, p, RULE_OF_DEGREE_6, MAX_RULE_POINTS, rule);
+    return;
+  }
   const Vec3 ps = vec_sub(p[1], p[0]), pt = vec_sub(p[2], p[0]);
   const Vec3 ns = vec_sub(n[1], n[0]), nt = vec_sub(n[2], n[0]);
   const double flat_area = vec_norm(vec_cross(ps, pt)) / 2;
-  const Sphere sphere = shape->sphere;
   const Patch *patch = curved_patch(shape, face);
-  double total = 0;
   for (int q = 0; q < count; q++) {
     Vec3 x = vec_step(vec_step(p[0], table[q][0], ps), table[q][1], pt);
     const Vec3 direction = vec_step(vec_step(n[0], table[q][0], ns), table[q][1], nt);
     double density = flat_area, t, secant;
-    if (sphere.radius > 0) {
-      const Vec3 radial = vec_sub(x, sphere.center);
-      const double stretch = sphere.radius / vec_norm(radial);
-      x = vec_step(sphere.center, stretch, radial);
-      density = stretch * stretch * stretch;
-    } else if (patch && find_lift(patch, x, direction, &t, &secant)) {
+    if (patch && find_lift(patch, x, direction, &t, &secant)) {
       x = vec_step(x, t, direction);
       const Vec3 area = vec_cross(vec_step(ps, t, ns), vec_step(pt, t, nt));
       density = fabs(vec_dot(area, direction)) * secant / 2;
     }
     rule[q] = (QuadraturePoint){x, table[q][2] * density};
-    total += rule[q].weight;
   }
-  if (sphere.radius == 0) return;
-  const double scale = spherical_area(sphere, p) / total;
-  for (int q = 0; q < count; q++) rule[q].weight *= scale;
 }
 
 int shape_make_face_rule(const Shape *shape, Index face, int degree,
@@ -258,17 +276,6 @@ int shape_make_face_rule(const Shape *shape, Index face, int degree,
   for (int t = count - 1; t >= 0; t--, rule += size)
     shape_make_rule(shape, face, &triangles[t], degree, rule);
   return count * size;
-}
-
-void add_moments(const QuadraturePoint *rule, int count, int degree, Vec3 origin, Vec3 normal,
-                 double *moments) {
-  const Frame frame = frame_of(normal);
-  for (int q = 0; q < count; q++) {
-    const Vec3 d = vec_sub(rule[q].position, origin);
-    double monomial[MAX_TERMS] = {0};
-    evaluate_monomials(vec_dot(d, frame.u), vec_dot(d, frame.v), degree, monomial);
-    for (int k = 0; k < count_terms(degree); k++) moments[k] += rule[q].weight * monomial[k];
-  }
 }
 
 double measure_flat_corners(const Surface *surface, Index face, double area[4]) {

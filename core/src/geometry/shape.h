@@ -10,7 +10,7 @@
 #include "geometry/zones.h"
 #include "locate/place.h"
 
-enum { SHAPE_DEGREE = 4, SHAPE_TERMS = 15, MAX_RULE_POINTS = 12 };
+enum { SHAPE_DEGREE = 4, SHAPE_TERMS = 15 };
 
 /* The height over a face, in frame_of(normal) about its centre. */
 typedef struct {
@@ -22,7 +22,8 @@ typedef struct {
 typedef struct {
   const Surface *surface;
   Sphere sphere;
-  Patch *patches; /* per face; NULL on a sphere, and where every face is part of a plane */
+  Patch *patches;  /* per face; NULL on a sphere, and where every face is part of a plane */
+  KeptZone *zones; /* per face */
   bool has_zones, is_plane;
 } Shape;
 
@@ -37,7 +38,7 @@ static inline bool shapes_agree(const Shape *a, const Shape *b) {
 }
 
 static inline Zone shape_zone(const Shape *shape, Index face) {
-  return zone_of_face(shape->surface, shape->sphere, face);
+  return zone_from_kept(&shape->zones[face]);
 }
 
 /* Moves a rule from the unit sphere to the shape's. */
@@ -69,11 +70,6 @@ void shape_make_rule(const Shape *shape, Index face, const Triangle *triangle, i
 /* The same for a whole face. Returns the number of points: count_rule_points for each triangle. */
 int shape_make_face_rule(const Shape *shape, Index face, int degree,
                          QuadraturePoint rule[2 * MAX_RULE_POINTS]);
-
-/* Adds the integrals of the monomials of frame_of(normal) about the origin. The first is the area.
- */
-void add_moments(const QuadraturePoint *rule, int count, int degree, Vec3 origin, Vec3 normal,
-                 double *moments);
 
 /* The integral of each corner's linear or bilinear weight over the flat face. Returns their sum. */
 double measure_corners(const Surface *surface, Index face, double area[4]);

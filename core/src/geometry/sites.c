@@ -25,8 +25,8 @@ FitOrigin sites_origin(const Sites *sites, const Place *place, Vec3 position) {
                      .interpolant = interpolant_at(site)};
 }
 
-/* The cells that have faces become sites, in the faces' order. */
-static WlsenorStatus number_cells(Call *call, Pool *pool, Sites *sites) {
+/* The cells that have faces become sites, in the faces' order or a lattice's. */
+static WlsenorStatus number_cells(Call *call, Pool *pool, const Shape *shape, Sites *sites) {
   const Surface *surface = sites->surface;
   const Index num_faces = surface->nodes.num_elements;
   Graph *graph = &sites->graph;
@@ -43,6 +43,10 @@ static WlsenorStatus number_cells(Call *call, Pool *pool, Sites *sites) {
     sites->face_site[f] = number[cell] - 1;
   }
   pool_free(&call->scratch, number);
+  if (sites->location == WLSENOR_CELL_AVERAGES && graph->num_sites == num_faces)
+    TRY(lattice_find(call, pool, shape, sites->face_site, &sites->lattice));
+  for (Index f = 0; f < num_faces && sites_form_lattice(sites); f++)
+    graph->site_tuple[sites->face_site[f]] = surface->face_cell[f];
   graph->num_tuples = surface->num_cells;
   graph->twins = surface->twin_cells;
   graph->has_height_term = surface->nodes.has_height_term;
@@ -177,6 +181,62 @@ static WlsenorStatus reserve_rules(Call *call, Pool *pool, int degree, Sites *si
   return WLSENOR_OK;
 }
 
+/* A cell of a lattice's row at longitude 0, about the sphere's centre. */
+typedef struct {
+  Vec3 position, normal;
+} RowCell;
+
+/* Returns the size of the rule. */
+static int measure_row(const Shape *shape, const Zone *zone, int degree, QuadraturePoint *rule,
+                       RowCell *cell) {
+  const bool is_triangle = zone->band.low == -1 || zone->band.high == 1;
+  const int count = (is_triangle ? 1 : 2) * count_rule_points(degree);
+  const double area = zone_area(zone), radius = shape->sphere.radius;
+  zone_make_rule(zone, count, rule);
+  Vec3 mean = {0, 0, 0};
+  for (QuadraturePoint *q = rule; q < rule + count; q++) {
+    *q = (QuadraturePoint){vec_scale(q->position, radius), q->weight / area};
+    mean = vec_step(mean, q->weight, q->position);
+  }
+  Facet facet = {.count = 4};
+  zone_list_corners(zone, facet.corner);
+  *cell = (RowCell){vec_scale(vec_unit(mean), radius), vec_unit(facet_area_vector(&facet))};
+  return count;
+}
+
+static WlsenorStatus measure_lattice(Call *call, Pool *pool, const Shape *shape, int degree,
+                                     Sites *sites) {
+  const Lattice *lattice = &sites->lattice;
+  const Surface *surface = sites->surface;
+  CellRules rules = {NULL, NULL, lattice->spot, lattice->turn, shape->sphere.center};
+  RowCell *cells;
+  ALLOCATE(&call->scratch, cells, lattice->num_rows);
+  ALLOCATE_ZEROED(pool, rules.start, lattice->num_rows + 1);
+  ALLOCATE(pool, rules.point, lattice->num_rows * 2 * count_rule_points(degree));
+  for (Index row = 0; row < lattice->num_rows; row++) {
+    const Zone zone = lattice_zone(lattice, row);
+    rules.start[row + 1] =
+        rules.start[row] +
+        measure_row(shape, &zone, degree, rules.point + rules.start[row], cells + row);
+  }
+  if (degree > 0) sites->rules = rules;
+  PARALLEL_FOR(call, surface->nodes.num_elements)
+  for (Index f = 0; f < surface->nodes.num_elements; f++) {
+    const Index site = sites->face_site[f];
+    const RowCell cell = cells[lattice->spot[site].row];
+    const Turn turn = lattice->turn[lattice->spot[site].column];
+    const Zone zone = shape_zone(shape, f);
+    const Facet facet = surface_facet(surface, f);
+    const Vec3 normal = vec_turn(cell.normal, turn);
+    sites->area[site] = square(shape->sphere.radius) * zone_area(&zone);
+    sites->weight[site] = surface_owns_face(surface, f) ? sites->area[site] : 0;
+    sites->graph.position[site] = vec_add(rules.center, vec_turn(cell.position, turn));
+    sites->graph.normal[site] =
+        vec_scale(normal, copysign(1, vec_dot(normal, surface_area_vector(surface, f, &facet))));
+  }
+  return WLSENOR_OK;
+}
+
 WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const Shape *shape,
                           WlsenorLocation location, int degree, Sites *sites) {
   *sites = (Sites){.surface = surface, .location = location};
@@ -185,13 +245,15 @@ WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const 
     sites->weight = surface->node_area;
     return WLSENOR_OK;
   }
-  TRY(number_cells(call, pool, sites));
+  TRY(number_cells(call, pool, shape, sites));
   TRY(link_cells(call, pool, sites));
   const Index count = sites->graph.num_sites;
   ALLOCATE(pool, sites->area, count);
-  ALLOCATE(pool, sites->weight, count);
+  sites->weight = sites->area;
+  if (surface->cell_is_ghost) ALLOCATE(pool, sites->weight, count);
   ALLOCATE(pool, sites->graph.position, count);
   ALLOCATE(pool, sites->graph.normal, count);
+  if (sites_form_lattice(sites)) return measure_lattice(call, pool, shape, degree, sites);
   if (location == WLSENOR_CELL_AVERAGES && degree > 0)
     TRY(reserve_rules(call, pool, degree, sites));
   Measuring job = {sites, shape, degree};

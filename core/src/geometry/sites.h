@@ -2,7 +2,7 @@
 #ifndef WLSENOR_GEOMETRY_SITES_H
 #define WLSENOR_GEOMETRY_SITES_H
 
-#include "geometry/shape.h"
+#include "geometry/lattice.h"
 
 typedef struct {
   const Surface *surface;
@@ -18,10 +18,20 @@ typedef struct {
   Index *face_site;
   Lists site_faces;
   CellRules rules; /* for averages, where a degree was given */
+  Lattice lattice; /* for averages; it may have no rows */
 } Sites;
 
 static inline bool sites_are_cells(const Sites *sites) {
   return sites->location != WLSENOR_POINT_VALUES;
+}
+
+static inline bool sites_form_lattice(const Sites *sites) {
+  return sites->lattice.num_rows > 0;
+}
+
+/* The frame of the moments of a site's pieces. It is alike for the cells of a lattice's row. */
+static inline Frame sites_frame(const Sites *sites, Index site) {
+  return (sites_form_lattice(sites) ? frame_east_north : frame_of)(sites->graph.normal[site]);
 }
 
 /* For cells, `shape` is its shape, and `degree` is that of the rules, or 0

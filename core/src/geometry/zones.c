@@ -25,16 +25,22 @@ static double radius_of_parallel(double z) {
 /* The face's corners, from one parallel to the other. A pole counts twice. They are not made unit
  * vectors, so that a row of rounded nodes keeps its one z. */
 static void order_corners(const Surface *surface, Sphere sphere, Index face, Vec3 p[4]) {
-  const Facet facet = surface_facet(surface, face);
+  const Lists *nodes = &surface->nodes.element_sites;
+  const Vec3 *position = surface->nodes.position;
+  const Index *node = nodes->item + nodes->start[face], count = list_length(nodes, face);
   const double radius = surface->sphere.radius > 0 ? surface->sphere.radius : sphere.radius;
+  const double scale = 1 / radius;
   int first = 0;
-  for (int k = 1; k < facet.count; k++)
-    if (fabs(facet.corner[k].z - facet.corner[(k + 1) % facet.count].z) <
-        fabs(facet.corner[first].z - facet.corner[(first + 1) % facet.count].z))
-      first = k;
+  double least = INFINITY;
+  for (int k = 0; k < count; k++) {
+    const double rise = fabs(position[node[k]].z - position[node[k + 1 < count ? k + 1 : 0]].z);
+    first = rise < least ? k : first;
+    least = lesser(rise, least);
+  }
   for (int k = 0; k < 4; k++) {
-    const Vec3 corner = facet.corner[(first + index_min(k, facet.count - 1)) % facet.count];
-    p[k] = vec_scale(vec_sub(corner, sphere.center), 1 / radius);
+    const int corner = first + index_min(k, count - 1);
+    p[k] = vec_scale(
+        vec_sub(position[node[corner < count ? corner : corner - count]], sphere.center), scale);
     if (is_pole(p[k])) p[k] = (Vec3){0, 0, copysign(1, p[k].z)};
   }
 }
@@ -47,14 +53,11 @@ static Zone zone_of_corners(const Vec3 p[4]) {
   return (Zone){is_eastward ? a : b, is_eastward ? b : a, range_intersection(band, (Range){-1, 1})};
 }
 
-Zone zone_of_face(const Surface *surface, Sphere sphere, Index face) {
+static bool is_zone(const Surface *surface, Sphere sphere, Index face, KeptZone *kept) {
   Vec3 p[4];
   order_corners(surface, sphere, face, p);
-  return zone_of_corners(p);
-}
-
-static bool is_zone(const Vec3 p[4]) {
   const Zone zone = zone_of_corners(p);
+  *kept = (KeptZone){{zone.west.x, zone.west.y}, {zone.east.x, zone.east.y}, zone.band};
   const double height = range_width(zone.band), width = cross_z(zone.west, zone.east);
   if (!(width > 0 && vec_dot(zone.west, zone.east) > 0 && height > 0)) return false;
   if (vec_equal(p[2], p[3]) && !is_pole(p[2])) return false;
@@ -70,14 +73,27 @@ static bool is_zone(const Vec3 p[4]) {
   return fabs(fabs(vec_unit(p[0]).z - vec_unit(p[3]).z) / height - 1) < TRUE_HEIGHT;
 }
 
-bool faces_are_zones(Call *call, const Surface *surface, Sphere sphere) {
-  bool holds = sphere.radius > 0;
-  for (Index face = 0; face < surface->nodes.num_elements && holds; face++) {
-    Vec3 p[4];
-    order_corners(surface, sphere, face, p);
-    holds = is_zone(p);
+WlsenorStatus find_zones(Call *call, const Surface *surface, Sphere sphere, KeptZone **zones,
+                         bool *are_zones) {
+  const Index count = surface->nodes.num_elements;
+  KeptZone first, *all = NULL;
+  bool holds = sphere.radius > 0 && (count == 0 || is_zone(surface, sphere, 0, &first));
+  if (holds) {
+    ALLOCATE(&call->scratch, all, count);
+    PARALLEL_REDUCE(call, count, reduction(&& : holds))
+    for (Index face = 0; face < count; face++)
+      holds = holds && is_zone(surface, sphere, face, &all[face]);
   }
-  return !call_any(call, !holds);
+  *are_zones = !call_any(call, !holds);
+  *zones = *are_zones ? all : NULL;
+  if (!*are_zones) pool_free(&call->scratch, all);
+  return WLSENOR_OK;
+}
+
+/* Edges that two grids share differ by rounding. The area that this moves must stay negligible
+ * though, even beside a pole. */
+static double slack(double extent) {
+  return lesser(4 * DBL_EPSILON, 1e-11 * extent);
 }
 
 /* A zone spans less than a right angle, so two meet at most once. */
@@ -85,31 +101,33 @@ bool zones_intersect(const Zone *a, const Zone *b, Zone *both) {
   *both = (Zone){cross_z(a->west, b->west) > 0 ? b->west : a->west,
                  cross_z(a->east, b->east) > 0 ? a->east : b->east,
                  range_intersection(a->band, b->band)};
-  return cross_z(a->west, b->east) > 0 && cross_z(b->west, a->east) > 0 &&
-         range_width(both->band) > 0;
+  const double least = slack(lesser(cross_z(a->west, a->east), cross_z(b->west, b->east)));
+  return cross_z(a->west, b->east) > least && cross_z(b->west, a->east) > least &&
+         range_width(both->band) > slack(lesser(range_width(a->band), range_width(b->band)));
 }
 
-static double zone_span(const Zone *zone) {
-  return atan2(cross_z(zone->west, vec_sub(zone->east, zone->west)),
-               vec_dot(zone->west, zone->east));
+bool zone_holds(const Zone *outer, const Zone *inner) {
+  const double across = slack(cross_z(inner->west, inner->east));
+  const Range band = range_widen(outer->band, slack(range_width(inner->band)));
+  return cross_z(outer->west, inner->west) >= -across &&
+         cross_z(inner->east, outer->east) >= -across && inner->band.low >= band.low &&
+         inner->band.high <= band.high && vec_dot(outer->west, inner->west) > 0;
+}
+
+double zone_span(const Zone *zone) {
+  return angle_of(cross_z(zone->west, vec_sub(zone->east, zone->west)),
+                  vec_dot(zone->west, zone->east));
 }
 
 double zone_area(const Zone *zone) {
   return zone_span(zone) * range_width(zone->band);
 }
 
-/* A parallel of radius r leaves a chord of length L by less than L^2 / 2r. */
-int zone_enclose(const Zone *zone, Vec3 corner[4]) {
-  const double chord2 = vec_distance2(zone->west, zone->east);
-  int count = 0;
-  for (int side = -1; side <= 1; side += 2) {
-    const double z = side < 0 ? zone->band.low : zone->band.high, r = radius_of_parallel(z);
-    const double turn = side * r * lesser(chord2 / 2, side * z > 0 ? 0.5 : INFINITY);
-    const Vec3 up = {0, 0, z + turn * r};
-    corner[count++] = vec_step(up, r - turn * z, side < 0 ? zone->west : zone->east);
-    if (r > 0) corner[count++] = vec_step(up, r - turn * z, side < 0 ? zone->east : zone->west);
-  }
-  return count;
+void zone_list_corners(const Zone *zone, Vec3 corner[4]) {
+  const Vec3 south = {0, 0, zone->band.low}, north = {0, 0, zone->band.high};
+  const double lower = radius_of_parallel(south.z), upper = radius_of_parallel(north.z);
+  corner[0] = vec_step(south, lower, zone->west), corner[1] = vec_step(south, lower, zone->east);
+  corner[2] = vec_step(north, upper, zone->east), corner[3] = vec_step(north, upper, zone->west);
 }
 
 /* The positive nodes of Gauss and Legendre's rules on (-1, 1), and their weights. */

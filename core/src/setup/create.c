@@ -110,9 +110,8 @@ static WlsenorStatus find_used_sites(Call *call, Remap *remap) {
   ALLOCATE_ZEROED(&remap->pool, remap->is_site_used, remap->sites.graph.num_sites);
   PARALLEL_FOR(call, remap->num_samples)
   for (Index i = 0; i < remap->num_samples; i++) {
-    if (!remap->samples[i].is_mapped) continue;
     Interpolant interpolant;
-    sites_interpolant(&remap->sites, &remap->samples[i].place, &interpolant);
+    if (!remap_interpolant(remap, i, &interpolant)) continue;
     for (int k = 0; k < interpolant.count; k++) {
 #pragma omp atomic write
       remap->is_site_used[interpolant.slot[k]] = true;
@@ -233,6 +232,7 @@ static WlsenorStatus create(Call *call, const Surface *source, const Surface *ta
   remap->options = options;
   remap->target = target;
   ALLOCATE_ZEROED(&remap->pool, remap->reserve, 1);
+  ALLOCATE_ZEROED(&remap->pool, remap->refits, 1);
   pool_take_reserve(&call->scratch, source->reserve);
   pool_take_reserve(&call->scratch, target->reserve);
   TRY(build(call, source, remap));
@@ -272,6 +272,7 @@ WlsenorStatus wlsenor_remap_create(const WlsenorSurface *source, const WlsenorSu
 
 void wlsenor_remap_destroy(WlsenorRemap *remap) {
   if (!remap) return;
+  refits_release(refits_take(remap->refits));
   reserve_release(remap->reserve);
   pool_release(&remap->pool, NULL);
   free(remap);

@@ -39,9 +39,10 @@ static Index nearest_tuple(const Remap *remap, Index target) {
     return remap_extrapolates_to(remap, target)
                ? remap_nearest_tuple(remap, &remap->nearest[target])
                : NONE;
-  const Index sample = remap_has_pieces(remap) ? remap_largest_piece(remap, target, NULL, 0)
-                                               : remap->target_sample[target];
-  return remap_nearest_tuple(remap, &remap->samples[sample]);
+  const SamplePoint sample =
+      remap_sample(remap, remap_has_pieces(remap) ? remap_largest_piece(remap, target, NULL, 0)
+                                                  : remap->target_sample[target]);
+  return remap_nearest_tuple(remap, &sample);
 }
 
 WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *nearest, int8_t *degree,
@@ -61,8 +62,8 @@ static void find_source_coverage(const Remap *remap, double *coverage) {
   memset(coverage, 0, (size_t)graph->num_tuples * sizeof *coverage);
   if (remap_keeps_cells(remap)) {
     for (Index i = 0; i < remap->num_samples; i++) {
-      double *own = &coverage[remap->sites.surface->face_cell[remap->samples[i].place.face]];
-      if (remap_maps_target(remap, remap->samples[i].id))
+      double *own = &coverage[graph->site_tuple[remap->pieces.owner[i]]];
+      if (remap_maps_target(remap, remap->pieces.target[i]))
         *own = lesser(*own + remap->pieces.source_share[i], 1);
     }
   } else {

@@ -42,7 +42,7 @@ static WlsenorStatus measure_moments(Call *call, Pool *pool, const Shape *shape,
     double *moments = all + (ptrdiff_t)f * terms;
     add_moments(rule, shape_make_face_rule(shape, f, degree, rule), degree,
                 origins ? origins->origin[f] : graph_element_center(&surface->nodes, f),
-                origins ? origins->normal[f] : surface_face_normal(surface, f), moments);
+                frame_of(origins ? origins->normal[f] : surface_face_normal(surface, f)), moments);
     for (Index k = terms - 1; k >= 0; k--) moments[k] /= moments[0];
   }
   *result = all;

@@ -61,13 +61,15 @@ static void add_mean(Merger *merger, const Interpolant *linear, const FitRow *ro
 /* Takes from the means of the monomials those of their interpolants. */
 static void subtract_interpolant(const Sites *sites, const FitOrigin *origin,
                                  const Interpolant *linear, int degree, double *functional) {
+  const Frame frame = frame_of(origin->normal);
   double own[MAX_TERMS] = {0};
   for (int k = 0; k < linear->count; k++) {
     const Index site = slot_site(&sites->graph, linear->slot[k]);
     const QuadraturePoint point = {sites->graph.position[site], linear->weight[k]};
-    const Index *start = sites->rules.start ? sites->rules.start + site : NULL;
-    add_moments(start ? sites->rules.point + start[0] : &point, start ? start[1] - start[0] : 1,
-                degree, origin->position, origin->normal, own);
+    if (sites->rules.start)
+      add_site_moments(&sites->rules, site, degree, origin->position, frame, own);
+    else
+      add_moments(&point, 1, degree, origin->position, frame, own);
   }
   for (int k = 0; k < count_terms(degree); k++) functional[k] = k > 0 ? functional[k] - own[k] : 0;
 }

@@ -22,25 +22,21 @@ static void add_entry(Merger *merger, Index target, Index column, double weight)
 
 static void add_sample(const Remap *remap, Index i, double share, Merger *merger) {
   const Graph *graph = &remap->sites.graph;
-  const SamplePoint *sample = &remap->samples[i];
-  const Row row = remap->rows[i];
-  /* As in row_apply, the first weight is what the others leave of 1. */
-  double left = 1;
-  for (int j = row.count - 1; j >= 0; j--) {
-    add_entry(merger, sample->id, graph->site_tuple[row_slots(row)[j]],
-              share * (j > 0 ? row.weight[j] : left));
-    left -= row.weight[j];
-  }
-  if (row.count > 0 || !sample->is_mapped) return;
+  const SamplePoint sample = remap_sample(remap, i);
+  FitRow row;
+  remap_spell_row(remap, i, &row);
+  for (int j = 0; j < row.count; j++)
+    add_entry(merger, sample.id, graph->site_tuple[row.slot[j]], share * row.weight[j]);
+  if (row.count > 0 || !sample.is_mapped) return;
   if (sites_are_cells(&remap->sites) || remap->is_identity) {
-    add_entry(merger, sample->id, remap_nearest_tuple(remap, sample), share);
+    add_entry(merger, sample.id, remap_nearest_tuple(remap, &sample), share);
     return;
   }
-  const Index first = graph->element_sites.start[sample->place.face];
+  const Index first = graph->element_sites.start[sample.place.face];
   for (int k = 0; k < 4; k++)
-    if (sample->place.weight[k] != 0)
-      add_entry(merger, sample->id, graph_corner_tuple(graph, first + k),
-                share * sample->place.weight[k]);
+    if (sample.place.weight[k] != 0)
+      add_entry(merger, sample.id, graph_corner_tuple(graph, first + k),
+                share * sample.place.weight[k]);
 }
 
 static void merge_row(const Remap *remap, Index target, Merger *merger) {

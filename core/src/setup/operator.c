@@ -9,21 +9,9 @@ typedef struct {
   Arena *arenas;
 } Job;
 
-typedef struct {
-  Arena *arena;
-  Row *rows[MAX_ORIGINS];
-} Sink;
-
-static WlsenorStatus take_row(void *context, int origin, int functional, const FitRow *row) {
-  const Sink *sink = context;
-  return row_keep(sink->arena, row, &sink->rows[origin][functional]);
-}
-
-/* Whether two samples are pieces of one source cell or face, and so share a fit. */
-static bool shares_fit(const Remap *remap, Index a, Index b) {
-  return remap_has_pieces(remap) && a >= 0 && b < remap->num_samples &&
-         remap->samples[a].place.face == remap->samples[b].place.face &&
-         !remap->samples[a].is_at_site && !remap->samples[b].is_at_site;
+static bool is_stamped(const Remap *remap, Index sample) {
+  const Split *split = remap_has_pieces(remap) ? remap_split_of(remap, sample) : NULL;
+  return split && split->polynomial.stamp;
 }
 
 /* A fit belongs to the chunk that holds its first sample. */
@@ -34,23 +22,22 @@ static WlsenorStatus fit_span(void *context, Span span) {
   const WlsenorMethod method = remap->options.method;
   const bool interpolates = method >= WLSENOR_METHOD_LINEAR && rule.interpolant_is_linear;
   const int exact_degree = remap_is_constant_in_cells(remap) ? 0 : rule.degree;
-  Sink sink = {.arena = &job->arenas[span.thread]};
+  FitOrigin origins[MAX_ORIGINS];
+  RowKeeper sink = {.arena = &job->arenas[span.thread], .origins = origins};
   for (Index i = span.begin; i < span.end;) {
-    FitOrigin origins[MAX_ORIGINS];
     int count = 0;
     for (; i < span.end && count < MAX_ORIGINS; i++) {
-      const SamplePoint *sample = &remap->samples[i];
-      if (!sample->is_mapped || sample->is_at_site || interpolates) {
-        remap->rows[i] = (Row){.degree = (int8_t)(sample->is_mapped ? exact_degree : NONE),
-                               .sum = sample->is_mapped};
-      } else if (!shares_fit(remap, i - 1, i)) {
+      const SamplePoint sample = remap_sample(remap, i);
+      if (!sample.is_mapped || sample.is_at_site || interpolates) {
+        remap->rows[i] = (Row){.degree = (int8_t)(sample.is_mapped ? exact_degree : NONE),
+                               .sum = sample.is_mapped};
+      } else if (remap_begins_fit(remap, i) && !is_stamped(remap, i)) {
         origins[count] = remap_origin(remap, i);
-        for (Index next = i + 1; shares_fit(remap, i, next); next++)
-          origins[count].num_functionals++;
+        origins[count].num_functionals = remap_count_sharing(remap, i);
         sink.rows[count++] = &remap->rows[i];
       }
     }
-    TRY(fit_rows(&job->fitters[span.thread], &rule, origins, count, take_row, &sink));
+    TRY(fit_rows(&job->fitters[span.thread], &rule, origins, count, row_keeper_take, &sink));
   }
   return WLSENOR_OK;
 }
@@ -60,9 +47,12 @@ WlsenorStatus remap_make_rows(Call *call, Remap *remap) {
   ALLOCATE(&remap->pool, remap->rows, remap->num_samples);
   TRY(fitters_create(call, &remap->sites.graph, NULL, &job.fitters));
   TRY(call_make_arenas(call, &remap->pool, &job.arenas));
+  TRY(remap_make_stamps(call, job.fitters, remap));
   TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, fit_span, &job));
   for (Index i = 0; i < remap->num_samples; i++)
     remap->largest_row_sum = greater(remap->largest_row_sum, remap->rows[i].sum);
+  for (Index i = 0; i < remap->pieces.num_splits; i++)
+    remap->num_fits += remap->pieces.splits[i].polynomial.stamp != NULL;
   for (int t = 0; t < call->num_threads; t++) {
     remap->num_fits += job.fitters[t].num_fits;
     remap->num_lapack_fits += job.fitters[t].num_lapack_fits;

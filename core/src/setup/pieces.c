@@ -31,9 +31,8 @@ static WlsenorStatus add_collapsed_pieces(Call *call, const Setup *setup, const 
   for (const SamplePoint *sample = samples; sample < samples + count; sample++, means++) {
     remap->distance[sample->id] = sample->distance;
     if (!sample->is_mapped) continue;
-    const Index face = sample->place.face,
-                owner = input->face_owner ? input->face_owner[face] : face;
-    const Frame frame = frame_of(input->normal[owner]);
+    const Index owner = overlap_owner(input, sample->place.face);
+    const Frame frame = overlap_frame(input, owner);
     const Vec3 d = vec_sub(sample->position, input->origin[owner]);
     evaluate_monomials(vec_dot(d, frame.u), vec_dot(d, frame.v), input->degree, means->moments);
     for (int j = 0; j < 4; j++) means->products[j][0] = sample->place.weight[j];
@@ -80,33 +79,62 @@ static SamplePoint sample_in_face(const Graph *nodes, const Piece *piece) {
       place_interpolate(&place, nodes->position), place, 0, piece->unit, true, false};
 }
 
-static SamplePoint sample_in_cell(const Sites *sites, const Piece *piece) {
-  const Index face = sites->site_faces.item[sites->site_faces.start[piece->owner]];
-  const bool is_all = piece->handover == HANDS_EXACTLY && !piece->is_extrapolated &&
-                      fabs(piece->area / sites->area[piece->owner] - 1) < WHOLE_CELL;
-  return (SamplePoint){sites->graph.position[piece->owner],
-                       place_on_face(&sites->surface->nodes, face),
-                       0,
-                       piece->unit,
-                       true,
-                       is_all || !piece->moments};
+static bool is_whole(const Sites *sites, const Piece *piece) {
+  return sites_are_cells(sites) &&
+         (!piece->moments || (piece->handover == HANDS_EXACTLY && !piece->is_extrapolated &&
+                              fabs(piece->area / sites->area[piece->owner] - 1) < WHOLE_CELL));
 }
+
+/* The overlap's pieces, by owner. */
+typedef struct {
+  const Piece *pieces;
+  const Index *order;
+  int degree;
+} Sorted;
 
 /* On a sphere, the quadrature of the pieces and that of their cell differ a little. Moving all
  * pieces by the difference makes the operator keep the cell's integral to rounding. */
-static void match_moments(const Sites *sites, Index site, int degree, Span samples,
-                          Pieces *pieces) {
-  const Index *start = sites->rules.start + site;
-  double gap[MAX_TERMS] = {0};
-  add_moments(sites->rules.point + start[0], start[1] - start[0], degree,
-              sites->graph.position[site], sites->graph.normal[site], gap);
-  double *moments = pieces->moments + (ptrdiff_t)samples.begin * pieces->stride;
-  for (Index i = 0; i < samples.end - samples.begin; i++)
-    for (int k = 0; k < pieces->stride; k++)
-      gap[k] -=
-          pieces->source_share[samples.begin + i] * moments[(ptrdiff_t)i * pieces->stride + k];
-  for (Index i = 0; i < samples.end - samples.begin; i++)
-    for (int k = 1; k < pieces->stride; k++) moments[(ptrdiff_t)i * pieces->stride + k] += gap[k];
+static void keep_moments(const Remap *remap, Sorted sorted, const Split *split) {
+  const Sites *sites = &remap->sites;
+  const Pieces *pieces = &remap->pieces;
+  const Index first = pieces->first[split->owner], end = pieces->first[split->owner + 1];
+  const int stride = pieces->stride;
+  const bool has_own = sites_are_cells(sites) && stride > 1;
+  double own[MAX_TERMS] = {0}, sum[MAX_TERMS] = {0}, *moments = split->moments;
+  if (has_own)
+    add_site_moments(&sites->rules, split->owner, sorted.degree,
+                     sites->graph.position[split->owner], sites_frame(sites, split->owner), own);
+  own[0] = 1;
+  for (Index i = first; i < end; i++, moments += stride) {
+    const double *given = sorted.pieces[sorted.order[i]].moments;
+    memcpy(moments, given ? given : own, (size_t)stride * sizeof *moments);
+    for (int k = 1; k < stride && has_own; k++) sum[k] += pieces->source_share[i] * moments[k];
+  }
+  if (!has_own || pieces->handover[split->owner] != HANDS_EXACTLY) return;
+  for (double *piece = split->moments; piece < moments; piece += stride)
+    for (int k = 1; k < stride; k++) piece[k] += own[k] - sum[k];
+}
+
+static WlsenorStatus list_splits(Remap *remap, Sorted sorted, Index num_owners) {
+  Pieces *pieces = &remap->pieces;
+  size_t num_moments = 0;
+  ALLOCATE(&remap->pool, pieces->split_of, num_owners);
+  for (Index owner = 0; owner < num_owners; owner++) {
+    bool is_split = false;
+    for (Index i = pieces->first[owner]; i < pieces->first[owner + 1] && !is_split; i++)
+      is_split = !is_whole(&remap->sites, &sorted.pieces[sorted.order[i]]);
+    pieces->split_of[owner] = is_split ? pieces->num_splits++ : NONE;
+    if (is_split) num_moments += (size_t)(pieces->first[owner + 1] - pieces->first[owner]);
+  }
+  double *moments;
+  ALLOCATE(&remap->pool, moments, num_moments * (size_t)pieces->stride);
+  ALLOCATE(&remap->pool, pieces->splits, pieces->num_splits);
+  for (Index owner = 0; owner < num_owners; owner++) {
+    if (pieces->split_of[owner] == NONE) continue;
+    pieces->splits[pieces->split_of[owner]] = (Split){.owner = owner, .moments = moments};
+    moments += (ptrdiff_t)(pieces->first[owner + 1] - pieces->first[owner]) * pieces->stride;
+  }
+  return WLSENOR_OK;
 }
 
 /* Sorts the pieces by owner, so that each is fitted once. */
@@ -115,44 +143,44 @@ static WlsenorStatus keep_pieces(Call *call, const OverlapInput *input, const Ov
   const Sites *sites = &remap->sites;
   const Index count = remap->num_samples = overlap->num_pieces;
   Pieces *pieces = &remap->pieces;
-  const size_t stride = (size_t)(pieces->stride = count_terms(input->degree));
+  pieces->stride = count_terms(input->degree);
   Index *group;
   Lists of_owner;
   ALLOCATE(&call->scratch, group, count);
   for (Index i = 0; i < count; i++) group[i] = overlap->pieces[i].owner;
-  TRY(group_by(&call->scratch, group, count, input->num_owners, &of_owner));
-  ALLOCATE(&remap->pool, remap->samples, count);
+  TRY(group_by(&remap->pool, group, count, input->num_owners, &of_owner));
+  const Sorted sorted = {overlap->pieces, of_owner.item, input->degree};
+  pieces->first = of_owner.start;
+  TRY(list_splits(remap, sorted, input->num_owners));
+  ALLOCATE(&remap->pool, pieces->target, count);
   ALLOCATE(&remap->pool, pieces->area, count);
-  ALLOCATE_ZEROED(&remap->pool, pieces->moments, (size_t)count * stride);
+  ALLOCATE(&remap->pool, pieces->owner, count);
   if (sites_are_cells(sites)) {
     ALLOCATE(&remap->pool, pieces->source_share, count);
-    ALLOCATE(&remap->pool, pieces->handover, count);
+    ALLOCATE_ZEROED(&remap->pool, pieces->handover, input->num_owners);
+  } else {
+    ALLOCATE(&remap->pool, remap->samples, count);
   }
   PARALLEL_FOR(call, input->num_owners)
   for (Index owner = 0; owner < input->num_owners; owner++) {
-    const Span samples = {of_owner.start[owner], of_owner.start[owner + 1], 0, 0};
-    bool is_tiled = false;
-    for (Index i = samples.begin; i < samples.end; i++) {
+    const Index split = pieces->split_of[owner];
+    for (Index i = pieces->first[owner]; i < pieces->first[owner + 1]; i++) {
       const Piece *piece = &overlap->pieces[of_owner.item[i]];
-      remap->samples[i] = sites_are_cells(sites) ? sample_in_cell(sites, piece)
-                                                 : sample_in_face(&sites->graph, piece);
-      group[i] = piece->unit;
+      pieces->target[i] = piece->unit;
       pieces->area[i] = piece->area;
-      pieces->moments[(size_t)i * stride] = 1;
-      if (piece->moments)
-        memcpy(pieces->moments + (size_t)i * stride, piece->moments, stride * sizeof(double));
-      if (!sites_are_cells(sites)) continue;
+      pieces->owner[i] = owner;
+      if (!sites_are_cells(sites)) {
+        remap->samples[i] = sample_in_face(&sites->graph, piece);
+        continue;
+      }
       pieces->source_share[i] = piece->source_share;
-      pieces->handover[i] = (uint8_t)piece->handover;
-      is_tiled |= piece->handover == HANDS_EXACTLY;
+      if (piece->source_share > 0) pieces->handover[owner] = (uint8_t)piece->handover;
     }
-    const bool is_copied =
-        samples.end == samples.begin + 1 && remap->samples[samples.begin].is_at_site;
-    if (is_tiled && stride > 1 && !is_copied)
-      match_moments(sites, owner, input->degree, samples, pieces);
+    if (split != NONE) keep_moments(remap, sorted, &pieces->splits[split]);
   }
-  for (Index i = 0; i < count; i++) remap->target_area[group[i]] += pieces->area[i];
-  return group_by(&remap->pool, group, count, remap->num_targets, &pieces->of_target);
+  for (Index i = 0; i < count; i++) remap->target_area[pieces->target[i]] += pieces->area[i];
+  pool_free(&remap->pool, of_owner.item);
+  return group_by(&remap->pool, pieces->target, count, remap->num_targets, &pieces->of_target);
 }
 
 static WlsenorStatus measure_flat_cells(Remap *remap) {
@@ -182,7 +210,7 @@ static WlsenorStatus overlap_cells(Call *call, const Setup *setup, const Remap *
   *input = (OverlapInput){.source = &setup->source,
                           .target = &setup->target,
                           .units = &setup->cells,
-                          .face_owner = sites->face_site,
+                          .cells = sites,
                           .num_owners = sites->graph.num_sites,
                           .origin = sites->graph.position,
                           .normal = sites->graph.normal,

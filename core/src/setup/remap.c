@@ -14,18 +14,41 @@ bool remap_maps_target(const Remap *remap, Index target) {
 }
 
 FitOrigin remap_origin(const Remap *remap, Index i) {
-  const SamplePoint *sample = &remap->samples[i];
-  FitOrigin origin = sites_origin(&remap->sites, &sample->place, sample->position);
+  const SamplePoint sample = remap_sample(remap, i);
+  FitOrigin origin = sites_origin(&remap->sites, &sample.place, sample.position);
   if (remap_has_pieces(remap) && !sites_are_cells(&remap->sites)) {
-    origin.position = graph_element_center(&remap->sites.graph, sample->place.face);
-    origin.normal = surface_face_normal(remap->sites.surface, sample->place.face);
+    origin.position = graph_element_center(&remap->sites.graph, sample.place.face);
+    origin.normal = surface_face_normal(remap->sites.surface, sample.place.face);
   }
-  if (remap_has_pieces(remap)) {
-    origin.functionals = remap->pieces.moments + (ptrdiff_t)i * remap->pieces.stride;
+  const Split *split = remap_has_pieces(remap) ? remap_split_of(remap, i) : NULL;
+  if (split) {
+    origin.functionals = remap_moments(remap, split, i);
     origin.functional_stride = remap->pieces.stride;
     origin.num_functionals = 1;
+    origin.is_east_north = sites_form_lattice(&remap->sites);
   }
   return origin;
+}
+
+void remap_spell_row(const Remap *remap, Index sample, FitRow *row) {
+  const Row kept = remap->rows[sample];
+  for (row->count = 0; row->count < kept.count; row->count++) {
+    row->slot[row->count] = row_slots(kept)[row->count];
+    row->weight[row->count] = kept.weight[row->count];
+  }
+  if (kept.is_stamped) {
+    const Split *split = remap_split_of(remap, sample);
+    const Imprint imprint = split->polynomial;
+    double weight[MAX_STAMP_SLOTS];
+    stamp_make_row(imprint.stamp, remap_moments(remap, split, sample), weight);
+    row->slot[row->count++] = split->owner;
+    for (int j = 0; j < imprint.stamp->count && imprint.offset[j] != 0; j++) {
+      row->slot[row->count] = split->owner + imprint.offset[j];
+      row->weight[row->count++] = weight[j];
+    }
+  }
+  row->weight[0] = 1;
+  for (int j = row->count - 1; j > 0; j--) row->weight[0] -= row->weight[j];
 }
 
 FitRule remap_rule(const Remap *remap) {
@@ -48,9 +71,9 @@ Index remap_largest_piece(const Remap *remap, Index target, const double *values
     const Index piece = pieces->item[i];
     if (values && isnan(values[(size_t)piece * width])) continue;
     const bool is_tie = best != NONE && fabs(area[piece] - area[best]) <= 1e-9 * area[best];
-    if (best == NONE ||
-        (is_tie ? vec_precedes(remap->samples[piece].position, remap->samples[best].position)
-                : area[piece] > area[best]))
+    if (best == NONE || (is_tie ? vec_precedes(remap_sample(remap, piece).position,
+                                               remap_sample(remap, best).position)
+                                : area[piece] > area[best]))
       best = piece;
   }
   return best;
@@ -69,14 +92,14 @@ static bool row_is_valid(Row row, Index num_sites) {
 bool remap_is_valid(const Remap *remap) {
   const Graph *graph = &remap->sites.graph;
   for (Index i = 0; i < remap->num_samples; i++) {
-    const SamplePoint *sample = &remap->samples[i];
+    const SamplePoint sample = remap_sample(remap, i);
     const Row row = remap->rows[i];
-    if (!is_index_below(sample->id, remap->num_targets) || !row_is_valid(row, graph->num_sites) ||
-        sample->is_mapped != (row.degree != NONE) || row.degree > remap->options.degree ||
-        (sample->is_mapped &&
-         !is_index_below(sample->place.face, remap->sites.surface->nodes.num_elements)) ||
+    if (!is_index_below(sample.id, remap->num_targets) || !row_is_valid(row, graph->num_sites) ||
+        sample.is_mapped != (row.degree != NONE) || row.degree > remap->options.degree ||
+        (sample.is_mapped &&
+         !is_index_below(sample.place.face, remap->sites.surface->nodes.num_elements)) ||
         (remap_has_pieces(remap) ? !(remap->pieces.area[i] >= 0)
-                                 : remap->target_sample[sample->id] != i))
+                                 : remap->target_sample[sample.id] != i))
       return false;
   }
   return graph_is_valid(graph);

@@ -7,20 +7,35 @@
 #define WLSENOR_SETUP_REMAP_H
 
 #include "detect/detect.h"
+#include "fit/stamp.h"
 #include "setup/ledger.h"
+#include "setup/refits.h"
 #include "setup/shares.h"
+
+/* A source cell or face whose pieces need its polynomial. The others lie within one target, and
+ * hand over their value as it is. */
+typedef struct {
+  Index owner;
+  double *moments;               /* [piece][stride] */
+  Imprint polynomial, residuals; /* in a lattice */
+} Split;
 
 /* For targets that are cell averages. The samples of one source cell or face follow each other. */
 typedef struct {
   double *area;    /* per sample */
-  double *moments; /* [sample][stride] */
+  Index *owner;    /* likewise */
+  Index *target;   /* likewise */
+  Index *first;    /* per owner, and one more: its first sample */
+  Index *split_of; /* per owner, or NONE */
+  Split *splits;
+  Index num_splits;
   int stride;
   Lists of_target;   /* samples */
   double *cell_area; /* per target: its whole area, covered or not */
 
   /* Where the source has cell averages too. */
   double *source_share; /* per sample */
-  uint8_t *handover;    /* likewise */
+  uint8_t *handover;    /* per owner */
   /* With conservation: the areas of the flat faces, per source site and per target. */
   double *flat_source, *flat_target;
 } Pieces;
@@ -33,6 +48,7 @@ typedef struct {
 struct WlsenorRemap {
   Pool pool;
   Reserve *reserve; /* scratch memory from one apply to the next */
+  RefitStore *refits;
   WlsenorRemapOptions options;
   const Surface *target;
   Sites sites; /* of the source */
@@ -42,7 +58,7 @@ struct WlsenorRemap {
   bool has_detector, targets_are_cells, spheres_differ;
 
   Index num_samples;
-  SamplePoint *samples;
+  SamplePoint *samples; /* NULL for the pieces of cells; see remap_sample */
   Row *rows;
   bool *is_site_used; /* per source site: by the interpolant of a mapped sample */
   RimEdge *rim_edges; /* per sample: the source's, if it is on the target's rim; may be NULL */
@@ -111,6 +127,65 @@ static inline const Index *remap_samples_of(const Remap *remap, Index target, In
   return remap_has_pieces(remap) ? pieces->item + pieces->start[target]
                                  : remap->target_sample + target;
 }
+
+/* NULL for a piece that is all of its owner. */
+static inline const Split *remap_split_of(const Remap *remap, Index sample) {
+  const Index split = remap->pieces.split_of[remap->pieces.owner[sample]];
+  return split == NONE ? NULL : &remap->pieces.splits[split];
+}
+
+/* A piece of a cell is sampled at that cell's site, so its sample point is not stored. */
+static inline SamplePoint remap_sample(const Remap *remap, Index i) {
+  if (remap->samples) return remap->samples[i];
+  const Sites *sites = &remap->sites;
+  const Index site = remap->pieces.owner[i];
+  const Index face = sites->site_faces.item[sites->site_faces.start[site]];
+  return (SamplePoint){.position = sites->graph.position[site],
+                       .place = place_on_face(&sites->surface->nodes, face),
+                       .id = remap->pieces.target[i],
+                       .is_mapped = true,
+                       .is_at_site = remap->pieces.split_of[site] == NONE || remap->is_identity ||
+                                     remap_is_constant_in_cells(remap)};
+}
+
+/* False where the sample is not mapped. */
+static inline bool remap_interpolant(const Remap *remap, Index i, Interpolant *interpolant) {
+  if (!remap->samples)
+    *interpolant = interpolant_at(remap->pieces.owner[i]);
+  else if (remap->samples[i].is_mapped)
+    sites_interpolant(&remap->sites, &remap->samples[i].place, interpolant);
+  else
+    return false;
+  return true;
+}
+
+/* Those of a piece of a split owner. */
+static inline const double *remap_moments(const Remap *remap, const Split *split, Index sample) {
+  return split->moments +
+         (ptrdiff_t)(sample - remap->pieces.first[split->owner]) * remap->pieces.stride;
+}
+
+/* Over the sites that a stamped cell's polynomial reads. */
+static inline uint8_t split_union_of_flags(const Split *split, const uint8_t *flags) {
+  const Imprint imprint = split->polynomial;
+  uint8_t all = flags[split->owner];
+  for (int j = 0; j < imprint.stamp->count; j++) all |= flags[split->owner + imprint.offset[j]];
+  return all;
+}
+
+/* The samples from this one on that share its fit. */
+static inline Index remap_count_sharing(const Remap *remap, Index sample) {
+  const Pieces *pieces = &remap->pieces;
+  return remap_has_pieces(remap) ? pieces->first[pieces->owner[sample] + 1] - sample : 1;
+}
+
+static inline bool remap_begins_fit(const Remap *remap, Index sample) {
+  return !remap_has_pieces(remap) || remap->pieces.first[remap->pieces.owner[sample]] == sample;
+}
+
+/* A sample's row with all its entries, stamped or not. Its first weight is what the others leave
+ * of 1, as in row_apply. */
+void remap_spell_row(const Remap *remap, Index sample, FitRow *row);
 
 /* The origin of the fit for a mapped sample, with its interpolant at sites. */
 FitOrigin remap_origin(const Remap *remap, Index i);

@@ -57,14 +57,14 @@ static WlsenorStatus sample_centers(Call *call, const Setup *setup, Remap *remap
 static void settle_on_sites(Remap *remap) {
   const Sites *sites = &remap->sites;
   const bool is_nearest = remap_is_constant_in_cells(remap) || remap->is_identity;
-  if (!is_nearest && !sites_are_cells(sites)) return;
+  if (!remap->samples || (!is_nearest && !sites_are_cells(sites))) return;
   for (SamplePoint *sample = remap->samples; sample < remap->samples + remap->num_samples;
        sample++) {
     if (!sample->is_mapped) continue;
     if (!sites_are_cells(sites)) {
       place_move_to_node(&sample->place, nearest_corner(sites->surface, sample));
       sample->is_at_site = true;
-    } else if (is_nearest || !remap_has_pieces(remap)) {
+    } else {
       const Index site = sites->face_site[sample->place.face];
       sample->is_at_site =
           is_nearest || (sites->location == WLSENOR_CELL_SAMPLES &&

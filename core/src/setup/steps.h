@@ -11,4 +11,7 @@ WlsenorStatus remap_find_nearest(Call *call, const Setup *setup, Remap *remap);
 /* For remap_make_samples, where the targets are cell averages. */
 WlsenorStatus remap_make_pieces(Call *call, const Setup *setup, Remap *remap);
 
+/* For remap_make_rows: fills those that a stamp can stand for. */
+WlsenorStatus remap_make_stamps(Call *call, Fitter *fitters, Remap *remap);
+
 #endif

@@ -33,7 +33,8 @@ INLINE Real times_power(Real factor, Real base, const int exponent) {
 }
 
 /* The entries of the Gram matrix whose power of u is from begin to end. */
-INLINE void add_moments(Batch *batch, int lane0, const int begin, const int end, const int top) {
+INLINE void add_gram_entries(Batch *batch, int lane0, const int begin, const int end,
+                             const int top) {
   Real sum[MAX_POWER + 1][MAX_POWER + 1];
   UNROLL
   for (int a = begin; a < end; a++) {
@@ -82,7 +83,7 @@ INLINE void gram_of_points(Batch *batch, int lane0, const int degree) {
     UNROLL
     for (int next = a + 1; next <= top; next++)
       end += count_terms(top - a) - count_terms(top - next - 1) <= SUM_REGISTERS;
-    add_moments(batch, lane0, a, end, top);
+    add_gram_entries(batch, lane0, a, end, top);
     done = end;
   }
 }

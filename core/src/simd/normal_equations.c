@@ -24,18 +24,30 @@
     break;                                          \
   }
 
+INLINE Real3 turn_back(Real3 a, Real cosine, Real sine) {
+  return (Real3){cosine * a.x + sine * a.y, cosine * a.y - sine * a.x, a.z};
+}
+
 /* Row j of the Vandermonde matrix for cell averages. */
 INLINE void average_monomials(Batch *batch, int lane0, const CellRules *rules, int j,
                               const int degree) {
   const QuadraturePoint *first[WIDTH];
   Index count[WIDTH], longest = 0;
+  Real cosine = {0}, sine = {0};
   for (int k = 0; k < WIDTH; k++) {
-    const Index *start = rules->start + batch->site[j][lane0 + k];
+    const Index site = batch->site[j][lane0 + k];
+    const Index *start = rules->start + (rules->spot ? rules->spot[site].row : site);
+    const Turn turn = rules->spot ? rules->turn[rules->spot[site].column] : (Turn){1, 0};
+    cosine[k] = turn.cosine, sine[k] = turn.sine;
     first[k] = rules->point + start[0];
     count[k] = batch->weight[j][lane0 + k] > 0 ? start[1] - start[0] : 0;
     longest = index_max(longest, count[k]);
   }
-  const Real3 origin = AT3(batch->origin), axis_u = AT3(batch->axis_u), axis_v = AT3(batch->axis_v);
+  /* Turning the chart back costs less than turning each point. */
+  const Real3 origin =
+      turn_back(real3_sub(AT3(batch->origin), broadcast3(rules->center)), cosine, sine);
+  const Real3 axis_u = turn_back(AT3(batch->axis_u), cosine, sine);
+  const Real3 axis_v = turn_back(AT3(batch->axis_v), cosine, sine);
   Real sum[MAX_TERMS] = {0};
   for (Index q = 0; q < longest; q++) {
     Real x = {0}, y = {0}, z = {0}, weight = {0};

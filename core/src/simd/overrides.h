@@ -23,6 +23,9 @@ WlsenorStatus IN_SET(try_fits)(Fitter *fitter, const Trial *trial, double *worst
 void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradients);
 void IN_SET(apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                         double *result, size_t stride, uint8_t *found);
+void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,
+                              double *result, size_t step);
+Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own);
 ValueSummary IN_SET(summarize_values)(const double *values, Index count, double missing_value);
 WlsenorStatus IN_SET(prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);
 WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,

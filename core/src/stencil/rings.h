@@ -43,6 +43,19 @@ typedef struct {
   int outer; /* where the last whole ring starts */
 } Stencil;
 
+/* A site's neighbours, missing or not. This needs no walk. */
+static inline Stencil ring_of(const Graph *graph, Index site) {
+  return (Stencil){.slot = graph->neighbors.item + graph->neighbors.start[site],
+                   .count = list_length(&graph->neighbors, site)};
+}
+
+/* Missing values are NaN, which no range takes in. */
+static inline Range range_of_ring(Stencil ring, const double *value, double own) {
+  Range range = {own, own};
+  for (int j = 0; j < ring.count; j++) range = range_add(range, value[ring.slot[j]]);
+  return range;
+}
+
 enum { SPARE_SLOTS = 1 << 14 };
 
 /* One thread's means to walk a graph. */

@@ -1,0 +1,49 @@
+#include "setup/refits.h"
+
+#include <stdatomic.h>
+
+Refits *refits_take(RefitStore *store) {
+  return store ? atomic_exchange(&store->list, NULL) : NULL;
+}
+
+bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
+  for (Refits **link = list; *link; link = &(*link)->next) {
+    Refits *entry = *link;
+    if (entry->tuned != tuned || memcmp(entry->state, state, (size_t)num_sites) != 0) continue;
+    *link = entry->next;
+    entry->next = *list;
+    *list = entry;
+    return true;
+  }
+  return false;
+}
+
+WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
+  Pool pool = {0};
+  Refits *entry = pool_allocate(&pool, sizeof *entry + (size_t)num_sites, 1, false);
+  if (!entry) {
+    pool_release(&pool, NULL);
+    return WLSENOR_OUT_OF_MEMORY;
+  }
+  *entry = (Refits){pool, *list, tuned, memcpy(entry + 1, state, (size_t)num_sites), NULL};
+  *list = entry;
+  return WLSENOR_OK;
+}
+
+void refits_leave(RefitStore *store, Refits *list, size_t limit) {
+  size_t size = 0;
+  for (Refits *entry = list; entry && entry->next; entry = entry->next) {
+    if ((size += pool_size(&entry->next->pool)) <= limit) continue;
+    refits_release(entry->next);
+    entry->next = NULL;
+  }
+  refits_release(atomic_exchange(&store->list, list));
+}
+
+void refits_release(Refits *list) {
+  while (list) {
+    Pool pool = list->pool;
+    list = list->next;
+    pool_release(&pool, NULL);
+  }
+}

@@ -1,0 +1,36 @@
+/* Rows that were fitted again round a field's missing values, kept for the next field with that
+ * mask. A series keeps its mask, or goes through those of its levels in turn. */
+#ifndef WLSENOR_SETUP_REFITS_H
+#define WLSENOR_SETUP_REFITS_H
+
+#include "fit/row.h"
+
+typedef struct Refits Refits;
+struct Refits {
+  Pool pool; /* holds all this */
+  Refits *next;
+  const Tuned *tuned; /* that made the rows */
+  uint8_t *state;     /* per site */
+  Row *rows;          /* per sample; the sum is 0 where the operator's own stands */
+};
+
+/* The latest first. Threads may share it: all but one find it empty. */
+typedef struct {
+  Refits *_Atomic list;
+} RefitStore;
+
+/* Takes the whole list. */
+Refits *refits_take(RefitStore *store);
+
+/* Moves the entry for a mask to the front. False if there is none. */
+bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
+
+/* Puts an entry without rows in front. */
+WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
+
+/* Puts the list back. The first entry stays, and as many more as fit in `limit` bytes. */
+void refits_leave(RefitStore *store, Refits *list, size_t limit);
+
+void refits_release(Refits *list);
+
+#endif

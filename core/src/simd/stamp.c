@@ -1,0 +1,55 @@
+/* Stamps, a register of entries at a time. The lanes of a term are summed last. */
+#include "fit/stamp.h"
+#include "simd/overrides.h"
+
+enum { QUARTIC_TERMS = 15 };
+
+INLINE Real load_differences(Imprint imprint, OwnValue own, int j) {
+  return (gather(own.at, imprint.offset + j) - *own.at) * own.scale;
+}
+
+INLINE void add_to_terms(const Stamp *stamp, int j, Real difference, Real *term, const int terms) {
+  const double *entry = stamp->matrix + j;
+  UNROLL
+  for (int k = 0; k < terms; k++, entry += stamp->count)
+    term[k] += *(const Real *)entry * difference;
+}
+
+INLINE void evaluate_terms(Imprint imprint, OwnValue own, Functionals functionals, double *result,
+                           size_t step, const int terms) {
+  Real term[MAX_TERMS] = {0};
+  for (int j = 0; j < imprint.stamp->count; j += WIDTH)
+    add_to_terms(imprint.stamp, j, load_differences(imprint, own, j), term, terms);
+  const double *functional = functionals.first, unit = 1 / own.scale;
+  for (int i = 0; i < functionals.count; i++, functional += functionals.stride, result += step) {
+    Real sum[3] = {0};
+    stream_ahead(functional, 2);
+    UNROLL
+    for (int k = 0; k < terms; k++) sum[k % 3] += functional[k] * term[k];
+    *result = *own.at + unit * sum_of_lanes(sum[0] + sum[1] + sum[2]);
+  }
+}
+
+void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,
+                              double *result, size_t step) {
+  if (imprint.stamp->terms == QUARTIC_TERMS)
+    evaluate_terms(imprint, own, functionals, result, step, QUARTIC_TERMS);
+  else
+    evaluate_terms(imprint, own, functionals, result, step,
+                   index_min(imprint.stamp->terms, MAX_TERMS));
+}
+
+Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own) {
+  const Stamp *stamp = imprint.stamp;
+  Real term[QUARTIC_TERMS] = {0}, squares = {0}, low = {0}, high = {0};
+  for (int j = 0; j < stamp->count; j += WIDTH) {
+    const Real difference = load_differences(imprint, own, j);
+    add_to_terms(stamp, j, difference, term, QUARTIC_TERMS);
+    squares += *(const Real *)(stamp->weight + j) * difference * difference;
+    low = real_min(low, difference), high = real_max(high, difference);
+  }
+  double total[QUARTIC_TERMS];
+  UNROLL
+  for (int k = 0; k < QUARTIC_TERMS; k++) total[k] = sum_of_lanes(term[k]);
+  return residuals_of_terms(total, sum_of_lanes(squares), -least_lane(-high) - least_lane(low));
+}

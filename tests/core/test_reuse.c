@@ -1,0 +1,192 @@
+/* What is worked out once and used again: the fit of a row of a latitude-longitude grid, the slots
+ * of a cell's rows, and the rows round a mask. None of it may show in a result. */
+#include <pthread.h>
+#include <string.h>
+
+#include "driver.h"
+
+enum { ROWS = 24 };
+
+static Settings for_cells(WlsenorMethod method, int degree) {
+  Settings settings = with_method(method);
+  settings.remap.location = WLSENOR_CELL_AVERAGES;
+  settings.remap.degree = degree;
+  return settings;
+}
+
+static double *rough_cells(Mesh mesh, double missing_share) {
+  double *values = at_centers(mesh, f3);
+  for (int f = 0; f < mesh.num_faces; f++)
+    values[f] += uniform(0, 1) < missing_share ? NAN : uniform(0, 0.05);
+  return values;
+}
+
+/* Turns the meridian at 180 degrees a little, so that the columns are no longer even. */
+static Point to_uneven(Point p) {
+  const double turn = p.x < 0 && fabs(p.y) < 1e-9 ? 0.01 : 0;
+  return (Point){p.x * cos(turn) - p.y * sin(turn), p.x * sin(turn) + p.y * cos(turn), p.z};
+}
+
+static double is_outside_hole(Point p) {
+  return p.x < 0.95;
+}
+static double is_below_cap(Point p) {
+  return p.z < 0.9 && (p.y > 0 || p.z > -0.5);
+}
+
+static void a_row_fitted_once_gives_what_each_cell_would(void) {
+  const Mesh globe = lat_lon_sphere(ROWS),
+             target = moved(cubed_sphere(9),
+                            (Motion){{{0.8, 0.6, 0}, {-0.6, 0.8, 0}, {0, 0, 1}}, 1, {0, 0, 0}});
+  const Mesh sources[] = {globe, reversed(globe), cut_out(globe, is_outside_hole),
+                          cut_out(globe, is_below_cap)};
+  for (int k = 0; k < 12; k++) {
+    const Mesh source = sources[k % 4];
+    const double *values = rough_cells(source, k % 3 == 2 ? 0.01 : 0);
+    const Settings settings = for_cells(k == 5   ? WLSENOR_METHOD_LINEAR
+                                        : k == 6 ? WLSENOR_METHOD_WLS
+                                                 : WLSENOR_METHOD_WLS_ENO,
+                                        k < 8 ? 4 : (int[]){2, 3, 5, 6}[k - 8]);
+    const Outcome even = remap(source, target, values, settings);
+    const Outcome uneven = remap(mapped(source, to_uneven), target, values, settings);
+    double largest = 0;
+    int count = 0;
+    for (int f = 0; f < target.num_faces; f++) {
+      const Point center = face_center(target, f);
+      if (center.x < 0.3 || fabs(center.z) > 0.6) continue;
+      largest = fmax(largest, largest_difference(even.values + f, uneven.values + f, 1));
+      count += even.valid[f];
+      CHECK(even.degree[f] == uneven.degree[f] && even.marker[f] == uneven.marker[f]);
+    }
+    CHECK_BELOW(largest, 1e-8);
+    CHECK(count > 50);
+    CHECK(even.info.memory_used < uneven.info.memory_used);
+    CHECK_BELOW(
+        fabs(even.budgets[0][WLSENOR_BUDGET_RESULT] / even.budgets[0][WLSENOR_BUDGET_MAPPED] - 1),
+        1e-13);
+  }
+}
+
+typedef struct {
+  WlsenorSurface *source, *target;
+  WlsenorRemap *remap;
+  WlsenorRemapInfo info;
+} Pair;
+
+static Pair open_pair(Mesh source, Mesh target, Settings settings) {
+  const WlsenorMesh from = describe(source), to = describe(target);
+  Pair pair = {.info = WLSENOR_REMAP_INFO_INIT};
+  CHECK(wlsenor_surface_create(&from, NULL, NULL, &pair.source) == WLSENOR_OK);
+  CHECK(wlsenor_surface_create(&to, NULL, NULL, &pair.target) == WLSENOR_OK);
+  CHECK(wlsenor_remap_create(pair.source, pair.target, &settings.remap, NULL, &pair.remap) ==
+        WLSENOR_OK);
+  wlsenor_remap_get_info(pair.remap, &pair.info);
+  return pair;
+}
+
+static void close_pair(Pair pair) {
+  wlsenor_remap_destroy(pair.remap);
+  wlsenor_surface_destroy(pair.source);
+  wlsenor_surface_destroy(pair.target);
+}
+
+static WlsenorStatus apply(const Pair *pair, const double *values, WlsenorCall *call, double *out) {
+  WlsenorField field = WLSENOR_FIELD_INIT;
+  WlsenorResult result = WLSENOR_RESULT_INIT;
+  field.values = values;
+  field.num_tuples = pair->info.num_sources;
+  result.values = out;
+  return wlsenor_remap_apply(pair->remap, &field, NULL, call, &result);
+}
+
+/* The second source has cells with more pieces than share one list of slots. */
+static void the_matrix_is_the_operator(void) {
+  const Mesh sources[] = {lat_lon_sphere(ROWS), cubed_sphere(4)};
+  const Mesh targets[] = {cubed_sphere(11), cubed_sphere(49)};
+  for (int k = 0; k < 2; k++) {
+    const Pair pair = open_pair(sources[k], targets[k], for_cells(WLSENOR_METHOD_WLS, 4));
+    const double *values = rough_cells(sources[k], 0);
+    double *direct = NEW(double, targets[k].num_faces),
+           *product = NEW(double, targets[k].num_faces);
+    WlsenorMatrix matrix = WLSENOR_MATRIX_INIT;
+    CHECK(apply(&pair, values, NULL, direct) == WLSENOR_OK);
+    CHECK(wlsenor_remap_get_matrix(pair.remap, NULL, &matrix) == WLSENOR_OK);
+    const double *to = cell_areas(targets[k]), *from = cell_areas(sources[k]);
+    double gained = 0;
+    for (int t = 0; t < matrix.num_rows; t++) {
+      for (int64_t j = matrix.offsets[t]; j < matrix.offsets[t + 1]; j++)
+        product[t] += matrix.weights[j] * values[matrix.columns[j]];
+      gained += to[t] * product[t];
+    }
+    for (int f = 0; f < sources[k].num_faces; f++) gained -= from[f] * values[f];
+    CHECK_BELOW(largest_difference(direct, product, targets[k].num_faces), 1e-12);
+    CHECK_BELOW(fabs(gained), 1e-11);
+    wlsenor_matrix_release(&matrix);
+    close_pair(pair);
+  }
+}
+
+enum { MASKS = 3, TURNS = 12 };
+
+typedef struct {
+  const Pair *pair;
+  double *const *values, *const *expected, *out;
+  int first, num_wrong;
+} Series;
+
+static int cancel_late(void *calls_left, const char *phase, double fraction) {
+  (void)phase, (void)fraction;
+  return --*(int *)calls_left == 0;
+}
+
+/* Each step is first cancelled at another point. */
+static void *run_series(void *context) {
+  Series *series = context;
+  const size_t bytes = (size_t)series->pair->info.num_targets * sizeof(double);
+  for (int turn = 0; turn < TURNS; turn++) {
+    const int mask = (series->first + turn / 2) % MASKS;
+    int calls_left = 1 + turn;
+    WlsenorCall call = WLSENOR_CALL_INIT;
+    call.num_threads = 1;
+    call.progress = cancel_late, call.user_data = &calls_left;
+    if (turn % 4 == 0) (void)apply(series->pair, series->values[mask], &call, series->out);
+    call.progress = NULL;
+    series->num_wrong +=
+        apply(series->pair, series->values[mask], &call, series->out) != WLSENOR_OK ||
+        memcmp(series->out, series->expected[mask], bytes) != 0;
+  }
+  return NULL;
+}
+
+static void earlier_masks_leave_no_trace(void) {
+  const Mesh source = lat_lon_sphere(ROWS), target = cubed_sphere(8);
+  for (int k = 0; k < 3; k++) {
+    Settings settings = defaults();
+    settings.remap.location = (WlsenorLocation)k;
+    double *values[MASKS], *expected[MASKS];
+    for (int mask = 0; mask < MASKS; mask++) {
+      values[mask] = NEW(double, source.num_points);
+      for (int i = 0; i < source.num_points; i++)
+        values[mask][i] = uniform(0, 1) < 0.05 * mask ? NAN : source.points[i].z;
+      expected[mask] = remap(source, target, values[mask], settings).values;
+    }
+    const Pair pair = open_pair(source, target, settings);
+    Series series[2];
+    pthread_t other;
+    for (int s = 0; s < 2; s++)
+      series[s] = (Series){&pair, values, expected, NEW(double, pair.info.num_targets), s, 0};
+    run_series(&series[0]);
+    CHECK(pthread_create(&other, NULL, run_series, &series[1]) == 0);
+    run_series(&series[0]);
+    CHECK(pthread_join(other, NULL) == 0);
+    CHECK(series[0].num_wrong == 0 && series[1].num_wrong == 0);
+    close_pair(pair);
+  }
+}
+
+int main(void) {
+  RUN(a_row_fitted_once_gives_what_each_cell_would);
+  RUN(the_matrix_is_the_operator);
+  RUN(earlier_masks_leave_no_trace);
+  return report_tests();
+}
