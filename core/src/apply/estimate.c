@@ -75,7 +75,7 @@ static void add_defects(const Job *job, const Chunk *chunk, Planes *planes, int 
   const Values *values = transfer->values;
   const double spread = values_spread(values, c);
   if (spread == 0) return;
-  planes_init(planes, &transfer->remap->sites.graph, values->component[c], values->state, spread);
+  planes_read(planes, values->component[c], spread);
   for (int i = 0; i < chunk->count; i++) {
     const SamplePoint *sample = &transfer->remap->samples[chunk->first + i];
     double unresolved, roughness;
@@ -185,7 +185,7 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
   ALLOCATE_ZEROED(&call->scratch, job.doubt, size);
   if (!remap->is_identity) {
     ALLOCATE(&call->scratch, second.sample_value, size);
-    if (!sites_are_cells(&remap->sites)) ALLOCATE(&call->scratch, job.planes, call->num_threads);
+    if (!sites_are_cells(&remap->sites)) TRY(planes_create(call, &remap->sites.graph, transfer->values->state, &job.planes));
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));

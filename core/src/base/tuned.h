@@ -24,6 +24,8 @@ typedef struct InputFace InputFace;
 typedef struct Interpolant Interpolant;
 typedef struct Keyed Keyed;
 typedef struct OwnValue OwnValue;
+typedef struct Plane Plane;
+typedef struct Planes Planes;
 typedef struct Residuals Residuals;
 typedef struct Query Query;
 typedef struct Row Row;
@@ -31,6 +33,8 @@ typedef struct SiteValues SiteValues;
 typedef struct Span Span;
 typedef struct Splitting Splitting;
 typedef struct StencilJob StencilJob;
+typedef struct Transect Transect;
+typedef struct Transects Transects;
 typedef struct TreePlan TreePlan;
 typedef struct Trial Trial;
 typedef struct ValueSummary ValueSummary;
@@ -75,6 +79,10 @@ typedef struct {
                                  int component, Fitter *fitters, double *result,
                                  float *unexplained);
   void (*compute_beta)(const BetaJob *job, Span sites);
+  void (*fit_planes)(const Planes *planes, Index first, int count, Plane *group);
+  void (*find_defects)(Planes *planes, Index first, int count, double *defect);
+  void (*aim_transects)(Planes *planes, bool by_curvature, const Transects *transects);
+  void (*walk_transects)(Planes *planes, int way, int steps, const Transects *transects);
 } Tuned;
 
 #define TUNED(table, routine) ((table) ? (table)->routine : (routine))

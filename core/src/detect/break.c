@@ -33,40 +33,40 @@ static Vec3 chord(const Section *section, int from, int to) {
   return planes_step(section->planes, station(section, from)->site, station(section, to)->site);
 }
 
-static double bounded_defect(Planes *planes, Index site) {
-  const double defect = plane_defect(planes, site);
-  return lesser(defect, LARGEST_DEFECT * plane_at(planes, site)->residual);
+static double bounded_defect(const Plane *plane) {
+  return lesser(plane->defect, LARGEST_DEFECT * plane->residual);
 }
 
 /* A flank's defect also feels a front two rings away, and vanishes on even meshes only. The
  * residual bounds it on both counts. */
+static double roughness_as_flank(const Plane *plane) {
+  return range_clamp((Range){UNEVEN_DEFECT * plane->residual, plane->residual}, plane->defect);
+}
+
 static Sample take_sample(Planes *planes, const Transect *transect, int k) {
   const int before = index_max(k - 1, transect->first), after = index_min(k + 1, transect->last);
-  const Index site = transect_at(transect, k)->site;
-  const double defect = bounded_defect(planes, site);
-  const Plane *plane = plane_at(planes, site);
+  const Plane *plane = plane_with_defect(planes, transect_at(transect, k)->site);
   const double length =
       transect_at(transect, after)->distance - transect_at(transect, before)->distance;
-  const Range bounds = {UNEVEN_DEFECT * plane->residual, plane->residual};
   return (Sample){.gradient = plane->gradient,
                   .residual = plane->residual,
-                  .defect = defect,
+                  .defect = bounded_defect(plane),
                   .size2 = plane->size2,
                   .bend = plane->bend,
                   .spacing = length / (after - before),
                   .density = vec_norm(vec_cross(plane->axis[0], plane->axis[1])),
-                  .roughness = range_clamp(bounds, defect)};
+                  .roughness = roughness_as_flank(plane)};
 }
 
 /* A flank takes two sites, since one may lie on an inflection, unless that one is very smooth. */
-static double flank_roughness(const Sample *flank, int way) {
-  return lesser(greater(flank->roughness, flank[way].roughness), LONE_FLANK * flank->roughness);
+static double flank_roughness(double own, double beyond) {
+  return lesser(greater(own, beyond), LONE_FLANK * own);
 }
 
 /* The roughness that a smooth field would have in the cells of the peak, going by one flank. */
 static double flank_level(const Sample *flank, int way, const Sample *peak) {
   const double growth = greater(peak->size2 / flank->size2, square(peak->spacing / flank->spacing));
-  return flank_roughness(flank, way) * greater(1, growth);
+  return flank_roughness(flank->roughness, flank[way].roughness) * greater(1, growth);
 }
 
 /* Cells that grow fast turn any bend into a corner. Thin triangles may do so along a transect whose
@@ -236,51 +236,69 @@ static void try_band(const Section *section, int first, int last, Front *best) {
  * largest within one ring. */
 static bool may_be_break(Planes *planes, const Criteria *criteria, Index site, double *nearby) {
   const double least = greater(criteria->weakest * LEAST_DEFECT, criteria->rounding);
-  const double own = *nearby = bounded_defect(planes, site);
-  if (!(own > least && own > OF_PEAK * OF_RESIDUAL * plane_at(planes, site)->residual))
-    return false;
+  const Plane *plane = plane_with_defect(planes, site);
+  const double own = *nearby = bounded_defect(plane);
+  if (!(own > least && own > OF_PEAK * OF_RESIDUAL * plane->residual)) return false;
   FOR_NEIGHBORS(planes->graph, site, other) {
-    if (planes_can_read(planes, other)) *nearby = greater(*nearby, bounded_defect(planes, other));
+    if (planes_can_read(planes, other)) *nearby = greater(*nearby, bounded_defect(plane_with_defect(planes, other)));
   }
   return true;
 }
 
 /* Whether one side is smooth anywhere. On a rough field, that ends the test early. */
-static bool has_flank(const Criteria *criteria, const Sample *sample, int way, int steps,
+static bool has_flank(Planes *planes, const Criteria *criteria, const Transect *transect, int way,
                       double peak) {
-  for (int k = way; k != way * steps && steps > 0; k += way) {
-    if (peak >
-        LEAST_CONTRAST * BREAK_CONTRAST * criteria->demand * flank_roughness(&sample[k], way))
-      return true;
-    peak = greater(peak, sample[k].defect);
+  const double contrast = LEAST_CONTRAST * BREAK_CONTRAST * criteria->demand;
+  double roughness = INFINITY, defect = 0;
+  bool is_found = false;
+  for (int k = 1; k <= transect_count_steps(transect, way); k++) {
+    const Plane *plane = plane_with_defect(planes, transect_at(transect, way * k)->site);
+    const double beyond = roughness_as_flank(plane);
+    is_found |= peak > contrast * flank_roughness(roughness, beyond);
+    peak = greater(peak, defect);
+    roughness = beyond;
+    defect = bounded_defect(plane);
   }
-  return false;
+  return is_found;
 }
 
-Front find_break(Planes *planes, const Criteria *criteria, Index site) {
-  Front best = {.site = site};
-  double nearby;
-  if (!may_be_break(planes, criteria, site, &nearby)) return best;
-  const Index next = find_most_curved_neighbor(planes, site);
-  if (next == NONE) return best;
-  Transect transect;
+static Front find_best_band(Planes *planes, const Criteria *criteria, const Transect *transect) {
+  Front best = {.site = transect_at(transect, 0)->site};
   Sample samples[2 * BREAK_STEPS + 1];
-  transect_start(planes, site, next, &transect);
-  for (int way = -1; way <= 1; way += 2) {
-    const int steps = transect_walk(planes, way, BREAK_STEPS, &transect);
-    for (int k = 1; k <= steps; k++)
-      samples[BREAK_STEPS + way * k] = take_sample(planes, &transect, way * k);
-    if (!has_flank(criteria, samples + BREAK_STEPS, way, steps, nearby)) return best;
-  }
-  samples[BREAK_STEPS] = take_sample(planes, &transect, 0);
-  const Section section = {planes, criteria, &transect, samples + BREAK_STEPS};
+  for (int k = transect->first; k <= transect->last; k++)
+    samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
+  const Section section = {planes, criteria, transect, samples + BREAK_STEPS};
   /* Narrow bands come first, since a flank is not to be trusted far. */
   for (int steps = 2; steps <= 2 * BREAK_STEPS - 2 && best.contrast < AMPLE_CONTRAST; steps++) {
-    for (int first = index_max(1 - steps, transect.first + 1), last = first + steps;
-         first < 0 && last < transect.last; first++, last++) {
+    for (int first = index_max(1 - steps, transect->first + 1), last = first + steps;
+         first < 0 && last < transect->last; first++, last++) {
       if (station(&section, last)->cells - station(&section, first)->cells <= BREAK_CELLS)
         try_band(&section, first, last, &best);
     }
   }
   return best;
+}
+
+void find_breaks(Planes *planes, const Criteria *criteria, Nominees *nominees) {
+  Transect room[MOST_TRANSECTS];
+  double nearby[MOST_TRANSECTS];
+  Transects left;
+  left.count = 0;
+  for (int i = 0; i < nominees->count; i++) {
+    const Index site = nominees->site[i];
+    nominees->front[i] = (Front){.site = site};
+    left.item[left.count] = transect_start(&room[i], site);
+    left.count += may_be_break(planes, criteria, site, &nearby[i]);
+  }
+  TUNED(planes->tuned, aim_transects)(planes, true, &left);
+  for (int way = -1; way <= 1; way += 2) {
+    TUNED(planes->tuned, walk_transects)(planes, way, BREAK_STEPS, &left);
+    const int count = left.count;
+    for (int k = left.count = 0; k < count; k++) {
+      const Transect *own = left.item[left.count] = left.item[k];
+      left.count += has_flank(planes, criteria, own, way, nearby[own - room]);
+    }
+  }
+  for (int k = 0; k < left.count; k++)
+    nominees->front[left.item[k] - room] = find_best_band(planes, criteria, left.item[k]);
 }

@@ -4,7 +4,7 @@
 #ifndef WLSENOR_DETECT_FRONT_H
 #define WLSENOR_DETECT_FRONT_H
 
-#include "detect/plane.h"
+#include "detect/transect.h"
 
 typedef struct {
   double size;     /* of the surface */
@@ -38,12 +38,19 @@ static inline double minmod(double a, double b) {
   return fabs(a) < fabs(b) ? a : b;
 }
 
+/* Sites that are tested together. A test sets the front of each, with a contrast of 0 for none. */
+typedef struct {
+  int count;
+  Index site[MOST_TRANSECTS];
+  Front front[MOST_TRANSECTS];
+} Nominees;
+
 /* A rise over a few cells between two plateaus, which may ripple: a captured shock. Like the next,
  * it finds a jump only from the sites next to its middle level. */
-Front find_step(Planes *planes, const Criteria *criteria, Index site);
+void find_steps(Planes *planes, const Criteria *criteria, Nominees *nominees);
 
 /* A rough band between two smooth sides of any slope, which fail to meet (a jump) or meet at an
  * angle (a kink). */
-Front find_break(Planes *planes, const Criteria *criteria, Index site);
+void find_breaks(Planes *planes, const Criteria *criteria, Nominees *nominees);
 
 #endif

@@ -1,15 +1,20 @@
 #include "detect/plane.h"
 
-/* Neighbours lie on a line where their spread across it is below the root of this share. */
-static const double COLLINEAR = 1e-14;
+WlsenorStatus planes_create(Call *call, const Graph *graph, const uint8_t *state, Planes **planes) {
+  ALLOCATE(&call->scratch, *planes, call->num_threads);
+  for (Planes *own = *planes; own < *planes + call->num_threads; own++) {
+    const Index groups = count_chunks(graph->num_sites, GROUP_SITES);
+    *own = (Planes){.graph = graph, .tuned = call->tuned, .state = state};
+    ALLOCATE_ZEROED(&call->scratch, own->fit_number, groups);
+    ALLOCATE(&call->scratch, own->kept, KEPT_GROUPS * GROUP_SITES);
+  }
+  return WLSENOR_OK;
+}
 
-void planes_init(Planes *planes, const Graph *graph, const double *value, const uint8_t *state,
-                 double spread) {
-  planes->graph = graph;
+void planes_read(Planes *planes, const double *value, double spread) {
   planes->value = value;
-  planes->state = state;
   planes->scale = 1 / spread;
-  for (int i = 0; i < KEPT_PLANES; i++) planes->kept[i].site = NONE;
+  planes->num_fits += KEPT_GROUPS;
 }
 
 /* Sums of products of the tangent coordinates. */
@@ -19,15 +24,6 @@ typedef struct {
 
 static void add_moments(Moments *sum, double weight, double u, double v) {
   *sum = (Moments){sum->uu + weight * u * u, sum->uv + weight * u * v, sum->vv + weight * v * v};
-}
-
-/* The square of an edge's length over the mean square of the neighbours' extent along it, in a row
- * of cells, among squares, and among equilateral triangles. */
-static double edge_over_extent2(const Graph *graph, Index site) {
-  const Index neighbors = list_length(&graph->neighbors, site);
-  const Index elements = list_length(&graph->site_elements, site);
-  if (neighbors <= 2) return 1;
-  return neighbors > elements + 1 && neighbors <= 2 * elements + 1 ? 4.0 / 3 : 2;
 }
 
 /* The axes are the rows of the inverse Cholesky factor of the moments. */
@@ -43,7 +39,7 @@ static void find_axes(Frame frame, Moments extent, bool is_line, Plane *plane) {
 
 /* Weights of 1 / distance^2 leave the slope across thin cells to their short edges, which keeps it
  * right where a layer of them is curved. */
-void plane_fit(const Planes *planes, Index site, Plane *plane) {
+static void fit_plane(const Planes *planes, Index site, Plane *plane) {
   const Graph *graph = planes->graph;
   const Vec3 normal = graph->normal[site];
   const Frame frame = frame_of(normal);
@@ -64,7 +60,7 @@ void plane_fit(const Planes *planes, Index site, Plane *plane) {
     rises = range_add(rises, rise);
     count++;
   }
-  *plane = (Plane){.site = site, .rise = rises, .residual = INFINITY, .defect = -1};
+  *plane = (Plane){.rise = rises, .residual = INFINITY, .defect = -1};
   if (count == 0) return;
 
   const double share = edge_over_extent2(graph, site) / count;
@@ -90,16 +86,40 @@ void plane_fit(const Planes *planes, Index site, Plane *plane) {
   if (count > 1) plane->residual = sqrt(sum / count);
 }
 
-double plane_defect(Planes *planes, Index site) {
-  const Plane *own = plane_at(planes, site);
-  if (own->defect >= 0) return own->defect;
-  const Vec3 gradient = own->gradient;
-  double sum = 0;
-  int count = 0;
-  FOR_NEIGHBORS(planes->graph, site, other) {
-    if (!planes_can_read(planes, other)) continue;
-    sum += square(edge_defect(planes, site, gradient, other));
-    count++;
+void fit_planes(const Planes *planes, Index first, int count, Plane *group) {
+  for (int k = 0; k < count; k++) fit_plane(planes, first + k, &group[k]);
+}
+
+void find_defects(Planes *planes, Index first, int count, double *defect) {
+  for (Index site = first; site < first + count; site++) {
+    const Vec3 gradient = plane_at(planes, site)->gradient;
+    double sum = 0;
+    int edges = 0;
+    FOR_NEIGHBORS(planes->graph, site, other) {
+      if (!planes_can_read(planes, other)) continue;
+      sum += square(edge_defect(planes, site, gradient, other));
+      edges++;
+    }
+    defect[site - first] = sqrt(sum / index_max(edges, 1));
   }
-  return plane_at(planes, site)->defect = sqrt(sum / index_max(count, 1));
+}
+
+static int count_group(const Planes *planes, Index first) {
+  return index_min(GROUP_SITES, planes->graph->num_sites - first);
+}
+
+void planes_keep_group(Planes *planes, Index site) {
+  const Index first = site - site % GROUP_SITES;
+  planes->fit_number[site / GROUP_SITES] = ++planes->num_fits;
+  Plane *group = planes->kept + planes->num_fits % KEPT_GROUPS * GROUP_SITES;
+  TUNED(planes->tuned, fit_planes)(planes, first, count_group(planes, first), group);
+}
+
+void planes_keep_defects(Planes *planes, Index site) {
+  const Index first = site - site % GROUP_SITES;
+  const int count = count_group(planes, first);
+  double defect[GROUP_SITES];
+  TUNED(planes->tuned, find_defects)(planes, first, count, defect);
+  Plane *group = plane_at(planes, first);
+  for (int k = 0; k < count; k++) group[k].defect = defect[k];
 }

@@ -5,30 +5,37 @@
 
 #include "stencil/rings.h"
 
-typedef struct {
-  Index site;
-  Range rise; /* from the site to its neighbours, widened to hold 0 */
+struct Plane {
   Vec3 gradient;
-  double residual; /* RMS. Of order h^2 on a smooth field; infinite with under two neighbours. */
-  double defect;   /* see plane_defect; negative until that is called */
   Vec3 axis[2];    /* a step's products with these are its extent in cells */
+  Range rise;      /* from the site to its neighbours, widened to hold 0 */
+  double residual; /* RMS. Of order h^2 on a smooth field; infinite with under two neighbours. */
+  double defect;   /* see plane_with_defect; negative until that is called */
   double size2;    /* about twice the square of a cell's length */
   double bend;     /* the RMS height of the neighbours over the tangent plane */
-} Plane;
+};
 
-enum { KEPT_PLANES = 2048 };
+/* Planes are fitted on demand, for a group of sites with consecutive numbers. The latest groups are
+ * kept, and one that has been looked up outlasts so many more fits. */
+enum { GROUP_SITES = 8, KEPT_GROUPS = 1024, LASTING_FITS = 16 };
 
-/* One thread's view of one component. Planes are fitted on demand, and the latest are kept. */
-typedef struct {
-  const Graph *graph;
+/* One thread's view of one component. */
+struct Planes {
+  _Alignas(64) const Graph *graph;
+  const Tuned *tuned;
   const double *value;
   const uint8_t *state; /* per site; NULL where none is irregular */
   double scale;         /* 1 over the range */
-  Plane kept[KEPT_PLANES];
-} Planes;
+  int64_t num_fits;
+  int64_t *fit_number; /* per group: that of its last fit */
+  Plane *kept;         /* [KEPT_GROUPS][GROUP_SITES], filled in turn */
+};
 
-void planes_init(Planes *planes, const Graph *graph, const double *value, const uint8_t *state,
-                 double spread);
+/* One for each thread, in scratch memory. */
+WlsenorStatus planes_create(Call *call, const Graph *graph, const uint8_t *state, Planes **planes);
+
+/* Turns to a component, and forgets all planes. */
+void planes_read(Planes *planes, const double *value, double spread);
 
 /* Runs `other` over the sites that share an element with `site`. */
 #define FOR_NEIGHBORS(graph, site, other)                                               \
@@ -49,13 +56,35 @@ static inline Vec3 planes_step(const Planes *planes, Index from, Index to) {
   return vec_sub(planes->graph->position[to], planes->graph->position[from]);
 }
 
-void plane_fit(const Planes *planes, Index site, Plane *plane);
+/* Neighbours lie on a line where their spread across it is below the root of this share. */
+static const double COLLINEAR = 1e-14;
 
-/* The pointer lasts until the next call. */
+/* The square of an edge's length over the mean square of the neighbours' extent along it, in a row
+ * of cells, among squares, and among equilateral triangles. */
+static inline double edge_over_extent2(const Graph *graph, Index site) {
+  const Index neighbors = list_length(&graph->neighbors, site);
+  const Index elements = list_length(&graph->site_elements, site);
+  if (neighbors <= 2) return 1;
+  return neighbors > elements + 1 && neighbors <= 2 * elements + 1 ? 4.0 / 3 : 2;
+}
+
+/* Both work on the `count` sites of the group that starts at `first`. */
+void fit_planes(const Planes *planes, Index first, int count, Plane *group);
+void find_defects(Planes *planes, Index first, int count, double *defect);
+
+/* These call them for a site's group, and keep the result. */
+void planes_keep_group(Planes *planes, Index site);
+void planes_keep_defects(Planes *planes, Index site);
+
+/* The place of a site's plane in `kept`. */
+static inline Index planes_find(Planes *planes, Index site) {
+  const int64_t *number = &planes->fit_number[(uint32_t)site / GROUP_SITES];
+  if (planes->num_fits - *number >= KEPT_GROUPS - LASTING_FITS) planes_keep_group(planes, site);
+  return (Index)((uint64_t)*number % KEPT_GROUPS * GROUP_SITES + (uint32_t)site % GROUP_SITES);
+}
+
 static inline Plane *plane_at(Planes *planes, Index site) {
-  Plane *plane = &planes->kept[(uint32_t)site % KEPT_PLANES];
-  if (plane->site != site) plane_fit(planes, site, plane);
-  return plane;
+  return &planes->kept[planes_find(planes, site)];
 }
 
 /* The rise along an edge that the mean of its ends' gradients leaves unexplained. */
@@ -64,9 +93,14 @@ static inline double edge_defect(Planes *planes, Index site, Vec3 gradient, Inde
   return planes_rise(planes, site, other) - vec_dot(both, planes_step(planes, site, other)) / 2;
 }
 
-/* The RMS of that over the site's edges. On an even mesh it is of order h^3, where the residual is
+/* A site's defect is the RMS of that over its edges. On an even mesh it is of order h^3, where the residual is
  * of order h^2. At a jump or a kink the two are alike. */
-double plane_defect(Planes *planes, Index site);
+static inline const Plane *plane_with_defect(Planes *planes, Index site) {
+  const Plane *plane = plane_at(planes, site);
+  if (!(plane->defect < 0)) return plane;
+  planes_keep_defects(planes, site);
+  return plane_at(planes, site);
+}
 
 static inline double plane_swing(const Plane *plane) {
   return greater(plane->rise.high, -plane->rise.low);

@@ -29,27 +29,44 @@ static WlsenorStatus nominate_span(void *context, Span span) {
 }
 
 /* A shoulder of a narrow step is a kink too, and the step counts for more. */
-static Front examine(Planes *planes, const Criteria *criteria, Index site) {
+static bool outdoes_step(const Front *other, const Front *step) {
+  return other->contrast >= step->contrast && !(step->contrast >= 1 && other->kind == WLSENOR_KINK);
+}
+
+static void examine(Planes *planes, const Criteria *criteria, Nominees *nominees) {
   const double least = greater(criteria->weakest / 2, ROUNDING_STEPS * criteria->rounding);
-  Front step = find_step(planes, criteria, site);
-  if (!(step.strength > least)) step.contrast = 0;
-  if (step.contrast >= AMPLE_CONTRAST) return step;
-  const Front other = find_break(planes, criteria, site);
-  if (!(other.strength > least) || (step.contrast >= 1 && other.kind == WLSENOR_KINK)) return step;
-  return step.contrast > other.contrast ? step : other;
+  Nominees doubtful;
+  Front *step[MOST_TRANSECTS];
+  find_steps(planes, criteria, nominees);
+  doubtful.count = 0;
+  for (Front *own = nominees->front; own < nominees->front + nominees->count; own++) {
+    if (!(own->strength > least)) own->contrast = 0;
+    step[doubtful.count] = own;
+    doubtful.site[doubtful.count] = own->site;
+    doubtful.count += own->contrast < AMPLE_CONTRAST;
+  }
+  find_breaks(planes, criteria, &doubtful);
+  for (int i = 0; i < doubtful.count; i++)
+    if (doubtful.front[i].strength > least && outdoes_step(&doubtful.front[i], step[i]))
+      *step[i] = doubtful.front[i];
 }
 
 static WlsenorStatus examine_span(void *context, Span span) {
   Job *job = context;
   const Survey *survey = &job->survey;
-  for (Index site = span.begin; site < span.end; site++) {
-    if (survey_stage(survey, site) != IS_NOMINEE || !can_mark(survey->marking, site)) continue;
-    const Front front = examine(&survey->planes[span.thread], &survey->criteria, site);
-    if (!(front.contrast >= LEAST_CONTRAST)) continue;
-    Front *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
-    if (!kept) return WLSENOR_OUT_OF_MEMORY;
-    *kept = front;
-    survey_set(survey, site, IS_CANDIDATE, kept);
+  for (Index site = span.begin; site < span.end;) {
+    Nominees nominees;
+    for (nominees.count = 0; site < span.end && nominees.count < MOST_TRANSECTS; site++)
+      if (survey_stage(survey, site) == IS_NOMINEE && can_mark(survey->marking, site))
+        nominees.site[nominees.count++] = site;
+    examine(&survey->planes[span.thread], &survey->criteria, &nominees);
+    for (const Front *front = nominees.front; front < nominees.front + nominees.count; front++) {
+      if (!(front->contrast >= LEAST_CONTRAST)) continue;
+      Front *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
+      if (!kept) return WLSENOR_OUT_OF_MEMORY;
+      *kept = *front;
+      survey_set(survey, front->site, IS_CANDIDATE, kept);
+    }
   }
   return WLSENOR_OK;
 }
@@ -144,10 +161,9 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
   Survey *survey = &job.survey;
   ALLOCATE_ZEROED(&call->scratch, survey->stage, count);
   ALLOCATE(&call->scratch, survey->front, count);
-  ALLOCATE(&call->scratch, survey->planes, call->num_threads);
+  TRY(planes_create(call, graph, marking->fitters->walker.state, &survey->planes));
   for (int t = 0; t < call->num_threads; t++)
-    planes_init(&survey->planes[t], graph, marking->value, marking->fitters[t].walker.state,
-                marking->spread);
+    planes_read(&survey->planes[t], marking->value, marking->spread);
   TRY(call_make_arenas(call, &call->scratch, &job.arenas));
   TRY(call_parallel(call, count, MARKING_CHUNK, nominate_span, survey));
   TRY(call_parallel(call, count, MARKING_CHUNK, examine_span, &job));

@@ -62,41 +62,33 @@ static double measure_strength(const Transect *transect, int first, int last) {
 static bool may_be_step(Planes *planes, const Criteria *criteria, Index site) {
   const double own = plane_swing(plane_at(planes, site));
   if (!(own > criteria->weakest / STEP_CELLS)) return false;
+  double most = 0;
   FOR_NEIGHBORS(planes->graph, site, other) {
-    if (planes_can_read(planes, other) && own < OF_CREST * plane_swing(plane_at(planes, other)))
-      return false;
+    if (planes_can_read(planes, other)) most = greater(plane_swing(plane_at(planes, other)), most);
   }
-  return true;
+  return own >= OF_CREST * most;
 }
 
 /* Whether one side is much flatter anywhere. On a slope or in noise, that ends the test early. */
-static bool has_plateau(const double *swing, int way, int steps) {
-  for (int k = 2; k <= steps; k++)
-    if (swing[way * k] < OF_PLATEAU * swing[0]) return true;
-  return false;
+static bool has_plateau(Planes *planes, const Transect *transect, int way, double *swing) {
+  double least = INFINITY;
+  for (int k = 2; k <= transect_count_steps(transect, way); k++) {
+    swing[way * k] = plane_swing(plane_at(planes, transect_at(transect, way * k)->site));
+    least = lesser(swing[way * k], least);
+  }
+  return least < OF_PLATEAU * swing[0];
 }
 
-Front find_step(Planes *planes, const Criteria *criteria, Index site) {
-  Front best = {.site = site, .kind = WLSENOR_JUMP};
-  if (!may_be_step(planes, criteria, site)) return best;
-  const Index next = find_steepest_neighbor(planes, site);
-  if (next == NONE) return best;
-  const Range nearby = plane_at(planes, site)->rise;
-  Transect transect;
-  double swings[2 * STEP_STEPS + 1], *swing = swings + STEP_STEPS;
-  transect_start(planes, site, next, &transect);
-  for (int way = -1; way <= 1; way += 2) {
-    const int steps = transect_walk(planes, way, STEP_STEPS, &transect);
-    for (int k = 0; k <= steps; k++)
-      swing[way * k] = plane_swing(plane_at(planes, transect_at(&transect, way * k)->site));
-    if (!has_plateau(swing, way, steps)) return best;
-  }
-
-  for (int first = transect.first + 2; first <= 0; first++) {
-    const Station *a = transect_at(&transect, first);
+/* Of all pairs of stations round the middle, the one whose rise stands out most. */
+static Front find_best_rise(Planes *planes, const Criteria *criteria, const Transect *transect,
+                            const double *swing) {
+  Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP};
+  const Range nearby = plane_at(planes, best.site)->rise;
+  for (int first = transect->first + 2; first <= 0; first++) {
+    const Station *a = transect_at(transect, first);
     double variation = 0, steepest = 0;
-    for (int last = first + 1; last <= transect.last - 2; last++) {
-      const Station *b = transect_at(&transect, last);
+    for (int last = first + 1; last <= transect->last - 2; last++) {
+      const Station *b = transect_at(transect, last);
       if (b->cells - a->cells > STEP_CELLS) break;
       variation += fabs(b->rise - b[-1].rise);
       steepest = greater(steepest, fabs(b->rise - b[-1].rise));
@@ -107,15 +99,15 @@ Front find_step(Planes *planes, const Criteria *criteria, Index site) {
       const double net = 2 * rise - variation;
       if (!(net > 0)) continue;
       const double spacing = (b->distance - a->distance) / (b->cells - a->cells);
-      const Flank before = measure_flank(&transect, swing, first, -1);
-      const Flank after = measure_flank(&transect, swing, last, 1);
+      const Flank before = measure_flank(transect, swing, first, -1);
+      const Flank after = measure_flank(transect, swing, last, 1);
       const double level =
           sqrt((square(flank_level(&before, spacing)) + square(flank_level(&after, spacing))) / 2);
       const double ripple = RIPPLE * criteria->weakest * (variation / steepest - 1);
       const double contrast =
           net / (level + ripple + net / MOST_CONTRAST) / (STEP_CONTRAST * criteria->demand);
       if (!(contrast > greater(best.contrast * (1 - TIE), LEAST_CONTRAST))) continue;
-      const double strength = measure_strength(&transect, first, last);
+      const double strength = measure_strength(transect, first, last);
       if (contrast < best.contrast * (1 + TIE) && strength < best.strength * (1 + TIE)) continue;
       best.contrast = contrast;
       best.strength = strength;
@@ -124,4 +116,31 @@ Front find_step(Planes *planes, const Criteria *criteria, Index site) {
     }
   }
   return best;
+}
+
+void find_steps(Planes *planes, const Criteria *criteria, Nominees *nominees) {
+  Transect room[MOST_TRANSECTS];
+  double swings[MOST_TRANSECTS][2 * STEP_STEPS + 1];
+  Transects left;
+  left.count = 0;
+  for (int i = 0; i < nominees->count; i++) {
+    const Index site = nominees->site[i];
+    nominees->front[i] = (Front){.site = site};
+    swings[i][STEP_STEPS] = plane_swing(plane_at(planes, site));
+    left.item[left.count] = transect_start(&room[i], site);
+    left.count += may_be_step(planes, criteria, site);
+  }
+  TUNED(planes->tuned, aim_transects)(planes, false, &left);
+  for (int way = -1; way <= 1; way += 2) {
+    TUNED(planes->tuned, walk_transects)(planes, way, STEP_STEPS, &left);
+    const int count = left.count;
+    for (int k = left.count = 0; k < count; k++) {
+      const Transect *own = left.item[left.count] = left.item[k];
+      left.count += has_plateau(planes, own, way, swings[own - room] + STEP_STEPS);
+    }
+  }
+  for (int k = 0; k < left.count; k++) {
+    const ptrdiff_t i = left.item[k] - room;
+    nominees->front[i] = find_best_rise(planes, criteria, &room[i], swings[i] + STEP_STEPS);
+  }
 }

@@ -40,6 +40,9 @@ enum { STEP_STEPS = 7, BREAK_STEPS = 6 };
 /* A step stays within 53 degrees of the heading, so it follows a wall that it meets obliquely. It
  * turns the heading by a third of its own angle, which follows a curved strip and not a zigzag. */
 static const double LEAST_COSINE = 0.6, STEERING = 0.5;
+/* Regular meshes are full of ties. Turning every direction by this angle settles them, whatever
+ * the numbering and the axes. */
+static const double TWIST = 1e-7;
 /* A step counts for so many cells at least and at most, however unlike its neighbours it is. */
 static const double SHORTEST_STEP = 0.5, LONGEST_STEP = 1.5;
 

@@ -1,9 +1,5 @@
 #include "detect/transect.h"
 
-/* Regular meshes are full of ties. Turning every direction by this angle settles them, whatever
- * the numbering and the axes. */
-static const double TWIST = 1e-7;
-
 static Vec3 twisted(Vec3 direction, Vec3 normal) {
   return vec_step(direction, TWIST, vec_cross(normal, direction));
 }
@@ -42,16 +38,15 @@ static Index find_best_neighbor(Planes *planes, Index site, const Vec3 *change, 
 }
 
 /* Across a layer of thin triangles, a long edge rises as much as a short one. */
-Index find_steepest_neighbor(Planes *planes, Index site) {
+static Index find_steepest_neighbor(Planes *planes, Index site) {
   const Vec3 gradient = plane_at(planes, site)->gradient;
   return find_best_neighbor(planes, site, &gradient, 1, true);
 }
 
-Index find_most_curved_neighbor(Planes *planes, Index site) {
-  enum { MOST_NEIGHBORS = 2 * HUB_SIZE };
-  if (list_length(&planes->graph->neighbors, site) > MOST_NEIGHBORS) return NONE;
+static Index find_most_curved_neighbor(Planes *planes, Index site) {
+  if (list_length(&planes->graph->neighbors, site) > MOST_CURVED_NEIGHBORS) return NONE;
   const Vec3 gradient = plane_at(planes, site)->gradient;
-  Vec3 change[MOST_NEIGHBORS];
+  Vec3 change[MOST_CURVED_NEIGHBORS];
   int count = 0;
   FOR_NEIGHBORS(planes->graph, site, other) {
     if (planes_can_read(planes, other))
@@ -60,13 +55,16 @@ Index find_most_curved_neighbor(Planes *planes, Index site) {
   return find_best_neighbor(planes, site, change, count, false);
 }
 
-void transect_start(const Planes *planes, Index site, Index next, Transect *transect) {
-  transect->first = transect->last = 0;
-  transect->heading = vec_unit(planes_step(planes, site, next));
-  transect->room[TRANSECT_STEPS] = (Station){site, 0, 0, 0};
+void aim_transects(Planes *planes, bool by_curvature, const Transects *transects) {
+  for (int i = 0; i < transects->count; i++) {
+    const Index site = transect_at(transects->item[i], 0)->site;
+    const Index next =
+        (by_curvature ? find_most_curved_neighbor : find_steepest_neighbor)(planes, site);
+    transects->item[i]->heading = vec_unit(planes_step(planes, site, next == NONE ? site : next));
+  }
 }
 
-int transect_walk(Planes *planes, int way, int steps, Transect *transect) {
+static void walk(Planes *planes, int way, int steps, Transect *transect) {
   Station *middle = &transect->room[TRANSECT_STEPS], *at = middle;
   Vec3 heading = vec_scale(transect->heading, way);
   int count = 0;
@@ -87,5 +85,8 @@ int transect_walk(Planes *planes, int way, int steps, Transect *transect) {
     heading = vec_step(heading, STEERING * per_length, step);
   }
   *(way > 0 ? &transect->last : &transect->first) = way * count;
-  return count;
+}
+
+void walk_transects(Planes *planes, int way, int steps, const Transects *transects) {
+  for (int i = 0; i < transects->count; i++) walk(planes, way, steps, transects->item[i]);
 }

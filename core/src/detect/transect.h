@@ -14,25 +14,43 @@ typedef struct {
   double rise, cells, distance;
 } Station;
 
-typedef struct {
+struct Transect {
   int first, last; /* -TRANSECT_STEPS <= first <= 0 <= last <= TRANSECT_STEPS */
-  Vec3 heading;    /* forwards, at the middle */
+  Vec3 heading;    /* forwards, at the middle; 0 where there is no way */
   Station room[2 * TRANSECT_STEPS + 1];
-} Transect;
+};
 
 static inline const Station *transect_at(const Transect *transect, int k) {
   return &transect->room[TRANSECT_STEPS + k];
 }
 
-/* The neighbour towards which the value, or its gradient, changes most per cell; or NONE. */
-Index find_steepest_neighbor(Planes *planes, Index site);
-Index find_most_curved_neighbor(Planes *planes, Index site);
+/* Transects are followed side by side, and a test drops each as soon as it fails. */
+enum { MOST_TRANSECTS = 64 };
+struct Transects {
+  int count;
+  Transect *item[MOST_TRANSECTS];
+};
 
-/* A transect of one site, which heads for `next`. */
-void transect_start(const Planes *planes, Index site, Index next, Transect *transect);
+/* A transect of one site. */
+static inline Transect *transect_start(Transect *transect, Index site) {
+  transect->first = transect->last = 0;
+  transect->room[TRANSECT_STEPS] = (Station){site, 0, 0, 0};
+  return transect;
+}
 
-/* Walks forwards (way 1) or backwards (-1), and returns the number of steps. It ends early at an
+/* A site with more neighbours is given no heading by its curvature. */
+enum { MOST_CURVED_NEIGHBORS = 2 * HUB_SIZE };
+
+/* Heads each for the neighbour towards which the value, or else its gradient, changes most per
+ * cell. */
+void aim_transects(Planes *planes, bool by_curvature, const Transects *transects);
+
+/* Walks forwards (way 1) or backwards (-1), and sets `last` or `first`. A walk ends early at an
  * open edge, a crease, a missing value or a tear. */
-int transect_walk(Planes *planes, int way, int steps, Transect *transect);
+void walk_transects(Planes *planes, int way, int steps, const Transects *transects);
+
+static inline int transect_count_steps(const Transect *transect, int way) {
+  return way > 0 ? transect->last : -transect->first;
+}
 
 #endif

@@ -3,14 +3,6 @@
 
 enum { PREFETCH_STRIDE = 3 };
 
-/* frame_of, in lanes. */
-INLINE void make_frames(Real3 n, Real3 *u, Real3 *v) {
-  const Real sign = (Real)(((Mask)n.z & INT64_MIN) | (Mask)broadcast(1));
-  const Real a = -1 / (sign + n.z), b = n.x * n.y * a;
-  *u = (Real3){1 + sign * n.x * n.x * a, sign * b, -sign * n.x};
-  *v = (Real3){b, sign + n.y * n.y * a, -n.y};
-}
-
 INLINE void choose_metric(Batch *batch, int lane0, Real count, Real uu, Real uv, Real vv) {
   AT(batch->map[0][0]) = AT(batch->map[1][1]) = broadcast(1);
   AT(batch->map[0][1]) = AT(batch->map[1][0]) = broadcast(0);

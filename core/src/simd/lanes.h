@@ -213,6 +213,13 @@ INLINE Real3 real3_choose(Mask mask, Real3 a, Real3 b) {
 INLINE Real real3_dot(Real3 a, Real3 b) {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
+/* frame_of, in lanes. */
+INLINE void make_frames(Real3 n, Real3 *u, Real3 *v) {
+  const Real sign = (Real)(((Mask)n.z & INT64_MIN) | (Mask)broadcast(1));
+  const Real a = -1 / (sign + n.z), b = n.x * n.y * a;
+  *u = (Real3){1 + sign * n.x * n.x * a, sign * b, -sign * n.x};
+  *v = (Real3){b, sign + n.y * n.y * a, -n.y};
+}
 #define AT3(lanes) ((Real3){AT((lanes)[0]), AT((lanes)[1]), AT((lanes)[2])})
 INLINE void store3(Lanes *lanes, int lane0, Real3 a) {
   AT(lanes[0]) = a.x, AT(lanes[1]) = a.y, AT(lanes[2]) = a.z;

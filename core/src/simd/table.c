@@ -25,4 +25,8 @@ const Tuned IN_SET(table) = {
     .prepare_quadratics = IN_SET(prepare_quadratics),
     .compute_alpha = IN_SET(compute_alpha),
     .compute_beta = IN_SET(compute_beta),
+    .fit_planes = IN_SET(fit_planes),
+    .find_defects = IN_SET(find_defects),
+    .aim_transects = IN_SET(aim_transects),
+    .walk_transects = IN_SET(walk_transects),
 };
