@@ -185,7 +185,8 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
   ALLOCATE_ZEROED(&call->scratch, job.doubt, size);
   if (!remap->is_identity) {
     ALLOCATE(&call->scratch, second.sample_value, size);
-    if (!sites_are_cells(&remap->sites)) TRY(planes_create(call, &remap->sites.graph, transfer->values->state, &job.planes));
+    if (!sites_are_cells(&remap->sites))
+      TRY(planes_create(call, &remap->sites.graph, transfer->values->state, &job.planes));
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));

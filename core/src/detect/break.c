@@ -240,7 +240,8 @@ static bool may_be_break(Planes *planes, const Criteria *criteria, Index site, d
   const double own = *nearby = bounded_defect(plane);
   if (!(own > least && own > OF_PEAK * OF_RESIDUAL * plane->residual)) return false;
   FOR_NEIGHBORS(planes->graph, site, other) {
-    if (planes_can_read(planes, other)) *nearby = greater(*nearby, bounded_defect(plane_with_defect(planes, other)));
+    if (planes_can_read(planes, other))
+      *nearby = greater(*nearby, bounded_defect(plane_with_defect(planes, other)));
   }
   return true;
 }
@@ -265,8 +266,9 @@ static bool has_flank(Planes *planes, const Criteria *criteria, const Transect *
 static Front find_best_band(Planes *planes, const Criteria *criteria, const Transect *transect) {
   Front best = {.site = transect_at(transect, 0)->site};
   Sample samples[2 * BREAK_STEPS + 1];
+  samples[BREAK_STEPS] = take_sample(planes, transect, 0);
   for (int k = transect->first; k <= transect->last; k++)
-    samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
+    if (k != 0) samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
   const Section section = {planes, criteria, transect, samples + BREAK_STEPS};
   /* Narrow bands come first, since a flank is not to be trusted far. */
   for (int steps = 2; steps <= 2 * BREAK_STEPS - 2 && best.contrast < AMPLE_CONTRAST; steps++) {

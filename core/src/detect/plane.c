@@ -118,7 +118,7 @@ void planes_keep_group(Planes *planes, Index site) {
 void planes_keep_defects(Planes *planes, Index site) {
   const Index first = site - site % GROUP_SITES;
   const int count = count_group(planes, first);
-  double defect[GROUP_SITES];
+  double defect[GROUP_SITES] = {0};
   TUNED(planes->tuned, find_defects)(planes, first, count, defect);
   Plane *group = plane_at(planes, first);
   for (int k = 0; k < count; k++) group[k].defect = defect[k];

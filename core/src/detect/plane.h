@@ -93,8 +93,8 @@ static inline double edge_defect(Planes *planes, Index site, Vec3 gradient, Inde
   return planes_rise(planes, site, other) - vec_dot(both, planes_step(planes, site, other)) / 2;
 }
 
-/* A site's defect is the RMS of that over its edges. On an even mesh it is of order h^3, where the residual is
- * of order h^2. At a jump or a kink the two are alike. */
+/* A site's defect is the RMS of that over its edges. On an even mesh it is of order h^3, where the
+ * residual is of order h^2. At a jump or a kink the two are alike. */
 static inline const Plane *plane_with_defect(Planes *planes, Index site) {
   const Plane *plane = plane_at(planes, site);
   if (!(plane->defect < 0)) return plane;

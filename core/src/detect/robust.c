@@ -1,5 +1,6 @@
 #include "detect/robust.h"
 
+#include "detect/sift.h"
 #include "detect/support.h"
 #include "detect/widen.h"
 
@@ -28,40 +29,35 @@ static WlsenorStatus nominate_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-/* A shoulder of a narrow step is a kink too, and the step counts for more. */
-static bool outdoes_step(const Front *other, const Front *step) {
-  return other->contrast >= step->contrast && !(step->contrast >= 1 && other->kind == WLSENOR_KINK);
+/* A break takes the place of a weaker step. But a shoulder of a narrow step is a kink too, and the
+ * step counts for more. */
+static bool is_worth_keeping(const Survey *survey, const Front *front) {
+  const Criteria *criteria = &survey->criteria;
+  if (!(front->contrast >= LEAST_CONTRAST &&
+        front->strength > greater(criteria->weakest / 2, ROUNDING_STEPS * criteria->rounding)))
+    return false;
+  if (survey_stage(survey, front->site) < IS_CANDIDATE) return true;
+  const double of_step = survey_front(survey, front->site)->contrast;
+  return front->contrast >= of_step && !(of_step >= 1 && front->kind == WLSENOR_KINK);
 }
 
-static void examine(Planes *planes, const Criteria *criteria, Nominees *nominees) {
-  const double least = greater(criteria->weakest / 2, ROUNDING_STEPS * criteria->rounding);
-  Nominees doubtful;
-  Front *step[MOST_TRANSECTS];
-  find_steps(planes, criteria, nominees);
-  doubtful.count = 0;
-  for (Front *own = nominees->front; own < nominees->front + nominees->count; own++) {
-    if (!(own->strength > least)) own->contrast = 0;
-    step[doubtful.count] = own;
-    doubtful.site[doubtful.count] = own->site;
-    doubtful.count += own->contrast < AMPLE_CONTRAST;
-  }
-  find_breaks(planes, criteria, &doubtful);
-  for (int i = 0; i < doubtful.count; i++)
-    if (doubtful.front[i].strength > least && outdoes_step(&doubtful.front[i], step[i]))
-      *step[i] = doubtful.front[i];
+static bool needs_test(const Survey *survey, Index site, int test) {
+  return survey->tests[site] & test && (survey_stage(survey, site) < IS_CANDIDATE ||
+                                        survey_front(survey, site)->contrast < AMPLE_CONTRAST);
 }
 
-static WlsenorStatus examine_span(void *context, Span span) {
-  Job *job = context;
+static WlsenorStatus run_test(const Job *job, Span span, int test) {
   const Survey *survey = &job->survey;
   for (Index site = span.begin; site < span.end;) {
     Nominees nominees;
-    for (nominees.count = 0; site < span.end && nominees.count < MOST_TRANSECTS; site++)
-      if (survey_stage(survey, site) == IS_NOMINEE && can_mark(survey->marking, site))
-        nominees.site[nominees.count++] = site;
-    examine(&survey->planes[span.thread], &survey->criteria, &nominees);
+    for (nominees.count = 0; site < span.end && nominees.count < MOST_TRANSECTS; site++) {
+      nominees.site[nominees.count] = site;
+      nominees.count += needs_test(survey, site, test);
+    }
+    (test == TEST_STEP ? find_steps : find_breaks)(&survey->planes[span.thread], &survey->criteria,
+                                                   &nominees);
     for (const Front *front = nominees.front; front < nominees.front + nominees.count; front++) {
-      if (!(front->contrast >= LEAST_CONTRAST)) continue;
+      if (!is_worth_keeping(survey, front)) continue;
       Front *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
       if (!kept) return WLSENOR_OUT_OF_MEMORY;
       *kept = *front;
@@ -69,6 +65,11 @@ static WlsenorStatus examine_span(void *context, Span span) {
     }
   }
   return WLSENOR_OK;
+}
+
+static WlsenorStatus examine_span(void *job, Span span) {
+  TRY(run_test(job, span, TEST_STEP));
+  return run_test(job, span, TEST_BREAK);
 }
 
 static WlsenorStatus confirm_span(void *context, Span span) {
@@ -166,6 +167,7 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
     planes_read(&survey->planes[t], marking->value, marking->spread);
   TRY(call_make_arenas(call, &call->scratch, &job.arenas));
   TRY(call_parallel(call, count, MARKING_CHUNK, nominate_span, survey));
+  TRY(sift_nominees(call, survey));
   TRY(call_parallel(call, count, MARKING_CHUNK, examine_span, &job));
   TRY(call_parallel(call, count, MARKING_CHUNK, confirm_span, survey));
   TRY(widen_jumps(call, survey));

@@ -31,6 +31,12 @@ static double flank_level(const Flank *flank, double spacing) {
                  FLANK_SWING * flank->swing);
 }
 
+/* A cheap lower bound on that: two steps are never more than FLANK_CELLS. */
+static double least_flank(const Transect *transect, int end, int way) {
+  const Station *at = transect_at(transect, end), *next = at + way;
+  return COARSE_FLANK * (fabs(next->rise - at->rise) + fabs(next[way].rise - next->rise));
+}
+
 static double slope_between(const Station *a, const Station *b) {
   return (b->rise - a->rise) / (b->distance - a->distance);
 }
@@ -84,6 +90,7 @@ static Front find_best_rise(Planes *planes, const Criteria *criteria, const Tran
                             const double *swing) {
   Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP};
   const Range nearby = plane_at(planes, best.site)->rise;
+  const double needed = LEAST_CONTRAST * STEP_CONTRAST * criteria->demand / 2;
   for (int first = transect->first + 2; first <= 0; first++) {
     const Station *a = transect_at(transect, first);
     double variation = 0, steepest = 0;
@@ -97,7 +104,8 @@ static Front find_best_rise(Planes *planes, const Criteria *criteria, const Tran
         continue;
       /* What the field takes back on the way counts against the rise. */
       const double net = 2 * rise - variation;
-      if (!(net > 0)) continue;
+      if (!(net > needed * (least_flank(transect, first, -1) + least_flank(transect, last, 1))))
+        continue;
       const double spacing = (b->distance - a->distance) / (b->cells - a->cells);
       const Flank before = measure_flank(transect, swing, first, -1);
       const Flank after = measure_flank(transect, swing, last, 1);

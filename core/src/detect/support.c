@@ -13,17 +13,23 @@ static bool agree(const Planes *planes, const Front *a, const Front *b) {
          ALIKE_LEVELS * (a->strength + b->strength);
 }
 
-enum { MOST_MEMBERS = 512 };
+enum { MOST_MEMBERS = 512, HINTS = 256 };
 
 typedef struct {
   int count;
   Index site[MOST_MEMBERS];
+  uint16_t hint[HINTS]; /* by a site's hash: one more than the latest member that has it, or 0 */
 } Members;
 
-/* The latest are the likeliest. */
+static void add_member(Members *members, Index site) {
+  members->site[members->count++] = site;
+  members->hint[(uint32_t)site % HINTS] = (uint16_t)members->count;
+}
+
 static bool is_member(const Members *members, Index site) {
-  for (int i = members->count - 1; i >= 0; i--)
-    if (members->site[i] == site) return true;
+  const int latest = members->hint[(uint32_t)site % HINTS];
+  for (int i = latest < members->count ? latest : members->count; i > 0; i--)
+    if (members->site[i - 1] == site) return true;
   return false;
 }
 
@@ -41,7 +47,7 @@ static void add_ring(const Survey *survey, const Planes *planes, int first, Memb
         members->count = end;
         return;
       }
-      members->site[members->count++] = other;
+      add_member(members, other);
     }
   }
 }
@@ -49,8 +55,9 @@ static void add_ring(const Survey *survey, const Planes *planes, int first, Memb
 bool is_supported(const Survey *survey, const Planes *planes, Index site) {
   const bool *is_narrow = survey->marking->is_narrow;
   Members members;
-  members.site[0] = site;
-  members.count = 1;
+  members.count = 0;
+  memset(members.hint, 0, sizeof members.hint);
+  add_member(&members, site);
   int nearest = 0;
   for (int ring = 1, first = 0; ring <= SUPPORT_RINGS; ring++) {
     const int end = members.count;

@@ -33,6 +33,11 @@ static const double ROUNDING_STEPS = 4;
 /* A site is on a strip if this ring is no larger than the one before: up to three or four cells. */
 enum { STRIP_RINGS = 4 };
 
+/* A nominee is tested if it stands out by these factors from the calmest site within so many rings:
+ * the first for a step, and the second for a break. */
+enum { CALM_RINGS = 4 };
+static const double OVER_CALM_SWING = 3.1, OVER_CALM_SCATTER = 6.1;
+
 /* ---- Transects ---- */
 
 /* The steps to each side: half the widest band, and a flank. */

@@ -29,7 +29,7 @@ typedef struct {
 
 INLINE Edge gather_edge(const Planes *planes, const Ring *ring, Real own, Index j) {
   Index other[WIDTH];
-  ring_neighbors(planes->graph, planes->state, ring, j, other);
+  ring_neighbors(planes->state, ring, j, other);
   return (Edge){ring_steps(planes->graph, ring, other),
                 (gather(planes->value, other) - own) * planes->scale};
 }
@@ -56,8 +56,8 @@ INLINE Axes find_axes(Real3 axis_u, Real3 axis_v, Moments extent, Mask is_line) 
   const Real shear = extent.uv / uu;
   const Real3 across = real3_step(v, -shear, u);
   return (Axes){{real3_scale(u, 1 / real_sqrt(uu)),
-                 real3_choose(is_line, broadcast3((Vec3){0, 0, 0}), real3_scale(across,
-                             1 / real_sqrt(vv - shear * extent.uv)))}};
+                 real3_choose(is_line, broadcast3((Vec3){0, 0, 0}),
+                              real3_scale(across, 1 / real_sqrt(vv - shear * extent.uv)))}};
 }
 
 INLINE Vec3 lane_of(Real3 a, int k) {
@@ -88,8 +88,9 @@ void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *gro
                   extent = {share * sums.extent.uu, share * sums.extent.uv, share * sums.extent.vv};
     const Real size2 = extent.uu + extent.vv, skew = extent.uv / size2;
     const Real determinant = gram.uu * gram.vv - gram.uv * gram.uv;
-    const Mask is_line = ~((sums.count > 2) & (determinant > COLLINEAR * (sums.count * sums.count)) &
-                           (extent.uu / size2 * (extent.vv / size2) - skew * skew > COLLINEAR));
+    const Mask is_line =
+        ~((sums.count > 2) & (determinant > COLLINEAR * (sums.count * sums.count)) &
+          (extent.uu / size2 * (extent.vv / size2) - skew * skew > COLLINEAR));
     const Axes axes = find_axes(axis_u, axis_v, extent, is_line);
     const Real divisor = choose(is_line, sums.count, determinant);
     const Real du = choose(is_line, sums.uf, gram.vv * sums.uf - gram.uv * sums.vf) / divisor;
@@ -127,7 +128,7 @@ void IN_SET(find_defects)(Planes *planes, Index first, int count, double *defect
     Real sum = {0}, edges = {0};
     for (Index j = 0; j < ring.longest; j++) {
       Index other[WIDTH];
-      ring_neighbors(graph, planes->state, &ring, j, other);
+      ring_neighbors(planes->state, &ring, j, other);
       const Real3 both = real3_add(gradient, gather_gradients(planes, other));
       const Real miss = (gather(planes->value, other) - own) * planes->scale -
                         real3_dot(both, ring_steps(graph, &ring, other)) / 2;

@@ -6,17 +6,19 @@
 #include "simd/lanes.h"
 
 typedef struct {
-  Index site[WIDTH], begin[WIDTH], size[WIDTH], longest;
+  Index site[WIDTH], size[WIDTH], shortest, longest;
+  const Index *list[WIDTH];
   Real3 center;
 } Ring;
 
 /* `site` must be filled. */
 INLINE void ring_open(const Graph *graph, Ring *ring) {
-  ring->longest = 0;
+  ring->shortest = INT32_MAX, ring->longest = 0;
   UNROLL
   for (int k = 0; k < WIDTH; k++) {
-    ring->begin[k] = graph->neighbors.start[ring->site[k]];
+    ring->list[k] = graph->neighbors.item + graph->neighbors.start[ring->site[k]];
     ring->size[k] = list_length(&graph->neighbors, ring->site[k]);
+    ring->shortest = index_min(ring->shortest, ring->size[k]);
     ring->longest = index_max(ring->longest, ring->size[k]);
   }
   ring->center = gather3(graph->position, ring->site);
@@ -24,11 +26,17 @@ INLINE void ring_open(const Graph *graph, Ring *ring) {
 
 /* Each lane's neighbour number j. Where it has none, or one that `state` calls irregular, the site
  * itself stands in, whose step and rise are 0. */
-INLINE void ring_neighbors(const Graph *graph, const uint8_t *state, const Ring *ring, Index j,
-                           Index other[WIDTH]) {
-  UNROLL
-  for (int k = 0; k < WIDTH; k++)
-    other[k] = j < ring->size[k] ? graph->neighbors.item[ring->begin[k] + j] : ring->site[k];
+INLINE void ring_neighbors(const uint8_t *state, const Ring *ring, Index j, Index other[WIDTH]) {
+  if (j < ring->shortest) {
+    UNROLL
+    for (int k = 0; k < WIDTH; k++) other[k] = ring->list[k][j];
+  } else {
+    UNROLL
+    for (int k = 0; k < WIDTH; k++) { /* by a mask, since a branch would be mispredicted */
+      const Index is_listed = -(j < ring->size[k]);
+      other[k] = (ring->list[k][j & is_listed] & is_listed) | (ring->site[k] & ~is_listed);
+    }
+  }
   if (!state) return;
   UNROLL
   for (int k = 0; k < WIDTH; k++)

@@ -22,19 +22,20 @@ INLINE void find_neighbors_ahead(const Planes *planes, const Ring *ring, Real3 n
                                  Real3 heading, Index next[WIDTH]) {
   const Graph *graph = planes->graph;
   const Real3 turned = twisted(heading, normal);
-  Real best = broadcast(NONE), most = square(LEAST_COSINE) * real3_dot(heading, heading);
-  for (Index j = 0; j < ring->longest; j++) {
+  Real best = broadcast(NONE), column = {0},
+       most = square(LEAST_COSINE) * real3_dot(heading, heading);
+  for (Index j = 0; j < ring->longest; j++, column += 1) {
     Index other[WIDTH];
-    ring_neighbors(graph, NULL, ring, j, other);
+    ring_neighbors(NULL, ring, j, other);
     const Real3 step = ring_steps(graph, ring, other);
     const Real along = real3_dot(step, turned);
     const Real ahead2 = along * real_abs(along) / real3_dot(step, step);
-    best = choose(ahead2 > most, broadcast(j), best);
+    best = choose(ahead2 > most, column, best);
     most = real_max(ahead2, most);
   }
   UNROLL
   for (int k = 0; k < WIDTH; k++) {
-    next[k] = best[k] < 0 ? ring->site[k] : graph->neighbors.item[ring->begin[k] + (Index)best[k]];
+    next[k] = best[k] < 0 ? ring->site[k] : ring->list[k][(Index)best[k]];
     if (!planes_can_read(planes, next[k])) next[k] = ring->site[k];
   }
 }
@@ -49,12 +50,12 @@ INLINE Real3 best_steps(Planes *planes, const Ring *ring, Real3 normal, bool by_
   Index other[WIDTH];
   change[0] = gradient;
   for (Index j = 0; j < count && by_curvature; j++) {
-    ring_neighbors(graph, planes->state, ring, j, other);
+    ring_neighbors(planes->state, ring, j, other);
     change[j] = real3_sub(gather_gradients(planes, other), gradient);
   }
   Real most = {0};
   for (Index j = 0; j < ring->longest; j++) {
-    ring_neighbors(graph, planes->state, ring, j, other);
+    ring_neighbors(planes->state, ring, j, other);
     const Real3 step = ring_steps(graph, ring, other), turned = twisted(step, normal);
     Real sum = {0}, cells2 = axes_cells2(&axes, step);
     for (Index k = 0; k < count; k++) {
@@ -132,8 +133,8 @@ INLINE void take_step(Planes *planes, int way, Walk *walk) {
       (double)way * real_min(real_max(cells, broadcast(SHORTEST_STEP)), broadcast(LONGEST_STEP));
   walk->distance += (double)way * along;
   walk->steps += or_zero(length2 > 0, broadcast(1));
-  walk->heading =
-      real3_choose(length2 > 0, real3_step(heading, STEERING * per_length, step), broadcast3((Vec3){0, 0, 0}));
+  walk->heading = real3_choose(length2 > 0, real3_step(heading, STEERING * per_length, step),
+                               broadcast3((Vec3){0, 0, 0}));
 }
 
 /* A step waits for the one before it, so the registers take theirs in turn. */
