@@ -7,6 +7,9 @@ target_compile_definitions(wlsenor_test_support PUBLIC _DEFAULT_SOURCE)
 
 foreach(name IN ITEMS smooth locate paths detect fronts curves limiter properties surfaces repairs cells
                       reuse budgets quantities coverage failures distributed)
+  if(APPLE AND name MATCHES "failures|distributed") # it has neither --wrap nor barriers
+    continue()
+  endif()
   add_executable(wlsenor_test_${name} test_${name}.c)
   target_link_libraries(wlsenor_test_${name} PRIVATE wlsenor_test_support)
   add_test(NAME core.${name} COMMAND wlsenor_test_${name})
@@ -14,8 +17,10 @@ foreach(name IN ITEMS smooth locate paths detect fronts curves limiter propertie
   set_tests_properties(core.${name} PROPERTIES
     LABELS core TIMEOUT 300 ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
 endforeach()
-target_link_options(wlsenor_test_failures PRIVATE
-  LINKER:--wrap=malloc,--wrap=calloc,--wrap=free,--wrap=mmap,--wrap=munmap)
+if(TARGET wlsenor_test_failures)
+  target_link_options(wlsenor_test_failures PRIVATE
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=free,--wrap=mmap,--wrap=munmap)
+endif()
 
 # The fuzz target is compiled in every build, so that it cannot rot.
 add_library(wlsenor_fuzz_objects OBJECT fuzz.c)

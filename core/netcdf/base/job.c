@@ -30,9 +30,17 @@ void job_warn(Job *job, const char *format, ...) {
   if (job->warn) job->warn(job->user_data, text);
 }
 
+/* Where the system does not tell, only calloc sets a limit. */
+static size_t physical_memory(void) {
+#ifdef _SC_PHYS_PAGES
+  const long pages = sysconf(_SC_PHYS_PAGES);
+  if (pages > 0) return (size_t)pages * (size_t)sysconf(_SC_PAGESIZE);
+#endif
+  return (size_t)-1 / 2;
+}
+
 void *job_allocate(Job *job, size_t count, size_t size) {
-  if (job->memory_limit == 0)
-    job->memory_limit = (size_t)sysconf(_SC_PHYS_PAGES) * (size_t)sysconf(_SC_PAGESIZE);
+  if (job->memory_limit == 0) job->memory_limit = physical_memory();
   const double wanted = (double)count * (double)size + (double)job->memory_used;
   ClimateBlock *block =
       wanted <= (double)job->memory_limit ? calloc(1, sizeof *block + count * size) : NULL;

@@ -53,7 +53,7 @@ def library() -> ctypes.CDLL:
         if not chosen and openmp.exists():
             # Deep binding makes the core call this OpenMP, whichever one the host has loaded.
             ctypes.CDLL(str(openmp))
-            mode = os.RTLD_DEEPBIND
+            mode = getattr(os, "RTLD_DEEPBIND", 0)  # only glibc has it
         return ctypes.CDLL(str(path), mode)
     except OSError as error:
         raise ImportError(f"The core of wlsenor does not load: {error}. Build and install the "
