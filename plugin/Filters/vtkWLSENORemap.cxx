@@ -10,6 +10,7 @@
 #include <vtkObjectFactory.h>
 #include <vtkStreamingDemandDrivenPipeline.h>
 
+#include <algorithm>
 #include <cmath>
 
 static_assert(+vtkWLSENORemap::AREA_AVERAGE == +WLSENOR_METHOD_AREA_AVERAGE &&
@@ -40,8 +41,24 @@ struct Times {
   }
   bool IsSeries() const { return this->Steps.size() != 1 && this->Limits.size() > 1; }
 
+  double First() const { return *(this->Steps.empty() ? this->Limits : this->Steps).begin(); }
+
   std::set<double> Steps, Limits;
 };
+
+/// Where no time is asked for, a series stays at the step to which others have taken it. The output
+/// must say so, or the pipeline would take it for the first step.
+double TimeOfInputs(vtkInformationVector **inputs, double first) {
+  double time = first;
+  for (const Port port : {DestinationPort, SourcePort}) {
+    const Times times(inputs[port]->GetInformationObject(0));
+    vtkInformation *data = vtkDataObject::GetData(inputs[port])->GetInformation();
+    if (!times.IsSeries() || !data->Has(vtkDataObject::DATA_TIME_STEP())) continue;
+    const double held = data->Get(vtkDataObject::DATA_TIME_STEP());
+    if (held > times.First()) time = std::max(time, held);
+  }
+  return time;
+}
 
 /// Replaces the time that the output has taken from the destination, also where XML files keep it.
 void StampTime(vtkDataObject *output, double time) {
@@ -166,9 +183,9 @@ int vtkWLSENORemap::RequestData(vtkInformation *request, vtkInformationVector **
   vtkInformation *output = outputs->GetInformationObject(0);
   if (const Times times(output); !times.Limits.empty()) {
     const bool isRequested = times.IsSeries() && output->Has(Pipeline::UPDATE_TIME_STEP());
-    StampTime(vtkDataObject::GetData(output),
-              isRequested ? output->Get(Pipeline::UPDATE_TIME_STEP())
-                          : *(times.Steps.empty() ? times.Limits : times.Steps).begin());
+    StampTime(vtkDataObject::GetData(output), isRequested
+                                                  ? output->Get(Pipeline::UPDATE_TIME_STEP())
+                                                  : TimeOfInputs(inputs, times.First()));
   }
   return status;
 }

@@ -49,6 +49,16 @@ def test_a_single_step_does_not_join_a_series(pv, tmp_path, source, destination,
     assert summary(given, "TimeValue") == [destination[-1]]
 
 
+@pytest.mark.parametrize("destination_times", [(0,), (10, 20)])
+def test_a_source_at_a_later_step_does_not_pass_for_the_first(pv, tmp_path, destination_times):
+    proxy = remap_in_time(pv, tmp_path, destination_times=destination_times)
+    proxy.SourceDataArrays.UpdatePipeline(30)
+    algorithm = proxy.GetClientSideObject()
+    algorithm.Update()
+    assert summary(algorithm.GetOutput(), "TimeValue") == [30]
+    assert largest_error(result(proxy, 10), "f", lambda points: 10 * quartic(points)) < 1e-8
+
+
 def test_filters_in_time_after_a_stamped_destination(pv, tmp_path):
     proxy = remap_in_time(pv, tmp_path)
     mean = result(pv.TemporalStatistics(Input=proxy))

@@ -32,6 +32,17 @@ def _times(information: Any) -> tuple[set[float], set[float], bool]:
     return steps, steps | ends, len(steps) != 1 and len(steps | ends) > 1
 
 
+def _time_of_inputs(inputs: Any, first: float) -> float:
+    """Where no time is asked for, a series stays at the step to which others have taken it."""
+    times = [first]
+    for port in inputs:
+        steps, limits, is_series = _times(port.GetInformationObject(0))
+        data, key = vtkDataObject.GetData(port).GetInformation(), vtkDataObject.DATA_TIME_STEP()
+        if is_series and data.Has(key) and data.Get(key) > min(steps or limits):
+            times.append(data.Get(key))
+    return max(times)
+
+
 def _copy(values: Array, rows: Array, fill_value: float) -> Array:
     """The rows of integers or text; for -1, the fill value if the type holds it, or else 0."""
     copies: Array = np.zeros((len(rows), values.shape[1]), values.dtype)
@@ -90,7 +101,7 @@ class RemapFilter(Algorithm):
         if limits:
             is_requested = is_series and information.Has(Pipeline.UPDATE_TIME_STEP())
             time = (information.Get(Pipeline.UPDATE_TIME_STEP()) if is_requested
-                    else min(steps or limits))
+                    else _time_of_inputs(inputs, min(steps or limits)))
             stamp = numpy_to_vtk(np.array([time], float), True)
             stamp.SetName("TimeValue")
             for part in (output, *blocks_of(output)):
