@@ -197,6 +197,8 @@ def print_table(rows: list[list[str]]) -> None:
 
 def show(source: Any, name: str, title: str) -> Any:
     """A view of one array, seen square on where the mesh is flat."""
+    import wlsenor_views as diagnosis
+
     view = simple.CreateRenderView(OrientationAxesVisibility=0, UseColorPaletteForBackground=0,
                                    Background=[1, 1, 1], CameraParallelProjection=1)
     display = simple.Show(source, view)
@@ -206,7 +208,7 @@ def show(source: Any, name: str, title: str) -> Any:
     bar = simple.GetScalarBar(simple.GetColorTransferFunction(name), view)
     bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Lower Center", 0.6
     bar.TitleColor = bar.LabelColor = [0, 0, 0]
-    bar.RangeLabelFormat, bar.ComponentTitle = "%.5g", ""
+    bar.RangeLabelFormat, bar.ComponentTitle = diagnosis.label_format(".5g"), ""
     bar.DrawBackground, bar.BackgroundColor = 1, BACKING
     simple.Show(simple.Text(Text=title), view, Color=[0, 0, 0], WindowLocation="Upper Center",
                 BackgroundColor=BACKING, ShowBorder="Always", BorderColor=BACKING[:3], Padding=3)
@@ -244,7 +246,7 @@ def draw_kinds(source: Any, result: Any, name: str, path: Path) -> None:
 
     views = [show(source, name, "Source"), show(result, name, "Result, with the source's fronts"),
              show(result, f"{name}_kind", "Jumps and kinks")]
-    simple.GetColorTransferFunction(name).ApplyPreset(diagnosis.viridis(), True)
+    simple.GetColorTransferFunction(name).ApplyPreset(diagnosis.matplotlib_preset("Viridis"), True)
     diagnosis.color_categories(f"{name}_kind", diagnosis.KINDS)
     simple.GetDisplayProperties(result, views[2]).InterpolateScalarsBeforeMapping = 0
     diagnosis.show_curves(simple.DiscontinuityCurves(Input=only(source, name)), views[1])
@@ -294,7 +296,7 @@ def draw_comparison(source: Any, target: Any, methods: list[Method], name: str, 
              show_errors(wider, "Resample, wider tolerance"), show_errors(ours, methods[0].label)]]
     for array in (name, "f1"):
         colors = simple.GetColorTransferFunction(array)
-        colors.ApplyPreset(diagnosis.viridis(), True)
+        colors.ApplyPreset(diagnosis.matplotlib_preset("Viridis"), True)
         colors.NanColor = MISSED_COLOR
     colors = simple.GetColorTransferFunction("error")
     colors.AutomaticRescaleRangeMode, colors.ColorSpace = "Never", "Lab"
@@ -303,7 +305,8 @@ def draw_comparison(source: Any, target: Any, methods: list[Method], name: str, 
     colors.UseLogScale = 1
     for view in rows[1][1:]:
         bar = simple.GetScalarBar(colors, view)
-        bar.RangeLabelFormat, bar.DrawTickLabels, bar.DrawTickMarks = "%.0e", 0, 0
+        bar.RangeLabelFormat = diagnosis.label_format(".0e")
+        bar.DrawTickLabels = bar.DrawTickMarks = 0
         bar.Title = "error, on a logarithmic scale"
     for view in (*rows[0], *rows[1]):
         view.CameraParallelScale *= 1.1  # room for a second line of title

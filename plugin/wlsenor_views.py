@@ -90,7 +90,7 @@ def show_diagnosis(proxy: Any = None, array: Optional[str] = None) -> Any:
     camera = _choose_camera(source, FREE_WIDTH * narrowest)
     layout = _show_rows(f"Diagnosis of {name}", rows, curves, camera)
     _color_alpha(alpha, camera, layout)
-    _fix_log_scale(beta.array[1], viridis(), *BETA_RANGE)
+    _fix_log_scale(beta.array[1], matplotlib_preset("Viridis"), *BETA_RANGE)
     color_categories(kind.array[1], KINDS)
     if remap:
         color_categories(markers.array[1], MARKERS)
@@ -327,7 +327,8 @@ def _show(panel: Panel, view: Any) -> None:
     bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = "Lower Right Corner", 0.7, 10
     bar.TitleFontSize = bar.LabelFontSize = 12
     ends = np.abs(display.LookupTable.RGBPoints[::4])
-    bar.RangeLabelFormat = "%.0f" if 1e3 <= ends.max() < 1e6 and not is_added else "%.3g"
+    is_whole = 1e3 <= ends.max() < 1e6 and not is_added
+    bar.RangeLabelFormat = label_format(".0f" if is_whole else ".3g")
     bar.DrawTickLabels = bar.DrawTickMarks = not is_added
     bar.TitleColor = bar.LabelColor = BLACK
     bar.DrawBackground, bar.BackgroundColor, bar.BackgroundPadding = 1, [*WHITE, 1], 3
@@ -360,10 +361,20 @@ def _fix_scale(name: str, preset: str, low: float, high: float) -> Any:
     return colors
 
 
-def viridis() -> str:
-    """The name of that colour preset, which ParaView 6 has shortened."""
-    presets = simple.servermanager.vtkSMTransferFunctionPresets.GetInstance()
-    return "Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)"
+def _is_at_least(major: int, minor: int) -> bool:
+    manager = servermanager.vtkSMProxyManager
+    return (manager.GetVersionMajor(), manager.GetVersionMinor()) >= (major, minor)
+
+
+def label_format(digits: str) -> str:
+    """A format such as ".3g", as this ParaView's legends take it."""
+    return f"{{:{digits}}}" if _is_at_least(6, 1) else f"%{digits}"
+
+
+def matplotlib_preset(name: str) -> str:
+    """The name of a preset such as Viridis, which ParaView 6 has shortened."""
+    presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()
+    return name if presets.HasPreset(name) else f"{name} (matplotlib)"
 
 
 def _fix_log_scale(name: str, preset: str, low: float, high: float) -> None:
@@ -403,7 +414,7 @@ def _color_alpha(alpha: Panel, camera: dict[str, Any], layout: Any) -> None:
 def _color_error(error: Panel, camera: dict[str, Any]) -> None:
     sizes = np.linalg.norm(_sizes_in_sight(error, camera), axis=1)
     high = _end_of_scale(sizes, ERROR_PERCENTILE, 0.1**ERROR_DECADES)
-    _fix_log_scale(error.array[1], "Inferno (matplotlib)", high / 10**ERROR_DECADES, high)
+    _fix_log_scale(error.array[1], matplotlib_preset("Inferno"), high / 10**ERROR_DECADES, high)
 
 
 def color_categories(name: str, categories: dict[str, tuple[float, float, float]]) -> None:

@@ -16,7 +16,8 @@ RELEASE = ROOT / "tests" / "plugin" / "release" / "1.0"
 WATCHDOG = ("timeout", "--kill-after=5", "240")  # also ends what a hung command has started
 MPIEXEC = ("mpiexec", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none",
            "--mca", "mpi_yield_when_idle", "1")
-OLD_CAMERA_LINK = "attribute exceptionBlacklist"  # 5.13 says this of each that 5.11 saved
+# What later releases say of the camera links and legends in any state file of ParaView 5.11.
+OLD_STATE = ("attribute exceptionBlacklist", "is a printf format")
 DISPLAY = ("xvfb-run", "-a", "-s", "-screen 0 1400x900x24 -noreset")
 
 
@@ -46,8 +47,10 @@ def run_quietly(*command, warning=None, **options):
     output = run(*command, **options)
     lines = [line for line in output.splitlines() if not (warning and warning in line)]
     assert len(output.splitlines()) - len(lines) == (1 if warning else 0), output
+    loads_state = any(str(word).endswith(".pvsm") for word in command)
     for line in lines:
-        assert OLD_CAMERA_LINK in line or not re.search(r"ERR\||WARN\||Traceback", line), output
+        is_excused = loads_state and any(words in line for words in OLD_STATE)
+        assert is_excused or not re.search(r"ERR\||WARN\||Traceback", line), output
     return output
 
 

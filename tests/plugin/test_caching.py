@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkCommonDataModel import vtkDataSetAttributes, vtkImageData
+from vtkmodules.vtkCommonDataModel import VTK_TRIANGLE, vtkDataSetAttributes, vtkImageData
 
 from plugin.support import (detect, generate, get, grid, largest_error, meshes, multiblock,
                             other_square, points_of, put, quartic, remap, square, step,
@@ -95,7 +95,7 @@ def test_moved_points_rebuild_their_own_mesh(watched, side, marked):
 def test_new_cells_on_the_same_points_rebuild(watched):
     source = inputs(watched)[0]
     triangles = grid(generate.split_quads(meshes.square(16)))
-    source.SetCells(triangles.GetCellTypesArray(), triangles.GetCells())
+    source.SetCells(VTK_TRIANGLE, triangles.GetCells())
     source.Modified()
     watched.run()
     assert watched.work() == (3, 2)

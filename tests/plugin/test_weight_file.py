@@ -64,7 +64,7 @@ def test_tools_reproduce_wls_on_a_file_that_paraview_read(pv, tmp_path, tool):
 def test_masked_data_onto_a_gaussian_grid(pv, tmp_path, is_blanked):
     data, weights, target = (tmp_path / name for name in ("sea.nc", "weights.nc", "target.nc"))
     run("cdo", "-f", "nc", "-b", "F64", "setrtomiss,0,10000", "-topo,r72x36", data)
-    run("cdo", "-f", "nc", "topo,n8", target)
+    run("cdo", "-f", "nc", "topo,F8", target)
     source, destination = (pv.servermanager.Fetch(pv.ClimateReader(FileName=str(path)))
                            for path in (data, target))
     is_land = np.isnan(get(source, "topo", cells=True))
