@@ -1,16 +1,22 @@
 set(wlsenor_warnings -Wall -Wextra $<$<BOOL:${WLSENOR_WERROR}>:-Werror>)
 
 # The XML with its entities written out, since the tool that makes ParaView's help misreads them.
-set(xml_source "${PROJECT_SOURCE_DIR}/xml/WLSENORemap.xml")
-set(xml "${CMAKE_CURRENT_BINARY_DIR}/WLSENORemap.xml")
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${xml_source}")
-file(READ "${xml_source}" text)
-while(text MATCHES "<!ENTITY ([a-z-]+) '([^']*)'>")
-  string(REPLACE "${CMAKE_MATCH_0}" "" text "${text}")
-  string(REPLACE "&${CMAKE_MATCH_1};" "${CMAKE_MATCH_2}" text "${text}")
-endwhile()
-string(REGEX REPLACE "<!DOCTYPE[^>]*>" "" text "${text}")
-file(CONFIGURE OUTPUT "${xml}" CONTENT "${text}" @ONLY)
+set(xml)
+set(shared "${PROJECT_SOURCE_DIR}/xml/Shared.dtd")
+foreach(name Remap Detection)
+  set(source "${PROJECT_SOURCE_DIR}/xml/${name}.xml")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${source}" "${shared}")
+  file(READ "${shared}" entities)
+  file(READ "${source}" text)
+  while(entities MATCHES "<!ENTITY ([a-z-]+) '([^']*)'>")
+    string(REPLACE "${CMAKE_MATCH_0}" "" entities "${entities}")
+    string(REPLACE "&${CMAKE_MATCH_1};" "${CMAKE_MATCH_2}" entities "${entities}")
+    string(REPLACE "&${CMAKE_MATCH_1};" "${CMAKE_MATCH_2}" text "${text}")
+  endwhile()
+  string(REGEX REPLACE "<!DOCTYPE[^>]*>" "" text "${text}")
+  file(CONFIGURE OUTPUT "${name}.xml" CONTENT "${text}" @ONLY)
+  list(APPEND xml "${CMAKE_CURRENT_BINARY_DIR}/${name}.xml")
+endforeach()
 
 set(client_arguments)
 if(PARAVIEW_USE_QT)
@@ -27,7 +33,7 @@ paraview_add_plugin(WLSENORemap
   REQUIRED_ON_SERVER
   MODULES WLSENOFilters
   MODULE_FILES "${CMAKE_CURRENT_SOURCE_DIR}/Filters/vtk.module"
-  SERVER_MANAGER_XML "${xml}" "${PROJECT_SOURCE_DIR}/xml/Climate.xml"
+  SERVER_MANAGER_XML ${xml} "${PROJECT_SOURCE_DIR}/xml/Climate.xml"
   ${client_arguments})
 
 # ParaView 6 runs a plugin's Python modules as it loads, in search of filters, and then has none of

@@ -7,7 +7,7 @@ if(NOT WLSENOR_PYTHON_DIR)
 endif()
 file(GLOB wlsenor_python_files CONFIGURE_DEPENDS
   "${python_source}/wlsenor/*.py" "${python_source}/wlsenor/py.typed")
-if(WLSENOR_SANITIZE OR WLSENOR_FUZZ OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+if(WLSENOR_SANITIZE OR WLSENOR_FUZZ)
   return()
 endif()
 
@@ -24,8 +24,10 @@ function(wlsenor_lay_out_package target folder)
   add_library(${target} MODULE ${objects})
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME wlsenor-core LIBRARY_OUTPUT_DIRECTORY "${folder}" LINKER_LANGUAGE C)
-  target_link_options(${target} PRIVATE
-    "LINKER:--version-script=${wlsenor_SOURCE_DIR}/cmake/exports.map" LINKER:--no-undefined)
+  if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+    target_link_options(${target} PRIVATE
+      "LINKER:--version-script=${wlsenor_SOURCE_DIR}/cmake/exports.map" LINKER:--no-undefined)
+  endif()
   target_link_libraries(${target} PRIVATE ${ARGN} m)
 endfunction()
 
@@ -41,8 +43,10 @@ foreach(name lapacke lapack blas)
   find_library(${variable} lib${name}.a HINTS ${folders})
   list(APPEND static_lapack ${${variable}})
 endforeach()
-if(static_lapack MATCHES "NOTFOUND|openblas" OR NOT OpenMP_gomp_LIBRARY)
-  message(STATUS "No portable package: it needs GCC and the static reference LAPACK, BLAS and LAPACKE")
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR NOT OpenMP_gomp_LIBRARY
+    OR static_lapack MATCHES "NOTFOUND|openblas")
+  message(STATUS "No portable package: it needs Linux, GCC, and the static reference LAPACK, BLAS "
+                 "and LAPACKE")
   return()
 endif()
 
@@ -63,6 +67,8 @@ wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/wlsenor" "${PROJECT_SOURCE_DIR}/LICE
 
 file(GLOB filters CONFIGURE_DEPENDS "${python_source}/wlsenor/portable/*.py")
 wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/wlsenor/portable" ${filters}
-  "${PROJECT_SOURCE_DIR}/xml/WLSENORemap.xml")
+  "${PROJECT_SOURCE_DIR}/xml/Remap.xml" "${PROJECT_SOURCE_DIR}/xml/Detection.xml"
+  "${PROJECT_SOURCE_DIR}/xml/Shared.dtd")
+wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/modules" "${PROJECT_SOURCE_DIR}/plugin/wlsenor_views.py")
 wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}" "${python_source}/WLSENORemap.py")
 wlsenor_copy_files("${WLSENOR_PORTABLE_DIR}/debian12" "${python_source}/debian12/sitecustomize.py")

@@ -1,4 +1,4 @@
-"""The portable plugin: WLS-ENO Remap and Detect Discontinuities for any ParaView with Python.
+"""The portable plugin: the three filters of WLS-ENO Remap, for any Linux ParaView with Python.
 
 Load this file with Tools > Manage Plugins, and keep it beside the folder `wlsenor`.
 """
@@ -9,12 +9,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+_FOLDER = Path(__file__).resolve().parent
 _PACKAGE = "wlsenor_of_the_plugin"  # so that it meets no other copy that the user has installed
 
 
 def _load(module: str) -> Any:
     if _PACKAGE not in sys.modules:
-        start = Path(__file__).resolve().parent / "wlsenor" / "__init__.py"
+        start = _FOLDER / "wlsenor" / "__init__.py"
         spec = importlib.util.spec_from_file_location(_PACKAGE, start)
         if not start.exists() or not spec or not spec.loader:
             raise ImportError(f"{start} is missing. Unpack the whole archive, and load "
@@ -31,3 +32,7 @@ _expose = _load(".portable.properties").expose
 vtkWLSENORemap = _expose(_load(".portable.remap_filter").RemapFilter, "WLSENORemap", __name__)
 vtkDetectDiscontinuities = _expose(_load(".portable.detect_filter").DetectFilter,
                                    "DetectDiscontinuities", __name__)
+vtkDiscontinuityCurves = _expose(_load(".portable.curves_filter").CurvesFilter,
+                                 "DiscontinuityCurves", __name__)
+
+sys.path.append(str(_FOLDER / "modules"))  # for `import wlsenor_views`

@@ -2,23 +2,12 @@
 
 import numpy as np
 
-from gui.window import APPLY, PANEL, PAUSE, menu, play, python, report, setting
+from gui.window import (APPLY, COLORED_BY, MAKE_REMAP, OPEN_SPHERES, PANEL, PAUSE, menu, play,
+                        python, report, setting)
 from plugin.programs import SAMPLES
 from plugin.support import generate, get, largest_error, read_grid, remap
 
-DIALOG = "SelectInputDialog/"
-OPEN_SPHERES = """
-Show(XMLUnstructuredGridReader(FileName=["cubed_sphere.vtu"]))
-Show(XMLUnstructuredGridReader(FileName=["delaunay_sphere.vtu"]))
-"""
-MAKE_REMAP = (*menu("menuFilters", "Remapping"),
-              ("menubar/menuFilters/Remapping", "activate", "WLSENORemap"),
-              (DIALOG + "buttonFrame/DestinationMesh", "set_boolean", "true"),
-              (DIALOG + "pipelineView", "currentChanged", "/0/0|0"),
-              (DIALOG + "buttonBox/1QPushButton0", "activate", ""))
 FILTER = "__import__('wlsenor') and GetActiveSource().GetClientSideObject()"
-COLORED_BY = ("[[r.Input.GetXMLName(), r.ColorArrayName[1]] for v in {} for r in v.Representations "
-              "if hasattr(r, 'ColorArrayName') and r.Visibility]")
 
 
 def diagnosis(name):

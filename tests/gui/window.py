@@ -21,6 +21,20 @@ def menu(name, item):
     return ("menubar", "activate", name), ("menubar/" + name, "activate", item)
 
 
+DIALOG = "SelectInputDialog/"
+OPEN_SPHERES = """
+Show(XMLUnstructuredGridReader(FileName=["cubed_sphere.vtu"]))
+Show(XMLUnstructuredGridReader(FileName=["delaunay_sphere.vtu"]))
+"""
+MAKE_REMAP = (*menu("menuFilters", "Remapping"),
+              ("menubar/menuFilters/Remapping", "activate", "WLSENORemap"),
+              (DIALOG + "buttonFrame/DestinationMesh", "set_boolean", "true"),
+              (DIALOG + "pipelineView", "currentChanged", "/0/0|0"),
+              (DIALOG + "buttonBox/1QPushButton0", "activate", ""))
+COLORED_BY = ("[[r.Input.GetXMLName(), r.ColorArrayName[1]] for v in {} for r in v.Representations "
+              "if hasattr(r, 'ColorArrayName') and r.Visibility]")
+
+
 def python(line):
     return "pythonShellDock/pythonShell/consoleWidget", "executeCommand", line
 
@@ -31,7 +45,7 @@ def report(key, expression):
                   "file=open(__import__('os').environ['REPORT'], 'a'), flush=True)")
 
 
-def play(folder, events, script="", options=(), warning=None):
+def play(folder, events, script="", options=(), warning=None, **variables):
     """Starts ParaView among the samples, runs the script, plays the events, and exits. It must
     give no warning, or else that one, once."""
     need("paraview")
@@ -50,6 +64,6 @@ def play(folder, events, script="", options=(), warning=None):
                 *(options or [f"--script={folder / 'script.py'}"]),
                 f"--test-script={folder / 'events.xml'}", "--exit", cwd=SAMPLES, HOME=folder,
                 XDG_RUNTIME_DIR=folder, XDG_CONFIG_HOME=None, REPORT=folder / "report",
-                warning=warning)
+                warning=warning, **variables)
     lines = (folder / "report").read_text().splitlines()
     return {key: value for line in lines for key, value in json.loads(line).items()}

@@ -12,6 +12,7 @@ function(wlsenor_add_python_tests group)
     PYTHONDONTWRITEBYTECODE=1
     OMP_WAIT_POLICY=passive) # tests run side by side
   file(GLOB files CONFIGURE_DEPENDS test_*.py)
+  list(FILTER files EXCLUDE REGEX "/test_portable[^/]*$")
   foreach(file IN LISTS files)
     string(REGEX REPLACE ".*/test_(.*)\\.py" "${group}.\\1" name "${file}")
     add_test(NAME ${name} COMMAND "${Python3_EXECUTABLE}" -m pytest -q -rs -p no:cacheprovider
@@ -28,9 +29,10 @@ wlsenor_add_python_tests(plugin)
 if(TARGET wlsenor_portable_core)
   add_test(NAME plugin.portable_subset WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
     COMMAND "${Python3_EXECUTABLE}" -m pytest -q -rs -p no:cacheprovider
-            test_portable.py test_arrays.py test_pipeline.py test_proxies.py)
+            test_portable.py test_arrays.py test_curves.py test_pipeline.py test_proxies.py)
   set(environment
     "WLSENOR_PLUGIN=${WLSENOR_PORTABLE_DIR}/WLSENORemap.py"
+    "WLSENOR_NATIVE_PLUGIN=$<TARGET_FILE:WLSENORemap>"
     "PYTHONPATH=${WLSENOR_PORTABLE_DIR}/debian12:${PROJECT_SOURCE_DIR}/tests"
     PYTHONDONTWRITEBYTECODE=1 OMP_WAIT_POLICY=passive)
   set_tests_properties(plugin.portable_subset PROPERTIES

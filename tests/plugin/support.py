@@ -23,7 +23,7 @@ if IS_PORTABLE:
 else:
     import wlsenor as classes
 vtkWLSENORemap, vtkDetectDiscontinuities = classes.vtkWLSENORemap, classes.vtkDetectDiscontinuities
-vtkDiscontinuityCurves = None if IS_PORTABLE else classes.vtkDiscontinuityCurves
+vtkDiscontinuityCurves = classes.vtkDiscontinuityCurves
 
 INDICATORS = ("_alpha", "_beta", "_marker", "_kind", "_strength")
 DIAGNOSTICS = {"vtkValidPointMask", "RemapDegree", "RemapDistance"}

@@ -13,8 +13,10 @@ from plugin.support import (generate, get, grid, largest_error, meshes, names, o
 
 CLASSES = {"WLSENORemap": vtkWLSENORemap, "DetectDiscontinuities": vtkDetectDiscontinuities,
            "DiscontinuityCurves": vtkDiscontinuityCurves}
-PROXIES = {proxy.get("name"): proxy for proxy in
-           ElementTree.parse(ROOT / "xml" / "WLSENORemap.xml").iter("SourceProxy")}
+ENTITIES = f"[{(ROOT / 'xml/Shared.dtd').read_text()}]"
+PROXIES = {proxy.get("name"): proxy for path in (ROOT / "xml").glob("*.xml") for proxy in
+           ElementTree.XML(path.read_text().replace('SYSTEM "Shared.dtd"', ENTITIES))
+           .iter("SourceProxy")}
 RELEASED_SETTINGS = dict(  # as saved_by_1.0.pvsm holds them
     Method="WLS", Degree=3, ENODegree=1, Detector="Published", Bounds="Custom",
     BoundsRange=[1.25, 2.5], Conserve=1, ComputeIndicators=0, Weights="Inverse Distance", Sigma=1.5,

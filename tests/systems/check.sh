@@ -1,30 +1,56 @@
 #!/bin/bash
-# check.sh ARCHIVE: tests that one archive of the portable plugin in the ParaView of Debian 12, 13
-# and testing, each on a bare system; then builds and tests the native plugin on testing. As root.
+# check.sh ARCHIVE [PART...], as root. The parts bookworm, trixie and testing try that one archive of
+# the portable plugin in the ParaView of a bare Debian; native builds and tests the plugin on testing.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/../..")
 archive=$(realpath "$1")
+shift
+(($#)) || set -- bookworm trixie testing native
 roots=${WLSENOR_SYSTEMS:-/var/tmp/wlsenor-systems}
 # shellcheck source=tests/systems/roots.sh
 . "$checkout/tests/systems/roots.sh"
 
-mkdir -p "$roots"
-for suite in bookworm trixie testing; do
-  make_root "$roots/$suite" $suite
-  add_packages "$roots/$suite" paraview python3-paraview python3-numpy python3-scipy python3-pytest
-  rm -rf "${roots:?}/$suite/opt/WLSENORemap"
-  tar -xf "$archive" -C "$roots/$suite/opt"
-  inside "$roots/$suite" dpkg-query -W paraview
-  path=/source/tests
-  [[ $suite != bookworm ]] || path+=:/opt/WLSENORemap/debian12
-  inside "$roots/$suite" WLSENOR_PLUGIN=/opt/WLSENORemap/WLSENORemap.py PYTHONPATH=$path \
-    OMP_WAIT_POLICY=passive python3 -m pytest -q -p no:cacheprovider /source/tests/plugin
-done
+# prepare SUITE: ParaView and what the tests need, without a compiler.
+prepare() {
+  make_root "$roots/$1" "$1"
+  add_packages "$roots/$1" paraview python3-paraview python3-numpy python3-scipy python3-pytest \
+    iproute2 xvfb xauth libgl1-mesa-dri
+  inside "$roots/$1" dpkg-query -W paraview
+}
 
-# In a copy, so that the first three stay without a compiler.
-native=$roots/testing-native
-[[ -d $native ]] || cp -a "$roots/testing" "$native"
-rm -rf "$native/checkout" && mkdir "$native/checkout"
-tar -c -C "$checkout" --exclude=./build --exclude=./.git . | tar -x -C "$native/checkout"
-add_packages "$native" python3-pyvista
-inside "$native" WLSENOR_WERROR=ON /checkout/run test -L 'plugin|gui|python'
+check_portable() {
+  local root=$roots/$1 path=/source/tests
+  prepare "$1"
+  rm -rf "$root/opt/WLSENORemap"
+  tar -xf "$archive" -C "$root/opt"
+  [[ $1 != bookworm ]] || path+=:/opt/WLSENORemap/debian12
+  inside "$root" WLSENOR_PLUGIN=/opt/WLSENORemap/WLSENORemap.py PYTHONPATH=$path \
+    OMP_WAIT_POLICY=passive python3 -m pytest -q -rs -p no:cacheprovider /source/tests/plugin \
+    /source/tests/gui/test_portable_window.py
+}
+
+# In a copy of the root, so that the other stays without a compiler.
+check_native() {
+  local root=$roots/testing-native
+  if [[ ! -d $root ]]; then
+    prepare testing
+    rm -rf "$root.partial" && cp -a "$roots/testing" "$root.partial" && mv "$root.partial" "$root"
+  fi
+  mkdir -p "$root/checkout"
+  find "$root/checkout" -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
+  tar -c -C "$checkout" --exclude=./build --exclude=./.git . | tar -x -C "$root/checkout"
+  add_packages "$root" python3-pyvista
+  inside "$root" WLSENOR_WERROR=ON /checkout/run test -L 'plugin|gui|python'
+}
+
+mkdir -p "$roots"
+for part; do
+  case $part in
+  bookworm | trixie | testing) check_portable "$part" ;;
+  native) check_native ;;
+  *)
+    echo "There is no part '$part'. Choose from bookworm, trixie, testing and native." >&2
+    exit 2
+    ;;
+  esac
+done

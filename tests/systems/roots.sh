@@ -1,17 +1,18 @@
 # shellcheck shell=bash
 # Bare Debian systems in folders, and commands in them. For check.sh to source, as root.
 
-# inside ROOT COMMAND...: runs a command there, with the checkout at /source and nothing of this
-# environment. The mounts are private, and end with the command.
+# inside ROOT COMMAND...: runs a command there, with the checkout at /source, the real files for the
+# tests at /shared, and nothing of this environment. The mounts are private, and end with the command.
 inside() {
   # shellcheck disable=SC2016 # the inner shell expands them
   unshare --mount --pid --fork sh -ec '
     root=$1 checkout=$2; shift 2
-    mkdir -p "$root/source"
+    mkdir -p "$root/source" "$root/shared"
     mount -t proc proc "$root/proc"
     mount --rbind /dev "$root/dev"
     mount --rbind /sys "$root/sys"
     mount --bind -o ro "$checkout" "$root/source"
+    if [ -d "$checkout/../shared" ]; then mount --bind -o ro "$checkout/../shared" "$root/shared"; fi
     mount --rbind "$root" "$root"
     cd "$root" && mount --move . /
     chroot . env -i HOME=/root LANG=C.UTF-8 PATH=/usr/sbin:/usr/bin:/sbin:/bin "$@"

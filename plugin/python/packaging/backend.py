@@ -16,7 +16,7 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[3]
 SOURCES = ("CMakeLists.txt", "LICENSE", "pyproject.toml", "core", "docs/python.md", "plugin/python",
-           "xml")
+           "plugin/wlsenor_views.py", "xml")
 NEEDS = ("Building wlsenor needs Linux, GCC, CMake 3.21, and the static reference LAPACK, BLAS and "
          "LAPACKE. On Debian: apt install build-essential cmake liblapacke-dev liblapack-dev "
          "libblas-dev")

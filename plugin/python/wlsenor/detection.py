@@ -97,6 +97,11 @@ class Detector(Handle):
 
     def fronts(self, values: Any, **options: Any) -> bytes:
         """Where one field's fronts pass this mesh, for trace_curves. Options are as in a call."""
+        fronts, suspect_value = self._find_fronts(values, **options)
+        warn_of_suspects(suspect_value)
+        return fronts
+
+    def _find_fronts(self, values: Any, **options: Any) -> tuple[bytes, float]:
         call, fields = Call(options), self._fields(values, options)
         settings, fronts = take(abi.DetectOptions, options), abi.Fronts()
         refuse_others(options, "Detector.fronts")
@@ -105,8 +110,7 @@ class Detector(Handle):
         try:
             invoke("detector_find_fronts", self._handle, next(iter(fields))[1], settings, call,
                    fronts)
-            warn_of_suspects(fronts.suspect_value)
-            return ctypes.string_at(fronts.bytes, fronts.num_bytes)
+            return ctypes.string_at(fronts.bytes, fronts.num_bytes), fronts.suspect_value
         finally:
             library().wlsenor_fronts_release(ctypes.byref(fronts))
 

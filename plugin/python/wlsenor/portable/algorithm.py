@@ -1,11 +1,12 @@
-"""What the two filters share: the pipeline's passes, surfaces, progress and messages."""
+"""What the filters share: the pipeline's passes, surfaces, progress and messages."""
 
 import hashlib
+import os
 from typing import Any, Optional
 
 import numpy as np
 from vtkmodules.util.vtkAlgorithm import VTKPythonAlgorithmBase
-from vtkmodules.vtkCommonCore import vtkOutputWindow
+from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkSMPTools
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
@@ -20,6 +21,16 @@ SURFACE_SHARE, SETUP_SHARE = 0.1, 0.7  # of the progress that is left
 
 class Failure(Error):
     """The filter cannot go on. The message names the cause and the remedy."""
+
+
+def _count_threads() -> int:
+    """VTK's limit, unless OpenMP has its own. 0 leaves it to the core."""
+    if "OMP_NUM_THREADS" in os.environ:
+        return 0
+    if vtkSMPTools.GetBackend() != "Sequential":
+        return int(vtkSMPTools.GetEstimatedNumberOfThreads())
+    limit = os.environ.get("VTK_SMP_MAX_THREADS", "")
+    return min(int(limit), len(os.sched_getaffinity(0))) if limit.isdecimal() else 0
 
 
 class Algorithm(VTKPythonAlgorithmBase):
@@ -140,7 +151,7 @@ class Algorithm(VTKPythonAlgorithmBase):
             return bool(self.GetAbortExecute())
 
         try:
-            return function(*arguments, progress=progress, **options)
+            return function(*arguments, progress=progress, num_threads=_count_threads(), **options)
         except Cancelled:
             raise
         except Error as failure:

@@ -170,7 +170,8 @@ def quoted(names: Any) -> str:
     return ", ".join(f"'{name}'" for name in sorted(names))
 
 
-def _to_vtk(name: str, values: Array, kind: Optional[int], components: Any) -> Any:
+def to_vtk(name: str, values: Array, kind: Optional[int] = None, components: Any = ()) -> Any:
+    """A copy of the values, of this VTK type and with these names of components."""
     if values.dtype.kind == "U":
         array = vtkStringArray()
         array.SetNumberOfComponents(values.shape[1])
@@ -219,7 +220,7 @@ class OutputArrays:
         components = [like.first.GetComponentName(k) for k in range(like.width)] if like else []
         ends = np.cumsum([_count(block, where) for block in self.blocks])
         for block, part in zip(self.blocks, np.split(values, ends[:-1])):
-            block.GetAttributes(where).AddArray(_to_vtk(name, part, kind, components))
+            block.GetAttributes(where).AddArray(to_vtk(name, part, kind, components))
 
     def add_field(self, name: str, where: int, values: Array, kind: int, like: InputArray) -> None:
         """Keeps the destination's own array of that name, unless it is an older result."""
@@ -261,7 +262,7 @@ class OutputArrays:
     def add_summary(self, name: str, values: Array, columns: Any = (),
                     kind: Optional[int] = None) -> None:
         """Adds field data."""
-        array = _to_vtk(name, values, kind, columns)
+        array = to_vtk(name, values, kind, columns)
         for data in (self.output, *self.blocks):
             data.GetFieldData().AddArray(array)
 

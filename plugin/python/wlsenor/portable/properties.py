@@ -39,10 +39,19 @@ def _default(item: ElementTree.Element) -> Any:
     return values[0] if len(values) == 1 else tuple(values)
 
 
+def _read_proxy(name: str) -> ElementTree.Element:
+    """The entities go into each file, since the parser opens no other."""
+    folder = Path(__file__).parent
+    entities = (folder / "Shared.dtd").read_text("utf-8")
+    texts = (path.read_text("utf-8").replace('SYSTEM "Shared.dtd"', f"[{entities}]")
+             for path in folder.glob("*.xml"))
+    return next(proxy for text in texts for proxy in ElementTree.XML(text).iter("SourceProxy")
+                if proxy.get("name") == name)
+
+
 def expose(base: type, name: str, module: str) -> type:
     """The class of the proxy with this name, as ParaView looks for it in a plugin's module."""
-    everything = ElementTree.parse(Path(__file__).with_name("WLSENORemap.xml"))
-    proxy, = everything.iterfind(f".//SourceProxy[@name='{name}']")
+    proxy = _read_proxy(name)
     class_name = proxy.attrib["class"]
     proxy.attrib.update({"class": f"{module}.{class_name}", "si_class": "vtkSIPythonSourceProxy"})
     for element in proxy.iter():
