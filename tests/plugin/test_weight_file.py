@@ -63,7 +63,8 @@ def test_tools_reproduce_wls_on_a_file_that_paraview_read(pv, tmp_path, tool):
 @pytest.mark.parametrize("is_blanked", [False, True])
 def test_masked_data_onto_a_gaussian_grid(pv, tmp_path, is_blanked):
     data, weights, target = (tmp_path / name for name in ("sea.nc", "weights.nc", "target.nc"))
-    run("cdo", "-f", "nc", "-b", "F64", "setrtomiss,0,10000", "-topo,r72x36", data)
+    run("cdo", "-f", "nc", "-b", "F64", "setrtomiss,0,10000", "-setmissval,-99999",
+        "-topo,r72x36", data)  # CDO 2.6 would round its own missing value to a float
     run("cdo", "-f", "nc", "topo,F8", target)
     source, destination = (pv.servermanager.Fetch(pv.ClimateReader(FileName=str(path)))
                            for path in (data, target))
