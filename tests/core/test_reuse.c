@@ -167,7 +167,7 @@ static void earlier_masks_leave_no_trace(void) {
     for (int mask = 0; mask < MASKS; mask++) {
       values[mask] = NEW(double, source.num_points);
       for (int i = 0; i < source.num_points; i++)
-        values[mask][i] = uniform(0, 1) < 0.05 * mask ? NAN : source.points[i].z;
+        values[mask][i] = uniform(0, 1) < 0.05 * mask ? NAN : f3(source.points[i]);
       expected[mask] = remap(source, target, values[mask], settings).values;
     }
     const Pair pair = open_pair(source, target, settings);

@@ -67,7 +67,7 @@ static WlsenorStatus hold_span(void *context, Span span) {
       hold.bounds[c] = (Range){range_clamp(all, near.low), range_clamp(all, near.high)};
       hold.own[c] = range_clamp(all, transfer->values->component[c][group.site]);
     }
-    if (!group_settle(transfer, group, hold)) group_hold(transfer, group, hold);
+    group_hold(transfer, group, hold);
   }
   return WLSENOR_OK;
 }

@@ -7,6 +7,11 @@ WlsenorStatus chunks_create(Call *call, Transfer *transfer, Chunk **chunks) {
     chunk->transfer = transfer;
     chunk->fitter = &transfer->fitters[t];
     chunk->work = transfer->work[t];
+    chunk->recent = NULL;
+    if (!transfer->is_gradual || sites_are_cells(&transfer->remap->sites)) continue;
+    ALLOCATE(&call->scratch, chunk->recent, 1);
+    ALLOCATE(&call->scratch, chunk->recent->tuples, RECENT_NODES * transfer->width);
+    for (int k = 0; k < RECENT_NODES; k++) chunk->recent->slot[k] = NO_SLOT;
   }
   return WLSENOR_OK;
 }
@@ -54,4 +59,26 @@ WlsenorStatus chunk_fit_queue(Chunk *chunk, const FitRule *rule, int first_compo
     TRY(fit_rows(chunk->fitter, rule, origins, count, take_row, &sink));
   }
   return WLSENOR_OK;
+}
+
+typedef struct {
+  const Values *values;
+  double *tuples; /* one for each origin */
+} TupleSink;
+
+static WlsenorStatus take_tuple(void *context, int origin, int functional, const FitRow *row) {
+  (void)functional;
+  const TupleSink *sink = context;
+  const int width = sink->values->num_components;
+  for (int c = 0; c < width; c++)
+    sink->tuples[(ptrdiff_t)origin * width + c] =
+        row_apply(row->count, row->slot, row->weight, sink->values->component[c]);
+  return WLSENOR_OK;
+}
+
+WlsenorStatus chunk_fit_tuples(const Chunk *chunk, const FitRule *rule, const FitOrigin *origins,
+                               int count, double *tuples) {
+  TupleSink sink = {chunk->transfer->values, NULL};
+  sink.tuples = tuples;
+  return fit_rows(chunk->fitter, rule, origins, count, take_tuple, &sink);
 }

@@ -6,10 +6,18 @@
 
 enum { SAMPLES_PER_CHUNK = 512 };
 
+/* The operator's fits at the nodes that a thread has lately met, as the next samples share them. */
+enum { RECENT_NODES = 1024, NO_SLOT = INT32_MIN };
+typedef struct {
+  Index slot[RECENT_NODES];
+  double *tuples;
+} RecentFits;
+
 typedef struct {
   Transfer *transfer;
   Fitter *fitter;
   void *work;
+  RecentFits *recent; /* for the gradual limiter of point data */
   Index first;
   int count;
   Interpolant interpolant[SAMPLES_PER_CHUNK]; /* empty where a sample has no value */
@@ -48,5 +56,9 @@ FitOrigin chunk_origin(const Chunk *chunk, int i);
 /* Fits the queued samples, and stores these components. */
 WlsenorStatus chunk_fit_queue(Chunk *chunk, const FitRule *rule, int first_component,
                               int end_component);
+
+/* Fits at any origins, and leaves a tuple for each. */
+WlsenorStatus chunk_fit_tuples(const Chunk *chunk, const FitRule *rule, const FitOrigin *origins,
+                               int count, double *tuples);
 
 #endif

@@ -1,23 +1,9 @@
 /* Damps what repeated remaps of point data would amplify, while it is still too faint to count as
  * roughness. Each correction is of the size of the operator's own error. */
+#include "apply/misses.h"
 #include "apply/roughness.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
-
-typedef struct {
-  const Transfer *transfer;
-  double *tuples; /* one for each origin */
-} Sink;
-
-static WlsenorStatus take_row(void *context, int origin, int functional, const FitRow *row) {
-  (void)functional;
-  const Sink *sink = context;
-  const size_t width = sink->transfer->width;
-  for (size_t c = 0; c < width; c++)
-    sink->tuples[origin * width + c] =
-        row_apply(row->count, row->slot, row->weight, sink->transfer->values->component[c]);
-  return WLSENOR_OK;
-}
 
 /* How much of a correction a sample gets: more as the field is less resolved, and none where the
  * limiter will replace its value. */
@@ -26,31 +12,6 @@ static double strength(const Chunk *chunk, int i, Range onset) {
   if (!chunk_is_fitted(chunk, i)) return 0;
   interpolate_roughness(chunk->transfer, &chunk->interpolant[i], &unresolved, &roughness);
   return roughness < 1 ? ramp(onset, unresolved) : 0;
-}
-
-/* By how much the operator's fits at a sample's nodes lie above and below those nodes' values.
- * `work` has room for MAX_CORNERS tuples. */
-static WlsenorStatus find_misses(const Chunk *chunk, int i, double *work, Range *miss) {
-  const Transfer *transfer = chunk->transfer;
-  const Graph *graph = &transfer->remap->sites.graph;
-  const Interpolant *linear = &chunk->interpolant[i];
-  const FitRule rule = remap_rule(transfer->remap);
-  FitOrigin origins[MAX_CORNERS];
-  for (int k = 0; k < linear->count; k++) {
-    origins[k] = origin_at_site(graph, slot_site(graph, linear->slot[k]));
-    origins[k].interpolant = interpolant_at(linear->slot[k]);
-  }
-  Sink sink = {transfer, work};
-  TRY(fit_rows(chunk->fitter, &rule, origins, linear->count, take_row, &sink));
-  for (size_t c = 0; c < transfer->width; c++) {
-    miss[c] = (Range){0, 0};
-    for (int k = 0; k < linear->count; k++) {
-      const double own =
-          work[k * transfer->width + c] - transfer->values->component[c][linear->slot[k]];
-      *(own > 0 ? &miss[c].high : &miss[c].low) += linear->weight[k] * own;
-    }
-  }
-  return WLSENOR_OK;
 }
 
 /* The quartic's residual shows noise only down to its own truncation error. That is too coarse for
@@ -87,8 +48,7 @@ static FitRule wide_rule(const Remap *remap) {
 static WlsenorStatus damp_noise(const Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
   const int width = (int)transfer->width;
-  Sink sink = {transfer, chunk->work};
-  double *work = sink.tuples + (ptrdiff_t)MAX_ORIGINS * width;
+  double *tuples = chunk->work, *work = tuples + (ptrdiff_t)MAX_ORIGINS * width;
   Range *miss = (Range *)(work + (ptrdiff_t)MAX_CORNERS * width);
   const FitRule rule = wide_rule(transfer->remap);
   for (int i = 0; i < chunk->count;) {
@@ -100,9 +60,9 @@ static WlsenorStatus damp_noise(const Chunk *chunk) {
       origins[count] = chunk_origin(chunk, i);
       sample[count++] = i;
     }
-    TRY(fit_rows(chunk->fitter, &rule, origins, count, take_row, &sink));
+    TRY(chunk_fit_tuples(chunk, &rule, origins, count, tuples));
     for (int k = 0; k < count; k++) {
-      const double *wide = sink.tuples + (ptrdiff_t)k * width;
+      const double *wide = tuples + (ptrdiff_t)k * width;
       double *value = chunk_value(chunk, sample[k]), most = 1;
       TRY(find_misses(chunk, sample[k], work, miss));
       const double discount = suspects_noise(chunk, sample[k])

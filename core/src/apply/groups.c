@@ -36,8 +36,17 @@ static void group_move(const Transfer *transfer, Group group, Hold hold, double 
 }
 
 bool group_settle(const Transfer *transfer, Group group, Hold hold) {
-  if (group_share(transfer, group, hold) < 1) return false;
-  group_move(transfer, group, hold, 1);
+  const Invariants *invariants = &transfer->invariants;
+  double excess = 0;
+  for (size_t c = 0; c < transfer->width; c++) {
+    const Range range = range_of_samples(transfer, group, c);
+    const Range bounds = admissible_bounds(invariants, hold.bounds, (int)c);
+    excess = greater(excess, greater(bounds.low - range.low, range.high - bounds.high));
+  }
+  if (excess > invariants->tolerance ||
+      (invariants->tensor_layouts && group_share(transfer, group, hold) < 1))
+    return false;
+  if (excess > 0) group_move(transfer, group, hold, 1);
   return true;
 }
 
@@ -65,6 +74,7 @@ static void clip_and_redistribute(const Transfer *transfer, Group group, Hold ho
 }
 
 void group_hold(const Transfer *transfer, Group group, Hold hold) {
+  if (group_settle(transfer, group, hold)) return;
   if (remap_has_pieces(transfer->remap)) clip_and_redistribute(transfer, group, hold);
   group_move(transfer, group, hold, group_share(transfer, group, hold));
 }

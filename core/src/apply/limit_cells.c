@@ -16,11 +16,11 @@ typedef struct {
   Residuals *residuals;
 } Limiter;
 
+enum { DEEPEST = MAX_STENCIL / 4 };
+
 /* A mean over a cell is lower than the peak within it. So a bound gives way by part of what the
  * highest value has over the highest quarter of the ring, which on the edge of a plateau is 0. */
-static Range allow_for_peaks(Stencil ring, const double *value, double own) {
-  enum { DEEPEST = MAX_STENCIL / 4 };
-  const int depth = index_min(ring.count / 4, DEEPEST);
+static inline Range allow_to_depth(Stencil ring, const double *value, double own, int depth) {
   Range rank[DEEPEST + 1]; /* the lowest and highest values, then the next, and so on */
   int count = 0;
   rank[0] = (Range){own, own};
@@ -35,9 +35,16 @@ static Range allow_for_peaks(Stencil ring, const double *value, double own) {
       next = range_intersection(held, next);
     }
   }
-  const Range quarter = rank[index_min(count / 4, depth)];
+  Range quarter = rank[0];
+  for (int k = 1; k <= depth; k++) quarter = k <= count / 4 ? rank[k] : quarter;
   return (Range){PEAK_ALLOWANCE * (rank[0].low - quarter.low),
                  PEAK_ALLOWANCE * (rank[0].high - quarter.high)};
+}
+
+/* The compiler unrolls the loops for a grid of quadrilaterals. */
+static Range allow_for_peaks(Stencil ring, const double *value, double own) {
+  return ring.count / 4 == 2 ? allow_to_depth(ring, value, own, 2)
+                             : allow_to_depth(ring, value, own, index_min(ring.count / 4, DEEPEST));
 }
 
 /* The ranges of the cells round each node of the face, interpolated. That is continuous. */

@@ -49,9 +49,9 @@ static WlsenorStatus read_and_detect(Call *call, Transfer *transfer, const Wlsen
   TRY(fitters_create(call, &remap->sites.graph, values->state, &transfer->fitters));
   const bool is_eno = remap->options.method == WLSENOR_METHOD_WLS_ENO;
   transfer->is_gradual = is_eno && transfer->detect_options.detector == WLSENOR_DETECTOR_ROBUST;
-  if (!out->indicators &&
-      !(is_eno && (out->error || !transfer->is_gradual || !sites_are_cells(&remap->sites))))
-    return WLSENOR_OK;
+  /* The gradual limiter reads no marks, and for cells no indicators either. */
+  const bool needs_marks = out->indicators || (is_eno && !transfer->is_gradual);
+  if (!needs_marks && (!is_eno || sites_are_cells(&remap->sites))) return WLSENOR_OK;
   transfer->detector = &remap->detector;
   if (!remap->has_detector) {
     Detector *own;
@@ -63,8 +63,8 @@ static WlsenorStatus read_and_detect(Call *call, Transfer *transfer, const Wlsen
   ALLOCATE(&call->scratch, detection, 1);
   transfer->detection = detection;
   TRY(call_phase(call, "Detecting", 0.6));
-  return detector_run(call, transfer->detector, values, &transfer->detect_options,
-                      transfer->fitters, detection);
+  return detector_run(call, transfer->detector, values,
+                      needs_marks ? &transfer->detect_options : NULL, transfer->fitters, detection);
 }
 
 /* Rows gather the flags of their sites, which they are spared where none is set. */

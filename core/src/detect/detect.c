@@ -77,8 +77,9 @@ static WlsenorStatus run(Call *call, const Detector *detector, const Values *val
                        .flags = detection->flags,
                        .strength = detection->strength,
                        .crossings = detection->crossings};
-    const bool is_robust = options->detector == WLSENOR_DETECTOR_ROBUST;
-    if (spread > 0) TRY((is_robust ? robust_mark : published_mark)(call, &marking));
+    if (options && spread > 0)
+      TRY((options->detector == WLSENOR_DETECTOR_ROBUST ? robust_mark : published_mark)(call,
+                                                                                        &marking));
     pool_free(scratch, scatter);
   }
   return WLSENOR_OK;

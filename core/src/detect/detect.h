@@ -41,7 +41,8 @@ static inline double detection_strength(const Detection *detection, Index site) 
 WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *callers,
                                   WlsenorDetectOptions *options);
 
-/* The fitters heed the field's state. */
+/* The fitters heed the field's state. Without options it finds the indicators, and marks nothing.
+ */
 WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *values,
                            const WlsenorDetectOptions *options, Fitter *fitters,
                            Detection *detection);
