@@ -63,5 +63,6 @@ if(PARAVIEW_USE_PYTHON)
     LIBRARY_DESTINATION lib
     INSTALL_HEADERS OFF
     BUILD_STATIC OFF)
-  set_property(TARGET WLSENOFiltersPython PROPERTY EXCLUDE_FROM_ALL OFF)
+  # The wrappers are short, and compile faster as one file.
+  set_target_properties(WLSENOFiltersPython PROPERTIES EXCLUDE_FROM_ALL OFF UNITY_BUILD ON)
 endif()
