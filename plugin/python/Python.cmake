@@ -53,8 +53,9 @@ endif()
 set(WLSENOR_PORTABLE_DIR "${CMAKE_BINARY_DIR}/portable/WLSENORemap")
 wlsenor_lay_out_package(wlsenor_portable_core "${WLSENOR_PORTABLE_DIR}/wlsenor"
   ${static_lapack} "${OpenMP_gomp_LIBRARY}")
-target_sources(wlsenor_portable_core PRIVATE "${python_source}/packaging/fortran_runtime.c")
-target_link_options(wlsenor_portable_core PRIVATE -s)
+target_sources(wlsenor_portable_core PRIVATE
+  "${python_source}/packaging/fortran_runtime.c" "${python_source}/packaging/first_hypot.c")
+target_link_options(wlsenor_portable_core PRIVATE -s LINKER:--wrap=hypot)
 set_target_properties(wlsenor_portable_core PROPERTIES SKIP_BUILD_RPATH ON)
 if(NOT Python3_EXECUTABLE)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)

@@ -83,6 +83,7 @@ def test_the_portable_core_keeps_to_itself():
     tables = subprocess.check_output(["readelf", "-W", "--dynamic", "--dyn-syms", core], text=True)
     assert {name for name in re.findall(r"Shared library: \[(.*)\]", tables)
             if not name.startswith("ld-")} == {"libc.so.6", "libm.so.6", "wlsgomp.so.1"}
+    assert max(map(int, re.findall(r"hypot@GLIBC_2\.(\d+)", tables)), default=0) <= 34
     exported = re.findall(r"FUNC +GLOBAL +DEFAULT +\d+ (\S+)", tables)
     assert exported and all(name.startswith("wlsenor_") for name in exported)
     # The host's OpenMP, loaded first and set to one thread, does not decide the core's count.
