@@ -68,6 +68,14 @@ def check_cfd(report: Report, folder: Path) -> None:
             pipeline.point_array(result, name), pipeline.point_array(source, name)), CFD_OVERSHOOT)
 
 
+def check_aerofoil(report: Report, folder: Path) -> None:
+    """The picture of the README."""
+    source, target = (real_file(f"../fields/rae2822{end}.vtk") for end in ("", "_second_mesh"))
+    finished = start_demo(folder, source, target, "--array", "Mach")
+    report.check(finished.returncode == 0, f"aerofoil: {finished.stderr!r}")
+    shutil.copyfile(folder / "remapped.png", report.picture_path("demo_rae2822"))
+
+
 def check_own_files(report: Report, folder: Path) -> None:
     """A small target leaves most of the source unmapped on the way back, of which nobody asked."""
     source, patch = SPHERE.with_name("aerofoil.vtu"), meshes.square(20)
@@ -94,3 +102,4 @@ def run(report: Report) -> None:
             check_sphere(report, "LFRic", demo(report, folder, "demo_lfric", SPHERE,
                                                real_file("lfric_c48.vtk"), "--array", "f4"))
             check_cfd(report, folder)
+            check_aerofoil(report, folder)
