@@ -5,6 +5,10 @@ add_library(wlsenor_test_support STATIC check.c driver.c meshes.c)
 target_link_libraries(wlsenor_test_support PUBLIC wlsenor_static Threads::Threads m)
 target_compile_definitions(wlsenor_test_support PUBLIC _DEFAULT_SOURCE)
 
+set(seconds 300)
+if(CMAKE_CROSSCOMPILING_EMULATOR)
+  set(seconds 6000)
+endif()
 foreach(name IN ITEMS smooth locate paths detect fronts curves limiter properties surfaces repairs cells
                       reuse budgets quantities coverage failures distributed)
   if(APPLE AND name MATCHES "failures|distributed") # it has neither --wrap nor barriers
@@ -15,7 +19,7 @@ foreach(name IN ITEMS smooth locate paths detect fronts curves limiter propertie
   add_test(NAME core.${name} COMMAND wlsenor_test_${name})
   # Tests run side by side, where idle threads that spin would slow each other down.
   set_tests_properties(core.${name} PROPERTIES
-    LABELS core TIMEOUT 300 ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
+    LABELS core TIMEOUT ${seconds} ENVIRONMENT "OMP_WAIT_POLICY=passive;OPENBLAS_NUM_THREADS=1")
 endforeach()
 if(TARGET wlsenor_test_failures)
   target_link_options(wlsenor_test_failures PRIVATE
