@@ -31,11 +31,11 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# Clang would warn of each loop that it is asked to unroll or vectorise, and cannot.
+add_compile_options($<$<C_COMPILER_ID:Clang,AppleClang>:-Wno-pass-failed>)
 if(WLSENOR_SANITIZE OR WLSENOR_FUZZ)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_compile_options(${sanitizers} -g -O1 -fno-omit-frame-pointer -UNDEBUG)
-  # Checked loops cannot be vectorised, of which Clang would warn.
-  add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>)
   add_compile_definitions(WLSENOR_SANITIZED)
   add_link_options(${sanitizers})
 endif()
