@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from vtkmodules import vtkCommonCore
 from vtkmodules.util.numpy_support import numpy_to_vtk
 from vtkmodules.vtkCommonCore import vtkSOADataArrayTemplate
 from vtkmodules.vtkCommonDataModel import vtkDataObject, vtkRectilinearGrid
@@ -152,6 +153,24 @@ def test_borrowed_arrays_stay_borrowed(layout, real, kind):
     assert get(detect(source).run(), "v_marker").any()
     assert simulation.times() == times
     simulation.check()
+
+
+@pytest.mark.skipif(not hasattr(vtkCommonCore, "vtkAffineDoubleArray"),
+                    reason="this VTK has no implicit arrays")
+def test_implicit_arrays_stay_without_memory():
+    source, arrays = square(), [vtkCommonCore.vtkAffineDoubleArray(),
+                                vtkCommonCore.vtkConstantIntArray()]
+    arrays[0].ConstructBackend(2, 1)
+    arrays[1].ConstructBackend(7)
+    for array, name in zip(arrays, ("index", "seven")):
+        array.SetName(name)
+        array.SetNumberOfTuples(source.GetNumberOfPoints())
+        source.GetPointData().AddArray(array)
+    before = [(array.GetMTime(), array.GetActualMemorySize()) for array in arrays]
+    output = remap(source, square()).run()
+    assert get(output, "index") == pytest.approx(2 * np.arange(289) + 1)
+    assert (get(output, "seven") == 7).all() and not get(detect(source).run(), "index_kind").any()
+    assert [(array.GetMTime(), array.GetActualMemorySize()) for array in arrays] == before
 
 
 def test_points_moved_in_borrowed_memory_are_noticed():
