@@ -8,6 +8,7 @@ import sys
 
 import numpy as np
 import pytest
+from vtkmodules.numpy_interface import dataset_adapter
 from vtkmodules.vtkCommonDataModel import vtkImageData
 
 import wlsenor
@@ -62,11 +63,17 @@ def test_vtk_surfaces(make):
     assert abs(result - get(target, "f")).max() < 1e-10
 
 
+def test_wrapped_points_are_an_array_and_not_a_dataset():
+    source, target = square(), dataset_adapter.WrapDataObject(other_square())
+    result = wlsenor.Remap(source, target.Points)(quartic(points_of(source)))
+    assert abs(result - quartic(np.asarray(target.Points))).max() < 1e-10
+
+
 def test_pyvista_surfaces():
     pyvista = pytest.importorskip("pyvista")
     source, target = pyvista.Plane(), pyvista.Plane(i_resolution=7).triangulate()
-    for mesh in (source, (source.points, source.faces)):
-        result = wlsenor.Remap(mesh, target)(quartic(source.points.astype(float)))
+    for meshes in ((source, target), ((source.points, source.faces), target.points)):
+        result = wlsenor.Remap(*meshes)(quartic(source.points.astype(float)))
         assert abs(result - quartic(target.points.astype(float))).max() < 1e-10
 
 

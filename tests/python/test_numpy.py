@@ -84,6 +84,11 @@ def test_missing_values(remap):
         remap(filled)
 
 
+def test_meshes_that_do_not_meet_are_pointed_out():
+    with pytest.warns(RuntimeWarning, match="No target is mapped.*maximum_distance"):
+        assert np.isnan(wlsenor.Remap(SOURCE, TARGET[0] + 5)(GIVEN)).all()
+
+
 def test_budgets_and_coverage():
     remap = wlsenor.Remap(SOURCE, square(3, 1.5 / 1.25), minimum_coverage=0, **CELLS)
     centers, areas = remap.source.measure_cells()

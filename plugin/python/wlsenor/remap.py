@@ -80,6 +80,11 @@ class Remap(Handle):
         result = self.apply(values, **options)
         is_amount = abi.enumerator("quantity", options.get("quantity", 0)) == 1
         is_density = abi.enumerator("quantity", options.get("quantity", 0)) == 0
+        if self.info.num_unmapped == self.info.num_targets > 0:
+            warnings.warn("No target is mapped: " + (
+                "the spheres differ in radius. Pass match_spheres=True." if self.info.spheres_differ
+                else "they lie too far from the source. Check the units, or raise maximum_distance."
+            ), RuntimeWarning, stacklevel=2)
         if is_density or is_amount:
             warn_of_suspects(result.suspect_value)
         if (is_amount or is_density and self._settings.conserve) and not result.is_conserved.all():

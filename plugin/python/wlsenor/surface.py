@@ -13,12 +13,12 @@ from .mesh import Mesh
 
 def as_mesh(mesh: Any, keep_ghosts: bool = False) -> Mesh:
     """Converts any of the forms that Surface takes."""
+    if isinstance(mesh, np.ndarray):  # first, since those of PyVista and VTK answer to IsA too
+        return Mesh.from_faces(mesh, None)
     if hasattr(mesh, "IsA"):
         return mesh_of(mesh, keep_ghosts)
     if all(hasattr(mesh, name) for name in ("points", "offsets", "corners")):
         return Mesh(*(getattr(mesh, name, None) for name in Mesh.__annotations__))  # type: ignore
-    if isinstance(mesh, np.ndarray):
-        return Mesh.from_faces(mesh, None)
     if isinstance(mesh, (tuple, list)) and len(mesh) == 2:
         return Mesh.from_faces(*mesh)
     raise TypeError(f"A {type(mesh).__name__} is not a mesh. Give (points, faces), an array of "
