@@ -86,20 +86,22 @@ static void prune_bubbles(const Job *job) {
   }
 }
 
-/* Of the knot's sites within a distance of a point. */
+/* Of the knot's sites within a distance of a point. A site among small cells knows the place of the
+ * front better, and counts for more. */
 static Knot mean_of_members(const Job *job, Index knot, Vec3 center, double reach) {
   const Lists *sites = &job->skeleton->sites;
   Knot sum = {{0, 0, 0}, 0, 0};
-  int count = 0;
+  const double unit = member(job, sites->start[knot])->spacing;
+  double total = 0;
   for (Index i = sites->start[knot]; i < sites->start[knot + 1]; i++) {
     const Record *own = member(job, i);
     if (vec_distance2(own->point, center) > square(reach)) continue;
-    sum = (Knot){vec_add(sum.point, vec_sub(own->point, center)), sum.strength + own->strength,
-                 sum.spacing + own->spacing};
-    count++;
+    const double weight = unit > 0 && own->spacing > 0 ? square(unit / own->spacing) : 1;
+    sum = (Knot){vec_step(sum.point, weight, vec_sub(own->point, center)),
+                 sum.strength + weight * own->strength, sum.spacing + weight * own->spacing};
+    total += weight;
   }
-  return (Knot){vec_step(center, 1.0 / count, sum.point), sum.strength / count,
-                sum.spacing / count};
+  return (Knot){vec_step(center, 1 / total, sum.point), sum.strength / total, sum.spacing / total};
 }
 
 static const Record *nearest_member(const Job *job, Index knot, Vec3 point) {
@@ -177,6 +179,14 @@ static bool is_beside_fork(const Job *job, Index knot) {
   return false;
 }
 
+/* A speck with a hole in it gives a few knots that go out and come back, and so no direction. */
+static bool is_folded(const Knot *knot, Index count) {
+  if (count > END_SEGMENTS + 1) return false;
+  double length = 0;
+  for (Index i = 1; i < count; i++) length += sqrt(vec_distance2(knot[i].point, knot[i - 1].point));
+  return vec_distance2(knot[0].point, knot[count - 1].point) < square(FOLDED * length);
+}
+
 /* Fronts run together for some cells where they meet, so a chain is not trusted near a fork. */
 static void add_chain(Job *job, Index count, bool is_closed) {
   const Index *path = job->path;
@@ -187,6 +197,7 @@ static void add_chain(Job *job, Index count, bool is_closed) {
   if (count < SHORTEST_CHAIN) return;
   Knot *knot = job->room + 1;
   for (Index i = 0; i < count; i++) knot[i] = place_knot(job, path[i]);
+  if (!is_closed && is_folded(knot, count)) return;
   for (int pass = 0; pass < 2 * SMOOTHING_PASSES; pass++)
     smooth(knot, count, is_closed, pass % 2 ? -0.25 : 0.25);
   for (Index i = 0; i < count; i++) knot[i].point = back_on_surface(job, path[i], knot[i].point);

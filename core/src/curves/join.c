@@ -10,7 +10,7 @@ typedef struct {
   const Chain *chain;
   Ending ending;
   const Knot *knot;
-  Vec3 point;
+  Vec3 point, inner;     /* its last knot's, and that of one a little before */
   Vec3 straight, curved; /* outwards, as a line and as an arc would go on */
   double segment;        /* the mean length of its last few */
 } End;
@@ -28,6 +28,7 @@ static End describe_end(const Chains *chains, Index id) {
                chain->ending[id % 2],
                last,
                last->point,
+               last[id % 2 ? -half : half].point,
                straight,
                vec_unit(vec_step(near, 1, vec_sub(near, straight))),
                vec_norm(chord) / (double)steps};
@@ -39,6 +40,16 @@ static Vec3 outwards(const End *end, const End *other) {
   return vec_dot(gap, end->curved) > vec_dot(gap, end->straight) ? end->curved : end->straight;
 }
 
+/* Both ends turn towards the gap, and they leave it at equal angles. Two straight fronts that meet
+ * in a V do only the second. */
+static bool lie_on_one_arc(const End *a, const End *b) {
+  const Vec3 gap = vec_unit(vec_sub(b->point, a->point));
+  const double before = vec_dot(gap, vec_sub(a->straight, b->straight)) / 2;
+  const double after = vec_dot(gap, vec_sub(a->curved, b->curved)) / 2;
+  return vec_dot(gap, vec_unit(vec_sub(a->curved, b->curved))) > STRAIGHT_FACING &&
+         1 - after < ARC_GAIN * (1 - before);
+}
+
 /* Infinite where they are not to be joined. */
 static double cost_of_joining(const End *a, const End *b) {
   if (a->chain->kind != b->chain->kind || (a->chain == b->chain && a->chain->count < FEWEST_KNOTS))
@@ -47,13 +58,14 @@ static double cost_of_joining(const End *a, const End *b) {
   const double segments = vec_norm(gap) / greater(a->segment, b->segment);
   const int rims = (a->ending == ENDS_ON_RIM) + (b->ending == ENDS_ON_RIM);
   if (rims > 0) return rims == 2 && segments < RIM_GAP ? segments : INFINITY;
-  const double from_a = vec_dot(vec_unit(gap), outwards(a, b));
-  const double from_b = -vec_dot(vec_unit(gap), outwards(b, a));
+  /* An end may be an edge off its front, which would decide the direction of a short gap. */
+  const Vec3 way = vec_unit(segments < SHORT_GAP ? vec_sub(b->inner, a->inner) : gap);
+  const double from_a = vec_dot(way, outwards(a, b)), from_b = -vec_dot(way, outwards(b, a));
   const double least = lesser(LEAST_FACING + FACING_PER_SEGMENT * segments, MOST_FACING);
-  const bool are_forks = a->ending == ENDS_AT_FORK && b->ending == ENDS_AT_FORK;
+  const bool has_fork = a->ending == ENDS_AT_FORK || b->ending == ENDS_AT_FORK;
   const double facing = lesser(from_a, from_b);
-  if (!(segments <= LONGEST_GAP && facing > least) &&
-      !(segments <= LONGEST_BRIDGE && facing > (are_forks ? MOST_FACING : STRAIGHT_FACING)))
+  const bool may_be_long = has_fork || facing > STRAIGHT_FACING || lie_on_one_arc(a, b);
+  if (!(facing > least && segments <= (may_be_long ? LONGEST_BRIDGE : LONGEST_GAP)))
     return INFINITY;
   return 2 - (from_a + from_b) + COST_PER_SEGMENT * segments;
 }

@@ -10,6 +10,8 @@ enum { STRIP_KNOTS = 6 };
 /* Fronts that cross at 30 degrees run together for the first number of knots, and bend towards each
  * other for the second before that. */
 enum { LONGEST_MERGER = 10, FORK_KNOTS = 2 };
+/* A short chain is folded if its ends are nearer than this share of its length. */
+static const double FOLDED = 0.45;
 /* A knot is the mean of its sites' points within so many spacings of the middle one. */
 static const double KNOT_REACH = 1.1;
 /* The direction at an end is taken over this many segments, which evens out a staircase. */
@@ -17,14 +19,18 @@ enum { END_SEGMENTS = 4 };
 
 /* Two ends are joined over a gap of up to this many segments: a jump that crosses takes up five. */
 static const double LONGEST_GAP = 6.5;
+/* Below this many, the gap's direction is taken between knots before the ends. */
+static const double SHORT_GAP = 4;
 /* Each must face the other, with a cosine that grows from the first number, by the second for each
  * segment, up to the third. So a short gap may hold a corner, and a crossing is passed straight. */
-static const double LEAST_FACING = 0.45, FACING_PER_SEGMENT = 0.12, MOST_FACING = 0.85;
+static const double LEAST_FACING = 0.45, FACING_PER_SEGMENT = 0.12, MOST_FACING = 0.81;
 /* Ends that were cut at forks are joined over such a merger, and so are others that lie in line. */
 enum { LONGEST_BRIDGE = LONGEST_MERGER + 2 * FORK_KNOTS + 4 };
 static const double STRAIGHT_FACING = 0.96;
+/* On an arc, going on as a curve leaves at most this share of a straight line's miss of the gap. */
+static const double ARC_GAIN = 0.85;
 /* Among several partners, a segment more counts as this much less cosine. */
-static const double COST_PER_SEGMENT = 0.05;
+static const double COST_PER_SEGMENT = 0.025;
 /* Ends on a rim are joined only where they meet, as on the two sides of a crease. */
 static const double RIM_GAP = 1.5;
 

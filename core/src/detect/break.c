@@ -123,6 +123,8 @@ static bool describe_jump(const Section *section, const Band *band, Front *jump)
   const Vec3 both =
       vec_add(section->sample[band->first].gradient, section->sample[band->last].gradient);
   jump->kind = WLSENOR_JUMP;
+  jump->across =
+      vec_scale(section->transect->heading, (b->cells - a->cells) / (b->distance - a->distance));
   jump->gradient =
       vec_step(vec_scale(both, 0.5), -band->curvature * (a->distance + b->distance) / 2,
                vec_unit(chord(section, band->first, band->last)));

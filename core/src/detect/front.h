@@ -23,6 +23,7 @@ typedef struct {
 
   double middle;     /* of a jump: its middle level, counted from the site's value */
   double least_rise; /* of a jump: an edge that rises by more is part of it */
+  Vec3 across;       /* of a jump: a step's product with this is its extent across, in cells */
   Vec3 point;        /* of a kink: where its two sides meet */
 } Front;
 

@@ -108,21 +108,24 @@ static bool moves_by(const Planes *planes, Index site, double share) {
   return false;
 }
 
-/* The mean of the places where the site's edges cross the jump's middle level. False if none do. */
+/* The mean of the places where the site's edges cross the jump's middle level, each weighted by the
+ * square of its slope: a long or oblique edge tells less. False if none do. */
 static bool locate_jump(const Planes *planes, const Front *jump, Index site, Vec3 *point) {
   const double own = front_height(planes, jump, site), tie = TIE * jump->strength;
   Vec3 sum = {0, 0, 0};
-  int count = 0;
+  double total = 0;
   *point = planes->graph->position[site];
   if (fabs(own) <= tie) return true;
   FOR_NEIGHBORS(planes->graph, site, other) {
     const double height = front_height(planes, jump, other);
     if (!planes_can_read(planes, other) || (own > 0 ? height : -height) > tie) continue;
-    sum = vec_step(sum, own / (own - height), planes_step(planes, site, other));
-    count++;
+    const Vec3 step = planes_step(planes, site, other);
+    const double weight = square(own - height) / vec_norm2(step);
+    sum = vec_step(sum, weight * own / (own - height), step);
+    total += weight;
   }
-  *point = vec_step(*point, 1.0 / index_max(count, 1), sum);
-  return count > 0;
+  if (total > 0) *point = vec_step(*point, 1 / total, sum);
+  return total > 0;
 }
 
 static WlsenorStatus report_span(void *context, Span span) {

@@ -121,6 +121,7 @@ static Front find_best_rise(Planes *planes, const Criteria *criteria, const Tran
       best.strength = strength;
       best.least_rise = OF_STEP * best.strength;
       best.middle = middle;
+      best.across = vec_scale(transect->heading, 1 / spacing);
     }
   }
   return best;

@@ -138,6 +138,8 @@ static const double ALIKE_STRENGTHS = 2.1, ALIKE_LEVELS = 0.31, ALIKE_DIRECTIONS
 
 /* From the two sites at its middle to six, which is five cells. */
 enum { WIDENING_RINGS = 2 };
+/* They end within this many of the front's own cells across it, whatever the length of an edge. */
+static const double FARTHEST_CELLS = 4.1;
 /* An edge is part of a step if it has this share of its rise; a flank's has less. */
 static const double OF_STEP = 0.095;
 /* At a break the slope beneath is less well known. An edge then needs the first share of the

@@ -8,7 +8,9 @@ typedef struct {
 /* Whether the edge from a site of a jump to another is part of that jump. */
 static bool continues(const Planes *planes, const Front *jump, Index from, Index to) {
   const double here = front_height(planes, jump, from), there = front_height(planes, jump, to);
-  return fabs(there - here) > jump->least_rise && fabs(there) < WITHIN_JUMP * jump->strength &&
+  const double cells = vec_dot(jump->across, planes_step(planes, jump->site, to));
+  return fabs(cells) < FARTHEST_CELLS && fabs(there - here) > jump->least_rise &&
+         fabs(there) < WITHIN_JUMP * jump->strength &&
          (fabs(here) < INSIDE_JUMP * jump->strength || here * there < 0);
 }
 

@@ -21,8 +21,8 @@ TANH_EDGES = 4  # the front's half-width, in mean edge lengths
 NOISE_MARKS = 0.01  # the share of nodes that noise may have marked
 CURVE_EDGES = 1  # how far a curve may stray from the true one, in mean edge lengths
 # f4's two meridians make one curve through the pole. Their jumps fade to nothing there and at the
-# equator, where the curves may break or bend.
-F4_FRONTS, F4_BREAKS, F4_EDGES = 4, 2, 1.5
+# equator, where the curves may bend.
+F4_FRONTS, F4_EDGES = 4, 1.5
 DETECTORS = ("robust", "published")
 
 
@@ -76,11 +76,11 @@ class Study:
             points = np.concatenate([line.points for line in lines])
             gap = cKDTree(np.concatenate(true)).query(points)[0].max()
             gap /= detect.surface.info.mean_edge_length
-            fronts, breaks, limit = ((F4_FRONTS, F4_BREAKS, F4_EDGES) if name == "f4"
-                                     else (len(true), 0, CURVE_EDGES))
+            fronts, limit = (F4_FRONTS, F4_EDGES) if name == "f4" else (len(true), CURVE_EDGES)
             self.traced[name].append((fronts, len(lines), gap))
-            self.report.check(0 <= len(lines) - fronts <= breaks,
-                              f"{case}, {name}: {len(lines)} curves")
+            self.report.check(len(lines) == fronts, f"{case}, {name}: {len(lines)} curves")
+            self.report.at_most(f"{case}, {name}, open curves",
+                                sum(not line.is_closed for line in lines), int(name == "f4"))
             self.report.at_most(f"{case}, {name}, curves' distance in edges", gap, limit)
 
     def count_false_marks(self, case: str, mesh: Mesh, detect: core.Detector) -> None:

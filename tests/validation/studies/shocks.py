@@ -8,11 +8,13 @@ import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from scipy.spatial import cKDTree
 
 from generate import Array, Mesh
 import wlsenor as core
 from validation import BUILD, SHARED_MESHES, real_files
 from wlsenor import JUMP, KINK
+from validation.measures import rms
 from validation.report import Report, Unavailable, percent
 
 Window = tuple[float, float, float, float]
@@ -38,6 +40,10 @@ STEEP = 0.12  # of the range within one ring, in the box: such a node is part of
 SHOCK_FOUND = 0.9
 STRAY_MARKS = 5  # on an aerofoil, away from its shocks, nose and tail
 MINIMUM_STRENGTH = 0.005
+THINNED_EDGES = 1.5  # the RMS distance of a thinned mesh's curves from the whole one's
+# The bracket's floor doubles in thickness over a fillet: its radii, and the heights of its ends.
+FILLET_RADII, FILLET_HEIGHTS = (1.075, 1.1), (0.725, 0.7)
+FILLET_REACH = 0.06  # two edges of the floor
 
 
 @dataclass
@@ -100,6 +106,36 @@ def check(report: Report, case: Case) -> None:
         report.at_most(f"{label}, stray marks", stray.sum(), STRAY_MARKS)
 
 
+def check_fillet(report: Report, case: Case) -> None:
+    """The bracket's marks lie on the fillet, and their strength is the step of the stress there."""
+    (x, y, z), marked = case.mesh.points.T, case.found.marker
+    radius = np.hypot(x, y)
+    gap = np.hypot(radius - np.mean(FILLET_RADII), z - np.mean(FILLET_HEIGHTS))
+    report.at_most("bracket, marks off the fillet", np.sum(marked & (gap > 1.5 * FILLET_REACH)), 0)
+    beside = cKDTree(case.mesh.points[marked]).query(case.mesh.points)[0] < FILLET_REACH
+    thin, thick = (np.median(case.values[beside & (abs(z - height) < 1e-3)])
+                   for height in FILLET_HEIGHTS)
+    ratio = np.median(case.found.strength[marked]) * np.ptp(case.values) / (thin - thick)
+    report.at_most("bracket, strength against the step of the stress", abs(ratio - 1), 0.25)
+
+
+def along_curves(case: Case) -> Array:
+    return np.concatenate([np.linspace(line.points[:-1], line.points[1:], 20).reshape(-1, 3)
+                           for line in case.curves])
+
+
+def compare_curves(report: Report, thinned: Case, whole: Case) -> tuple[Any, ...]:
+    """An edge is the distance from the nearest node of the whole mesh to its sixth neighbour."""
+    nodes, truth = cKDTree(whole.mesh.points), along_curves(whole)
+    edge = nodes.query(whole.mesh.points[nodes.query(truth)[1]], 7)[0][:, -1]
+    gap, nearest = cKDTree(truth).query(along_curves(thinned))
+    distance = rms(gap / edge[nearest])
+    report.at_most(f"{thinned.name}, {thinned.array}, curves' distance in edges", distance,
+                   THINNED_EDGES)
+    return (*thinned.name.split("."), thinned.array,
+            f"{len(thinned.curves)} of {len(whole.curves)}", f"{distance:.2f}")
+
+
 def draw_surface(panel: Any, case: Case, flat: Array, depth: Array, **style: Any) -> Any:
     """The faces from back to front, each in its mean value."""
     mesh = case.mesh
@@ -153,11 +189,17 @@ def run(report: Report) -> None:
         raise Unavailable(f"There is no solver output in {FOLDER}. Set WLSENOR_SHARED_MESHES.")
     gallery = BUILD / "pictures" / "shocks"
     gallery.mkdir(parents=True, exist_ok=True)
-    rows = []
-    for case in (case for path in paths for case in read_cases(path)):
+    rows, thinned_rows = [], []
+    cases = {(case.name, case.array): case for path in paths for case in read_cases(path)}
+    for case in cases.values():
         check(report, case)
-        if "." not in case.name:
+        stem = case.name.split(".")[0]
+        if case.name == "bracket":
+            check_fillet(report, case)
+        if case.name == stem:
             rows.append(describe(case))
+        elif stem in SHOCKS:
+            thinned_rows.append(compare_curves(report, case, cases[stem, case.array]))
         if (case.name, case.array) in IN_MANUAL:
             draw(case, report.picture_path(IN_MANUAL[case.name, case.array]))
         if not report.quick:
@@ -166,3 +208,5 @@ def run(report: Report) -> None:
         print(f"Pictures of every file: {gallery}")
     report.table("shocks", ("File", "Array", "Nodes", "Jump", "Kink", "Shock found", "Curves",
                             "Their strengths"), rows)
+    report.table("shocks-thinned", ("File", "Thinning", "Array", "Curves", "Distance, in edges"),
+                 thinned_rows)
