@@ -6,7 +6,7 @@
 
 /* As in kriging with a linear variogram: the squared defect per length, times the distance. Each
  * edge counts by its squared cosine with the way to the point, measured in cells. */
-static double variance_from_node(Planes *planes, Index site, Vec3 point) {
+static double variance_from_node(const Planes *planes, Index site, Vec3 point) {
   const Plane plane = *plane_at(planes, site);
   const Vec3 offset = vec_sub(point, planes->graph->position[site]);
   const Vec3 way = vec_step(vec_scale(plane.axis[0], vec_dot(plane.axis[0], offset)),
@@ -23,7 +23,7 @@ static double variance_from_node(Planes *planes, Index site, Vec3 point) {
   return total > 0 ? sum / total * vec_norm(offset) : 0;
 }
 
-double doubt_from_defects(Planes *planes, const Interpolant *linear, Vec3 point) {
+double doubt_from_defects(const Planes *planes, const Interpolant *linear, Vec3 point) {
   const double mean = interpolate(linear, planes->value);
   double variance = 0, of_corners = 0;
   for (int k = 0; k < linear->count; k++) {

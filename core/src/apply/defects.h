@@ -5,6 +5,6 @@
 #include "detect/plane.h"
 
 /* An RMS error at `point`, as a share of the field's range. */
-double doubt_from_defects(Planes *planes, const Interpolant *linear, Vec3 point);
+double doubt_from_defects(const Planes *planes, const Interpolant *linear, Vec3 point);
 
 #endif

@@ -16,7 +16,6 @@
 typedef struct {
   const Transfer *transfer;
   Chunk *chunks;        /* per thread */
-  Planes *planes;       /* likewise, for point data */
   double *miss, *doubt; /* per sample: the part that has a sign, and the part that has none */
 } Job;
 
@@ -70,21 +69,43 @@ static void judge_point(const Chunk *chunk, int i, const double *value, double *
   }
 }
 
-static void add_defects(const Job *job, const Chunk *chunk, Planes *planes, int c) {
-  const Transfer *transfer = chunk->transfer;
-  const Values *values = transfer->values;
-  const double spread = values_spread(values, c);
-  if (spread == 0) return;
-  planes_read(planes, values->component[c], spread);
-  for (int i = 0; i < chunk->count; i++) {
-    const SamplePoint *sample = &transfer->remap->samples[chunk->first + i];
-    double unresolved, roughness;
-    interpolate_roughness(transfer, &chunk->interpolant[i], &unresolved, &roughness);
-    if (roughness == 0 || sample->is_at_site) continue;
-    const double own = doubt_from_defects(planes, &chunk->interpolant[i], sample->position);
-    double *doubt = &job->doubt[(size_t)(chunk->first + i) * transfer->width + (size_t)c];
-    *doubt = hypot(*doubt, roughness * DOUBT_OF_DEFECTS * own * spread);
+/* The sample's share of the doubt from defects; 0 where it has none. */
+static double weigh_defects(const Transfer *second, Index sample, Interpolant *linear) {
+  double unresolved, roughness;
+  if (second->remap->samples[sample].is_at_site || !transfer_interpolant(second, sample, linear))
+    return 0;
+  interpolate_roughness(second, linear, &unresolved, &roughness);
+  return roughness * DOUBT_OF_DEFECTS;
+}
+
+/* For point data. */
+static WlsenorStatus add_defects(Call *call, const Transfer *second, double *doubt) {
+  const Remap *remap = second->remap;
+  const Graph *graph = &remap->sites.graph;
+  const Values *values = second->values;
+  Vicinity vicinity;
+  TRY(vicinity_create(call, graph, 1, &vicinity));
+  for (Index site = 0; site < graph->num_sites; site++)
+    if (remap->is_site_used[site]) vicinity_add(&vicinity, site, 0);
+  TRY(vicinity_grow(call, &vicinity));
+  for (int c = 0; c < (int)second->width; c++) {
+    const double spread = values_spread(values, c);
+    if (spread == 0) continue;
+    const Block *mark = call->scratch.last;
+    Planes planes = planes_of_field(call, graph, values->component[c], values->state, spread);
+    TRY(planes_fit(call, &vicinity, &planes));
+    PARALLEL_FOR(call, remap->num_samples)
+    for (Index i = 0; i < remap->num_samples; i++) {
+      Interpolant linear;
+      const double weight = weigh_defects(second, i, &linear) * spread;
+      double *own = &doubt[(size_t)i * second->width + (size_t)c];
+      if (weight > 0)
+        *own =
+            hypot(*own, weight * doubt_from_defects(&planes, &linear, remap->samples[i].position));
+    }
+    pool_release(&call->scratch, mark);
   }
+  return WLSENOR_OK;
 }
 
 /* The share of a cell's variation that a sample can miss. A piece that is the whole cell has none,
@@ -148,8 +169,6 @@ static WlsenorStatus judge_span(void *context, Span span) {
     else if (!remap->samples[span.begin + i].is_at_site)
       judge_point(chunk, i, value, job->miss + at, job->doubt + at);
   }
-  for (int c = 0; c < (int)job->transfer->width && job->planes; c++)
-    add_defects(job, chunk, &job->planes[span.thread], c);
   return WLSENOR_OK;
 }
 
@@ -185,11 +204,10 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
   ALLOCATE_ZEROED(&call->scratch, job.doubt, size);
   if (!remap->is_identity) {
     ALLOCATE(&call->scratch, second.sample_value, size);
-    if (!sites_are_cells(&remap->sites))
-      TRY(planes_create(call, &remap->sites.graph, transfer->values->state, &job.planes));
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));
+    if (!sites_are_cells(&remap->sites)) TRY(add_defects(call, &second, job.doubt));
   }
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++)

@@ -80,9 +80,9 @@ typedef struct {
                                  float *unexplained);
   void (*compute_beta)(const BetaJob *job, Span sites);
   void (*fit_planes)(const Planes *planes, Index first, int count, Plane *group);
-  void (*find_defects)(Planes *planes, Index first, int count, double *defect);
-  void (*aim_transects)(Planes *planes, bool by_curvature, const Transects *transects);
-  void (*walk_transects)(Planes *planes, int way, int steps, const Transects *transects);
+  void (*find_defects)(const Planes *planes, Index first, int count, Plane *group);
+  void (*aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects);
+  void (*walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
 } Tuned;
 
 #define TUNED(table, routine) ((table) ? (table)->routine : (routine))

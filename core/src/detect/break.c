@@ -12,7 +12,7 @@ typedef struct {
 } Sample;
 
 typedef struct {
-  Planes *planes;
+  const Planes *planes;
   const Criteria *criteria;
   const Transect *transect;
   const Sample *sample; /* indexed as the stations are */
@@ -33,29 +33,19 @@ static Vec3 chord(const Section *section, int from, int to) {
   return planes_step(section->planes, station(section, from)->site, station(section, to)->site);
 }
 
-static double bounded_defect(const Plane *plane) {
-  return lesser(plane->defect, LARGEST_DEFECT * plane->residual);
-}
-
-/* A flank's defect also feels a front two rings away, and vanishes on even meshes only. The
- * residual bounds it on both counts. */
-static double roughness_as_flank(const Plane *plane) {
-  return range_clamp((Range){UNEVEN_DEFECT * plane->residual, plane->residual}, plane->defect);
-}
-
-static Sample take_sample(Planes *planes, const Transect *transect, int k) {
+static Sample take_sample(const Planes *planes, const Transect *transect, int k) {
   const int before = index_max(k - 1, transect->first), after = index_min(k + 1, transect->last);
-  const Plane *plane = plane_with_defect(planes, transect_at(transect, k)->site);
+  const Plane *plane = plane_at(planes, transect_at(transect, k)->site);
   const double length =
       transect_at(transect, after)->distance - transect_at(transect, before)->distance;
   return (Sample){.gradient = plane->gradient,
                   .residual = plane->residual,
-                  .defect = bounded_defect(plane),
+                  .defect = plane->defect,
                   .size2 = plane->size2,
                   .bend = plane->bend,
                   .spacing = length / (after - before),
                   .density = vec_norm(vec_cross(plane->axis[0], plane->axis[1])),
-                  .roughness = roughness_as_flank(plane)};
+                  .roughness = plane_roughness(plane)};
 }
 
 /* A flank takes two sites, since one may lie on an inflection, unless that one is very smooth. */
@@ -236,41 +226,41 @@ static void try_band(const Section *section, int first, int last, Front *best) {
 
 /* A front's defect is largest at its middle, and is not small beside the residual. Gives the
  * largest within one ring. */
-static bool may_be_break(Planes *planes, const Criteria *criteria, Index site, double *nearby) {
+static bool may_be_break(const Planes *planes, const Criteria *criteria, Index site,
+                         double *nearby) {
   const double least = greater(criteria->weakest * LEAST_DEFECT, criteria->rounding);
-  const Plane *plane = plane_with_defect(planes, site);
-  const double own = *nearby = bounded_defect(plane);
+  const Plane *plane = plane_at(planes, site);
+  const double own = *nearby = plane->defect;
   if (!(own > least && own > OF_PEAK * OF_RESIDUAL * plane->residual)) return false;
   FOR_NEIGHBORS(planes->graph, site, other) {
-    if (planes_can_read(planes, other))
-      *nearby = greater(*nearby, bounded_defect(plane_with_defect(planes, other)));
+    if (planes_can_read(planes, other)) *nearby = greater(*nearby, plane_at(planes, other)->defect);
   }
   return true;
 }
 
 /* Whether one side is smooth anywhere. On a rough field, that ends the test early. */
-static bool has_flank(Planes *planes, const Criteria *criteria, const Transect *transect, int way,
-                      double peak) {
+static bool has_flank(const Planes *planes, const Criteria *criteria, const Transect *transect,
+                      int way, double peak) {
   const double contrast = LEAST_CONTRAST * BREAK_CONTRAST * criteria->demand;
   double roughness = INFINITY, defect = 0;
   bool is_found = false;
   for (int k = 1; k <= transect_count_steps(transect, way); k++) {
-    const Plane *plane = plane_with_defect(planes, transect_at(transect, way * k)->site);
-    const double beyond = roughness_as_flank(plane);
+    const Plane *plane = plane_at(planes, transect_at(transect, way * k)->site);
+    const double beyond = plane_roughness(plane);
     is_found |= peak > contrast * flank_roughness(roughness, beyond);
     peak = greater(peak, defect);
     roughness = beyond;
-    defect = bounded_defect(plane);
+    defect = plane->defect;
   }
   return is_found;
 }
 
-static Front find_best_band(Planes *planes, const Criteria *criteria, const Transect *transect) {
+static Front find_best_band(const Planes *planes, const Criteria *criteria,
+                            const Transect *transect) {
   Front best = {.site = transect_at(transect, 0)->site};
-  Sample samples[2 * BREAK_STEPS + 1];
-  samples[BREAK_STEPS] = take_sample(planes, transect, 0);
+  Sample samples[2 * BREAK_STEPS + 1] = {0};
   for (int k = transect->first; k <= transect->last; k++)
-    if (k != 0) samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
+    samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
   const Section section = {planes, criteria, transect, samples + BREAK_STEPS};
   /* Narrow bands come first, since a flank is not to be trusted far. */
   for (int steps = 2; steps <= 2 * BREAK_STEPS - 2 && best.contrast < AMPLE_CONTRAST; steps++) {
@@ -283,7 +273,7 @@ static Front find_best_band(Planes *planes, const Criteria *criteria, const Tran
   return best;
 }
 
-void find_breaks(Planes *planes, const Criteria *criteria, Nominees *nominees) {
+void find_breaks(const Planes *planes, const Criteria *criteria, Nominees *nominees) {
   Transect room[MOST_TRANSECTS];
   double nearby[MOST_TRANSECTS];
   Transects left;

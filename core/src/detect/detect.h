@@ -10,11 +10,11 @@
  * and at worst the values of the third. */
 enum {
   DETECTOR_FRONT_RINGS = 1 + WIDENING_RINGS + SUPPORT_RINGS,
-  DETECTOR_FIT_RINGS = DETECTOR_FRONT_RINGS + CALM_RINGS + 2,
+  DETECTOR_FIT_RINGS = DETECTOR_FRONT_RINGS + 2,
   DETECTOR_VALUE_RINGS = DETECTOR_FRONT_RINGS + STEP_STEPS + 1
 };
-_Static_assert(DETECTOR_FIT_RINGS + 2 <= DETECTOR_VALUE_RINGS, "a fit reads two rings");
-_Static_assert(BREAK_STEPS + 2 <= STEP_STEPS + 1, "a defect reads two rings");
+_Static_assert(BREAK_STEPS + 2 <= STEP_STEPS + 1 && OPENING_RINGS + 3 <= STEP_STEPS + 1,
+               "a defect reads two rings");
 
 typedef struct {
   AlphaOperator alpha;

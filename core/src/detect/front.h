@@ -48,10 +48,10 @@ typedef struct {
 
 /* A rise over a few cells between two plateaus, which may ripple: a captured shock. Like the next,
  * it finds a jump only from the sites next to its middle level. */
-void find_steps(Planes *planes, const Criteria *criteria, Nominees *nominees);
+void find_steps(const Planes *planes, const Criteria *criteria, Nominees *nominees);
 
 /* A rough band between two smooth sides of any slope, which fail to meet (a jump) or meet at an
  * angle (a kink). */
-void find_breaks(Planes *planes, const Criteria *criteria, Nominees *nominees);
+void find_breaks(const Planes *planes, const Criteria *criteria, Nominees *nominees);
 
 #endif

@@ -1,21 +1,6 @@
 #include "detect/plane.h"
 
-WlsenorStatus planes_create(Call *call, const Graph *graph, const uint8_t *state, Planes **planes) {
-  ALLOCATE(&call->scratch, *planes, call->num_threads);
-  for (Planes *own = *planes; own < *planes + call->num_threads; own++) {
-    const Index groups = count_chunks(graph->num_sites, GROUP_SITES);
-    *own = (Planes){.graph = graph, .tuned = call->tuned, .state = state};
-    ALLOCATE_ZEROED(&call->scratch, own->fit_number, groups);
-    ALLOCATE(&call->scratch, own->kept, KEPT_GROUPS * GROUP_SITES);
-  }
-  return WLSENOR_OK;
-}
-
-void planes_read(Planes *planes, const double *value, double spread) {
-  planes->value = value;
-  planes->scale = 1 / spread;
-  planes->num_fits += KEPT_GROUPS;
-}
+enum { GROUPS_PER_CHUNK = 256 };
 
 /* Sums of products of the tangent coordinates. */
 typedef struct {
@@ -60,7 +45,7 @@ static void fit_plane(const Planes *planes, Index site, Plane *plane) {
     rises = range_add(rises, rise);
     count++;
   }
-  *plane = (Plane){.rise = rises, .residual = INFINITY, .defect = -1};
+  *plane = (Plane){.rise = rises, .residual = INFINITY};
   if (count == 0) return;
 
   const double share = edge_over_extent2(graph, site) / count;
@@ -90,7 +75,7 @@ void fit_planes(const Planes *planes, Index first, int count, Plane *group) {
   for (int k = 0; k < count; k++) fit_plane(planes, first + k, &group[k]);
 }
 
-void find_defects(Planes *planes, Index first, int count, double *defect) {
+void find_defects(const Planes *planes, Index first, int count, Plane *group) {
   for (Index site = first; site < first + count; site++) {
     const Vec3 gradient = plane_at(planes, site)->gradient;
     double sum = 0;
@@ -100,26 +85,41 @@ void find_defects(Planes *planes, Index first, int count, double *defect) {
       sum += square(edge_defect(planes, site, gradient, other));
       edges++;
     }
-    defect[site - first] = sqrt(sum / index_max(edges, 1));
+    Plane *own = &group[site - first];
+    own->defect = lesser(sqrt(sum / index_max(edges, 1)), LARGEST_DEFECT * own->residual);
   }
 }
 
-static int count_group(const Planes *planes, Index first) {
-  return index_min(GROUP_SITES, planes->graph->num_sites - first);
+typedef struct {
+  const Planes *planes;
+  void (*routine)(const Planes *planes, Index first, int count, Plane *group);
+} Job;
+
+static WlsenorStatus group_span(void *context, Span span) {
+  const Job *job = context;
+  const Planes *planes = job->planes;
+  for (Index group = span.begin; group < span.end; group++) {
+    const Index first = group * GROUP_SITES;
+    if (planes->first[group] > 0)
+      job->routine(planes, first, index_min(GROUP_SITES, planes->graph->num_sites - first),
+                   planes->plane + planes->first[group]);
+  }
+  return WLSENOR_OK;
 }
 
-void planes_keep_group(Planes *planes, Index site) {
-  const Index first = site - site % GROUP_SITES;
-  planes->fit_number[site / GROUP_SITES] = ++planes->num_fits;
-  Plane *group = planes->kept + planes->num_fits % KEPT_GROUPS * GROUP_SITES;
-  TUNED(planes->tuned, fit_planes)(planes, first, count_group(planes, first), group);
-}
-
-void planes_keep_defects(Planes *planes, Index site) {
-  const Index first = site - site % GROUP_SITES;
-  const int count = count_group(planes, first);
-  double defect[GROUP_SITES] = {0};
-  TUNED(planes->tuned, find_defects)(planes, first, count, defect);
-  Plane *group = plane_at(planes, first);
-  for (int k = 0; k < count; k++) group[k].defect = defect[k];
+WlsenorStatus planes_fit(Call *call, const Vicinity *vicinity, Planes *planes) {
+  const Index groups = count_chunks(planes->graph->num_sites, GROUP_SITES);
+  Index count = GROUP_SITES;
+  ALLOCATE(&call->scratch, planes->first, groups);
+  for (Index group = 0; group < groups; group++) {
+    const bool is_wanted = vicinity_has_group(vicinity, group);
+    planes->first[group] = is_wanted ? count : 0;
+    count += is_wanted * GROUP_SITES;
+  }
+  ALLOCATE(&call->scratch, planes->plane, count);
+  memset(planes->plane, 0, GROUP_SITES * sizeof(Plane));
+  Job job = {planes, TUNED(planes->tuned, fit_planes)};
+  TRY(call_parallel(call, groups, GROUPS_PER_CHUNK, group_span, &job));
+  job.routine = TUNED(planes->tuned, find_defects);
+  return call_parallel(call, groups, GROUPS_PER_CHUNK, group_span, &job);
 }

@@ -9,6 +9,15 @@ typedef struct {
   Arena *arenas; /* per thread, for the fronts */
 } Job;
 
+static double find_swing(const Planes *planes, Index site) {
+  double swing = 0;
+  FOR_NEIGHBORS(planes->graph, site, other) {
+    if (planes_can_read(planes, other))
+      swing = greater(fabs(planes_rise(planes, site, other)), swing);
+  }
+  return swing;
+}
+
 /* A site nominates its neighbours as well: beta vanishes on a kink that follows the edges, where
  * alpha is the same on both sides. A strip may be too narrow for alpha, so there the values speak.
  */
@@ -21,10 +30,10 @@ static WlsenorStatus nominate_span(void *context, Span span) {
   for (Index site = span.begin; site < span.end; site++) {
     if (!(marking.scatter[site] > least && marking.indicators.beta[site] > kappa) &&
         !(marking.is_narrow && marking.is_narrow[site] &&
-          plane_swing(plane_at(&survey.planes[span.thread], site)) * marking.spread > least))
+          find_swing(&survey.planes, site) * marking.spread > least))
       continue;
-    survey_set(&survey, site, IS_NOMINEE, NULL);
-    FOR_NEIGHBORS(marking.alpha->graph, site, other) survey_set(&survey, other, IS_NOMINEE, NULL);
+    vicinity_add(&survey.vicinity, site, 0);
+    FOR_NEIGHBORS(marking.alpha->graph, site, other) vicinity_add(&survey.vicinity, other, 0);
   }
   return WLSENOR_OK;
 }
@@ -54,8 +63,7 @@ static WlsenorStatus run_test(const Job *job, Span span, int test) {
       nominees.site[nominees.count] = site;
       nominees.count += needs_test(survey, site, test);
     }
-    (test == TEST_STEP ? find_steps : find_breaks)(&survey->planes[span.thread], &survey->criteria,
-                                                   &nominees);
+    (test == TEST_STEP ? find_steps : find_breaks)(&survey->planes, &survey->criteria, &nominees);
     for (const Front *front = nominees.front; front < nominees.front + nominees.count; front++) {
       if (!is_worth_keeping(survey, front)) continue;
       Front *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
@@ -78,7 +86,7 @@ static WlsenorStatus confirm_span(void *context, Span span) {
     if (survey_stage(survey, site) != IS_CANDIDATE) continue;
     const Front *front = survey_front(survey, site);
     if (lesser(front->strength, 1) >= survey->marking->options->minimum_strength &&
-        is_supported(survey, &survey->planes[span.thread], site))
+        is_supported(survey, &survey->planes, site))
       survey_set(survey, site, front->kind == WLSENOR_JUMP ? IS_JUMP : IS_KINK, NULL);
   }
   return WLSENOR_OK;
@@ -86,7 +94,7 @@ static WlsenorStatus confirm_span(void *context, Span span) {
 
 /* The foot and the shoulder of a jump are part of it. */
 static bool is_edge_of_jump(const Survey *survey, const Front *kink) {
-  FOR_NEIGHBORS(survey->planes->graph, kink->site, other) {
+  FOR_NEIGHBORS(survey->planes.graph, kink->site, other) {
     if (survey_stage(survey, other) >= IS_JUMP &&
         kink->strength < JUMP_SHOULDER * survey_front(survey, other)->strength)
       return true;
@@ -131,7 +139,7 @@ static bool locate_jump(const Planes *planes, const Front *jump, Index site, Vec
 static WlsenorStatus report_span(void *context, Span span) {
   const Survey *survey = context;
   const Marking *marking = survey->marking;
-  const Planes *planes = &survey->planes[span.thread];
+  const Planes *planes = &survey->planes;
   for (Index site = span.begin; site < span.end; site++) {
     if (survey_stage(survey, site) < IS_KINK) continue;
     const Front *front = survey_front(survey, site);
@@ -165,11 +173,13 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
   Survey *survey = &job.survey;
   ALLOCATE_ZEROED(&call->scratch, survey->stage, count);
   ALLOCATE(&call->scratch, survey->front, count);
-  TRY(planes_create(call, graph, marking->fitters->walker.state, &survey->planes));
-  for (int t = 0; t < call->num_threads; t++)
-    planes_read(&survey->planes[t], marking->value, marking->spread);
+  survey->planes =
+      planes_of_field(call, graph, marking->value, marking->fitters->walker.state, marking->spread);
+  TRY(vicinity_create(call, graph, TRANSECT_STEPS, &survey->vicinity));
   TRY(call_make_arenas(call, &call->scratch, &job.arenas));
   TRY(call_parallel(call, count, MARKING_CHUNK, nominate_span, survey));
+  TRY(vicinity_grow(call, &survey->vicinity));
+  TRY(planes_fit(call, &survey->vicinity, &survey->planes));
   TRY(sift_nominees(call, survey));
   TRY(call_parallel(call, count, MARKING_CHUNK, examine_span, &job));
   TRY(call_parallel(call, count, MARKING_CHUNK, confirm_span, survey));

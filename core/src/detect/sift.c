@@ -1,91 +1,104 @@
-/* A front stands out from its flanks, and so from the calmest site near it: a step by its swing,
- * and a break by the scatter of alpha. That takes no geometry to tell. A site that is no nominee
- * counts as perfectly calm, so the cost follows the nominees. */
+/* A front stands out from both its flanks: a step by its swing, and a break by its defect. The
+ * flanks' level takes no walk to find. It is the morphological opening, a minimum over some rings
+ * and then a maximum, which removes narrow ridges and keeps whatever is calm on one side only. */
 #include "detect/sift.h"
 
-/* As shares of the field's range. */
+/* As shares of the field's range; NaN at an irregular site. */
 typedef struct {
-  float swing, scatter;
+  float swing, roughness;
 } Unrest;
 
+/* One pass, which reads `from` a ring farther out than it writes `to`. */
 typedef struct {
   const Survey *survey;
-  Unrest *own;
-  Unrest *least, *next; /* within the rings so far, and within one more */
+  int rings; /* of the vicinity */
+  Unrest *from, *to;
 } Job;
 
-static Unrest measure_unrest(const Survey *survey, Index site) {
-  const Planes *planes = survey->planes;
-  const double *scatter = survey->marking->scatter;
-  if (!planes_can_read(planes, site)) return (Unrest){INFINITY, INFINITY};
-  double swing = 0, sum = 0;
-  int count = 0;
-  FOR_NEIGHBORS(planes->graph, site, other) {
-    if (!planes_can_read(planes, other)) continue;
-    swing = greater(fabs(planes->value[other] - planes->value[site]), swing);
-    sum += scatter[other];
-    count++;
-  }
-  return (Unrest){(float)(swing * planes->scale),
-                  (float)(sum * planes->scale / index_max(count, 1))};
-}
-
 static WlsenorStatus measure_span(void *context, Span span) {
-  const Job *job = context;
-  for (Index site = span.begin; site < span.end; site++)
-    if (survey_stage(job->survey, site) == IS_NOMINEE)
-      job->own[site] = job->least[site] = measure_unrest(job->survey, site);
+  const Job job = *(const Job *)context;
+  const Planes planes = job.survey->planes;
+  const Vicinity vicinity = job.survey->vicinity;
+  FOR_VICINITY(&vicinity, span, job.rings, site) {
+    const Plane *plane = plane_at(&planes, site);
+    job.to[site] = planes_can_read(&planes, site)
+                       ? (Unrest){(float)plane_swing(plane), (float)plane_roughness(plane)}
+                       : (Unrest){NAN, NAN};
+  }
   return WLSENOR_OK;
 }
 
+/* One site may be calm by chance. */
+static inline Unrest mean_in_ring(const Graph *graph, const Unrest *unrest, Index site) {
+  double swing = unrest[site].swing, roughness = unrest[site].roughness;
+  int count = 1;
+  FOR_NEIGHBORS(graph, site, other) {
+    if (isnan(unrest[other].swing)) continue;
+    swing += unrest[other].swing;
+    roughness += unrest[other].roughness;
+    count++;
+  }
+  return (Unrest){(float)(swing / count), (float)(roughness / count)};
+}
+
+/* These two pass over a neighbour's NaN. */
 static inline Unrest least_in_ring(const Graph *graph, const Unrest *unrest, Index site) {
   Unrest least = unrest[site];
   FOR_NEIGHBORS(graph, site, other) {
-    least.swing = unrest[other].swing < least.swing ? unrest[other].swing : least.swing;
-    least.scatter = unrest[other].scatter < least.scatter ? unrest[other].scatter : least.scatter;
+    const Unrest own = unrest[other];
+    least.swing = own.swing < least.swing ? own.swing : least.swing;
+    least.roughness = own.roughness < least.roughness ? own.roughness : least.roughness;
   }
   return least;
 }
 
-static WlsenorStatus spread_span(void *context, Span span) {
+static inline Unrest most_in_ring(const Graph *graph, const Unrest *unrest, Index site) {
+  Unrest most = unrest[site];
+  FOR_NEIGHBORS(graph, site, other) {
+    const Unrest own = unrest[other];
+    most.swing = own.swing > most.swing ? own.swing : most.swing;
+    most.roughness = own.roughness > most.roughness ? own.roughness : most.roughness;
+  }
+  return most;
+}
+
+static WlsenorStatus filter_span(void *context, Span span) {
   const Job job = *(const Job *)context;
-  const Survey survey = *job.survey;
-  const Graph graph = *survey.planes->graph;
-  for (Index site = span.begin; site < span.end; site++)
-    if (survey_stage(&survey, site) == IS_NOMINEE)
-      job.next[site] = least_in_ring(&graph, job.least, site);
+  const Vicinity vicinity = job.survey->vicinity;
+  const Graph graph = *vicinity.graph;
+  FOR_VICINITY(&vicinity, span, job.rings, site) {
+    job.to[site] = job.rings == OPENING_RINGS   ? mean_in_ring(&graph, job.from, site)
+                   : job.rings >= MAXIMUM_RINGS ? least_in_ring(&graph, job.from, site)
+                                                : most_in_ring(&graph, job.from, site);
+  }
   return WLSENOR_OK;
 }
 
 static WlsenorStatus choose_span(void *context, Span span) {
   const Job job = *(const Job *)context;
   const Survey survey = *job.survey;
-  const Graph graph = *survey.planes->graph;
   const double demand = lesser(survey.criteria.demand, 1);
-  for (Index site = span.begin; site < span.end; site++) {
-    if (survey_stage(&survey, site) != IS_NOMINEE || !can_mark(survey.marking, site)) continue;
-    const Unrest own = job.own[site], least = least_in_ring(&graph, job.least, site);
+  FOR_VICINITY(&survey.vicinity, span, 0, site) {
+    if (!can_mark(survey.marking, site)) continue;
+    const Plane *own = plane_at(&survey.planes, site);
+    const Unrest flanks = most_in_ring(survey.planes.graph, job.from, site);
     survey.tests[site] =
-        (own.swing >= OVER_CALM_SWING * demand * least.swing ? TEST_STEP : 0) |
-        (own.scatter >= OVER_CALM_SCATTER * demand * least.scatter ? TEST_BREAK : 0);
+        (plane_swing(own) >= OVER_FLANK_SWING * demand * flanks.swing ? TEST_STEP : 0) |
+        (own->defect >= OVER_FLANK_ROUGHNESS * demand * flanks.roughness ? TEST_BREAK : 0);
   }
   return WLSENOR_OK;
 }
 
 WlsenorStatus sift_nominees(Call *call, Survey *survey) {
-  const Index count = survey->planes->graph->num_sites;
-
-  Job job = {.survey = survey};
+  const Index count = survey->planes.graph->num_sites;
+  Job job = {.survey = survey, .rings = OPENING_RINGS + 1};
   ALLOCATE_ZEROED(&call->scratch, survey->tests, count);
   const Block *mark = call->scratch.last;
-  ALLOCATE(&call->scratch, job.own, count);
-  ALLOCATE_ZEROED(&call->scratch, job.least, count);
-  ALLOCATE_ZEROED(&call->scratch, job.next, count);
-  TRY(call_parallel(call, count, MARKING_CHUNK, measure_span, &job));
-  for (int ring = 1; ring < CALM_RINGS; ring++) {
-    TRY(call_parallel(call, count, MARKING_CHUNK, spread_span, &job));
-    job = (Job){survey, job.own, job.next, job.least};
-  }
+  ALLOCATE(&call->scratch, job.from, count);
+  ALLOCATE(&call->scratch, job.to, count);
+  for (; job.rings > 0; job = (Job){survey, job.rings - 1, job.to, job.from})
+    TRY(call_parallel(call, count, MARKING_CHUNK,
+                      job.rings > OPENING_RINGS ? measure_span : filter_span, &job));
   TRY(call_parallel(call, count, MARKING_CHUNK, choose_span, &job));
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;

@@ -65,7 +65,7 @@ static double measure_strength(const Transect *transect, int first, int last) {
 }
 
 /* The middle of a step is about as steep as any site near it. */
-static bool may_be_step(Planes *planes, const Criteria *criteria, Index site) {
+static bool may_be_step(const Planes *planes, const Criteria *criteria, Index site) {
   const double own = plane_swing(plane_at(planes, site));
   if (!(own > criteria->weakest / STEP_CELLS)) return false;
   double most = 0;
@@ -76,7 +76,7 @@ static bool may_be_step(Planes *planes, const Criteria *criteria, Index site) {
 }
 
 /* Whether one side is much flatter anywhere. On a slope or in noise, that ends the test early. */
-static bool has_plateau(Planes *planes, const Transect *transect, int way, double *swing) {
+static bool has_plateau(const Planes *planes, const Transect *transect, int way, double *swing) {
   double least = INFINITY;
   for (int k = 2; k <= transect_count_steps(transect, way); k++) {
     swing[way * k] = plane_swing(plane_at(planes, transect_at(transect, way * k)->site));
@@ -86,8 +86,8 @@ static bool has_plateau(Planes *planes, const Transect *transect, int way, doubl
 }
 
 /* Of all pairs of stations round the middle, the one whose rise stands out most. */
-static Front find_best_rise(Planes *planes, const Criteria *criteria, const Transect *transect,
-                            const double *swing) {
+static Front find_best_rise(const Planes *planes, const Criteria *criteria,
+                            const Transect *transect, const double *swing) {
   Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP};
   const Range nearby = plane_at(planes, best.site)->rise;
   const double needed = LEAST_CONTRAST * STEP_CONTRAST * criteria->demand / 2;
@@ -127,7 +127,7 @@ static Front find_best_rise(Planes *planes, const Criteria *criteria, const Tran
   return best;
 }
 
-void find_steps(Planes *planes, const Criteria *criteria, Nominees *nominees) {
+void find_steps(const Planes *planes, const Criteria *criteria, Nominees *nominees) {
   Transect room[MOST_TRANSECTS];
   double swings[MOST_TRANSECTS][2 * STEP_STEPS + 1];
   Transects left;

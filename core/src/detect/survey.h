@@ -8,14 +8,15 @@
 #include "detect/marking.h"
 
 /* A site only ever moves up this list. Each pass that widens the jumps adds a stage at its end. */
-typedef enum { IS_SMOOTH, IS_NOMINEE, IS_CANDIDATE, IS_KINK, IS_JUMP } Stage;
+typedef enum { IS_SMOOTH, IS_CANDIDATE, IS_KINK, IS_JUMP } Stage;
 
 enum { TEST_STEP = 1, TEST_BREAK = 2 };
 
 typedef struct {
   const Marking *marking;
   Criteria criteria;
-  Planes *planes;                /* per thread */
+  Vicinity vicinity; /* of the nominees, as far as a transect goes */
+  Planes planes;
   atomic_uchar *stage;           /* per site */
   uint8_t *tests;                /* per site: those that are worth making */
   _Atomic(const Front *) *front; /* per site, from IS_CANDIDATE on: its own, or a neighbour's */

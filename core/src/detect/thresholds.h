@@ -33,10 +33,11 @@ static const double ROUNDING_STEPS = 4;
 /* A site is on a strip if this ring is no larger than the one before: up to three or four cells. */
 enum { STRIP_RINGS = 4 };
 
-/* A nominee is tested if it stands out by these factors from the calmest site within so many rings:
- * the first for a step, and the second for a break. */
-enum { CALM_RINGS = 4 };
-static const double OVER_CALM_SWING = 3.1, OVER_CALM_SCATTER = 6.1;
+/* The level of a nominee's flanks: a minimum over the first number of rings, which reaches past a
+ * captured shock, then a maximum over the second. */
+enum { MINIMUM_RINGS = 3, MAXIMUM_RINGS = 2, OPENING_RINGS = MINIMUM_RINGS + MAXIMUM_RINGS };
+/* It is tested for a step, or for a break, if it stands out from that level by these factors. */
+static const double OVER_FLANK_SWING = 1.9, OVER_FLANK_ROUGHNESS = 3.1;
 
 /* ---- Transects ---- */
 

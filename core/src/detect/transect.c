@@ -19,7 +19,7 @@ static Index find_neighbor_ahead(const Planes *planes, Index site, Vec3 heading)
 }
 
 /* Maximises the sum of (change . step)^2 per cell^2, among the steps that go on behind the site. */
-static Index find_best_neighbor(Planes *planes, Index site, const Vec3 *change, int count,
+static Index find_best_neighbor(const Planes *planes, Index site, const Vec3 *change, int count,
                                 bool favors_short) {
   const Plane *plane = plane_at(planes, site);
   Index best = NONE;
@@ -38,12 +38,12 @@ static Index find_best_neighbor(Planes *planes, Index site, const Vec3 *change, 
 }
 
 /* Across a layer of thin triangles, a long edge rises as much as a short one. */
-static Index find_steepest_neighbor(Planes *planes, Index site) {
+static Index find_steepest_neighbor(const Planes *planes, Index site) {
   const Vec3 gradient = plane_at(planes, site)->gradient;
   return find_best_neighbor(planes, site, &gradient, 1, true);
 }
 
-static Index find_most_curved_neighbor(Planes *planes, Index site) {
+static Index find_most_curved_neighbor(const Planes *planes, Index site) {
   if (list_length(&planes->graph->neighbors, site) > MOST_CURVED_NEIGHBORS) return NONE;
   const Vec3 gradient = plane_at(planes, site)->gradient;
   Vec3 change[MOST_CURVED_NEIGHBORS];
@@ -55,7 +55,7 @@ static Index find_most_curved_neighbor(Planes *planes, Index site) {
   return find_best_neighbor(planes, site, change, count, false);
 }
 
-void aim_transects(Planes *planes, bool by_curvature, const Transects *transects) {
+void aim_transects(const Planes *planes, bool by_curvature, const Transects *transects) {
   for (int i = 0; i < transects->count; i++) {
     const Index site = transect_at(transects->item[i], 0)->site;
     const Index next =
@@ -64,7 +64,7 @@ void aim_transects(Planes *planes, bool by_curvature, const Transects *transects
   }
 }
 
-static void walk(Planes *planes, int way, int steps, Transect *transect) {
+static void walk(const Planes *planes, int way, int steps, Transect *transect) {
   Station *middle = &transect->room[TRANSECT_STEPS], *at = middle;
   Vec3 heading = vec_scale(transect->heading, way);
   int count = 0;
@@ -87,6 +87,6 @@ static void walk(Planes *planes, int way, int steps, Transect *transect) {
   *(way > 0 ? &transect->last : &transect->first) = way * count;
 }
 
-void walk_transects(Planes *planes, int way, int steps, const Transects *transects) {
+void walk_transects(const Planes *planes, int way, int steps, const Transects *transects) {
   for (int i = 0; i < transects->count; i++) walk(planes, way, steps, transects->item[i]);
 }

@@ -43,11 +43,11 @@ enum { MOST_CURVED_NEIGHBORS = 2 * HUB_SIZE };
 
 /* Heads each for the neighbour towards which the value, or else its gradient, changes most per
  * cell. */
-void aim_transects(Planes *planes, bool by_curvature, const Transects *transects);
+void aim_transects(const Planes *planes, bool by_curvature, const Transects *transects);
 
 /* Walks forwards (way 1) or backwards (-1), and sets `last` or `first`. A walk ends early at an
  * open edge, a crease, a missing value or a tear. */
-void walk_transects(Planes *planes, int way, int steps, const Transects *transects);
+void walk_transects(const Planes *planes, int way, int steps, const Transects *transects);
 
 static inline int transect_count_steps(const Transect *transect, int way) {
   return way > 0 ? transect->last : -transect->first;

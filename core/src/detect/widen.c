@@ -37,7 +37,7 @@ static const Front *find_jump_beside(const Pass *pass, const Planes *planes, Ind
 static WlsenorStatus widen_span(void *context, Span span) {
   const Pass *pass = context;
   const Survey *survey = pass->survey;
-  const Planes *planes = &survey->planes[span.thread];
+  const Planes *planes = &survey->planes;
   for (Index site = span.begin; site < span.end; site++) {
     if (survey_stage(survey, site) != pass->stage - 1) continue;
     FOR_NEIGHBORS(planes->graph, site, other) {
@@ -51,6 +51,6 @@ static WlsenorStatus widen_span(void *context, Span span) {
 
 WlsenorStatus widen_jumps(Call *call, const Survey *survey) {
   for (Pass pass = {survey, IS_JUMP + 1}; pass.stage <= IS_JUMP + WIDENING_RINGS; pass.stage++)
-    TRY(call_parallel(call, survey->planes->graph->num_sites, MARKING_CHUNK, widen_span, &pass));
+    TRY(call_parallel(call, survey->planes.graph->num_sites, MARKING_CHUNK, widen_span, &pass));
   return WLSENOR_OK;
 }

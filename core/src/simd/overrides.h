@@ -33,9 +33,9 @@ WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, cons
                                     float *unexplained);
 void IN_SET(compute_beta)(const BetaJob *job, Span sites);
 void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *group);
-void IN_SET(find_defects)(Planes *planes, Index first, int count, double *defect);
-void IN_SET(aim_transects)(Planes *planes, bool by_curvature, const Transects *transects);
-void IN_SET(walk_transects)(Planes *planes, int way, int steps, const Transects *transects);
+void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *group);
+void IN_SET(aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects);
+void IN_SET(walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
 void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals);
 
 #endif

@@ -110,15 +110,14 @@ void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *gro
                                  .axis = {lane_of(axes.axis[0], k), lane_of(axes.axis[1], k)},
                                  .rise = {sums.low[k], sums.high[k]},
                                  .residual = residual[k],
-                                 .defect = -1,
                                  .size2 = size2[k],
                                  .bend = bend[k]};
-      if (sums.count[k] == 0) group[lane0 + k] = (Plane){.residual = INFINITY, .defect = -1};
+      if (sums.count[k] == 0) group[lane0 + k] = (Plane){.residual = INFINITY};
     }
   }
 }
 
-void IN_SET(find_defects)(Planes *planes, Index first, int count, double *defect) {
+void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *group) {
   const Graph *graph = planes->graph;
   FOR_EACH_REGISTER {
     Ring ring;
@@ -135,6 +134,8 @@ void IN_SET(find_defects)(Planes *planes, Index first, int count, double *defect
       sum += miss * miss;
       edges += or_zero(load_integers(other) != site, broadcast(1));
     }
-    AT(defect) = real_sqrt(sum / real_max(edges, broadcast(1)));
+    const Real defect = real_sqrt(sum / real_max(edges, broadcast(1)));
+    for (int k = 0; k < WIDTH; k++)
+      group[lane0 + k].defect = lesser(defect[k], LARGEST_DEFECT * group[lane0 + k].residual);
   }
 }

@@ -52,27 +52,26 @@ enum { PLANE_VECTORS = sizeof(Plane) / sizeof(Vec3) };
 _Static_assert(sizeof(Plane) % sizeof(Vec3) == 0 && offsetof(Plane, gradient) == 0 &&
                    offsetof(Plane, axis) == sizeof(Vec3),
                "planes are gathered as vectors");
-_Static_assert((int)LANES <= (int)LASTING_FITS, "the first lane's plane outlasts the others' fits");
 
-INLINE void find_planes(Planes *planes, const Index site[WIDTH], Index place[WIDTH]) {
+INLINE void find_planes(const Planes *planes, const Index site[WIDTH], Index place[WIDTH]) {
   UNROLL
   for (int k = 0; k < WIDTH; k++) place[k] = PLANE_VECTORS * planes_find(planes, site[k]);
 }
 
-INLINE Real3 gather_gradients(Planes *planes, const Index site[WIDTH]) {
+INLINE Real3 gather_gradients(const Planes *planes, const Index site[WIDTH]) {
   Index place[WIDTH];
   find_planes(planes, site, place);
-  return gather3((const Vec3 *)planes->kept, place);
+  return gather3((const Vec3 *)planes->plane, place);
 }
 
 typedef struct {
   Real3 axis[2];
 } Axes;
 
-INLINE Axes gather_axes(Planes *planes, const Index site[WIDTH]) {
+INLINE Axes gather_axes(const Planes *planes, const Index site[WIDTH]) {
   Index place[WIDTH];
   find_planes(planes, site, place);
-  const Vec3 *vectors = (const Vec3 *)planes->kept;
+  const Vec3 *vectors = (const Vec3 *)planes->plane;
   return (Axes){{gather3(vectors + 1, place), gather3(vectors + 2, place)}};
 }
 

@@ -41,7 +41,7 @@ INLINE void find_neighbors_ahead(const Planes *planes, const Ring *ring, Real3 n
 }
 
 /* find_best_neighbor's step, whatever lies behind the site. */
-INLINE Real3 best_steps(Planes *planes, const Ring *ring, Real3 normal, bool by_curvature) {
+INLINE Real3 best_steps(const Planes *planes, const Ring *ring, Real3 normal, bool by_curvature) {
   const Graph *graph = planes->graph;
   const Real3 gradient = gather_gradients(planes, ring->site);
   const Axes axes = gather_axes(planes, ring->site);
@@ -71,7 +71,7 @@ INLINE Real3 best_steps(Planes *planes, const Ring *ring, Real3 normal, bool by_
 }
 
 /* The best step nearly always goes on behind the site. The plain routine takes the other cases. */
-void IN_SET(aim_transects)(Planes *planes, bool by_curvature, const Transects *transects) {
+void IN_SET(aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects) {
   Transects left;
   left.count = 0;
   for (int first = 0; first < transects->count; first += WIDTH) {
@@ -100,7 +100,8 @@ typedef struct {
   Real start, cells, distance, steps;
 } Walk;
 
-INLINE void start_walk(Planes *planes, int way, const Transects *transects, int first, Walk *walk) {
+INLINE void start_walk(const Planes *planes, int way, const Transects *transects, int first,
+                       Walk *walk) {
   Lanes heading[3];
   const int lane0 = 0;
   for (int k = 0; k < WIDTH; k++) {
@@ -115,7 +116,7 @@ INLINE void start_walk(Planes *planes, int way, const Transects *transects, int 
   walk->cells = walk->distance = walk->steps = broadcast(0);
 }
 
-INLINE void take_step(Planes *planes, int way, Walk *walk) {
+INLINE void take_step(const Planes *planes, int way, Walk *walk) {
   Ring *ring = &walk->ring;
   const Real3 normal = gather3(planes->graph->normal, ring->site), from = ring->center;
   Real3 heading = real3_step(walk->heading, -real3_dot(walk->heading, normal), normal);
@@ -138,7 +139,7 @@ INLINE void take_step(Planes *planes, int way, Walk *walk) {
 }
 
 /* A step waits for the one before it, so the registers take theirs in turn. */
-void IN_SET(walk_transects)(Planes *planes, int way, int steps, const Transects *transects) {
+void IN_SET(walk_transects)(const Planes *planes, int way, int steps, const Transects *transects) {
   Walk walks[MOST_TRANSECTS / WIDTH];
   const int count = transects->count;
   for (int first = 0; first < count; first += WIDTH)
