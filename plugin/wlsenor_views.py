@@ -323,8 +323,10 @@ def _show(panel: Panel, view: Any) -> None:
     display.SetScalarBarVisibility(view, True)
     bar = simple.GetScalarBar(display.LookupTable, view)
     if name not in _arrays(panel.proxy, where).keys():
-        bar.Title, bar.ComponentTitle = name, ""
-    bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = "Lower Right Corner", 0.7, 10
+        bar.ComponentTitle = ""
+    # A title along the bar would run into the labels, or out of a short view.
+    bar.Title, bar.HorizontalTitle = name if panel.has_curves else panel.caption, 1
+    bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = "Lower Right Corner", 0.6, 10
     bar.TitleFontSize = bar.LabelFontSize = 12
     ends = np.abs(display.LookupTable.RGBPoints[::4])
     is_whole = 1e3 <= ends.max() < 1e6 and not is_added

@@ -47,7 +47,8 @@ def on_a_graded_mesh(seen):
     own = simple.Render()
     for name, value in CLOSE_UP.items():
         setattr(own, name, value)
-    views = by_caption(show_diagnosis(remap, "pressure"))
+    layout = show_diagnosis(remap, "pressure")
+    views = by_caption(layout)
     seen["captions"] = sorted(views)
     seen["cameras kept"] = [all(view.GetProperty(key).GetData() == value
                                 for key, value in CLOSE_UP.items()) for view in views.values()]
@@ -58,6 +59,9 @@ def on_a_graded_mesh(seen):
     red, _, blue = np.moveaxis(beside_legend(views["Alpha"]), -1, 0)
     seen["coloured by alpha"] = np.mean((np.abs(red - blue) > 40))
     seen["notes"] = [note(views["Markers"]), note(views["Error"])]
+    layout.SetSize(900, 300)
+    seen["legends cut off"] = [caption for caption in ("Markers", "Beta", "Error")
+                               if (pixels(views[caption])[-1] == 255).all(axis=1).any()]
     remap.ComputeIndicators = 0
     seen["note when off"] = note(views["Markers"])
     seen["brightness when off"] = np.median(pixels(views["Markers"]))

@@ -35,6 +35,10 @@ def test_alpha_shows_on_a_graded_mesh(seen):
     assert 0.01 < seen["coloured by alpha"] < 0.5
 
 
+def test_legends_fit_views_100_pixels_high(seen):
+    assert seen["legends cut off"] == []
+
+
 def test_absent_markers_do_not_pass_for_none(seen):
     assert seen["notes"] == ["", ""]
     assert "Compute Indicators" in seen["note when off"] and seen["brightness when off"] < 100
