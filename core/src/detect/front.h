@@ -17,6 +17,7 @@ typedef struct {
 typedef struct {
   Index site;
   WlsenorKind kind;
+  bool is_step;    /* else it is a break */
   double contrast; /* over that which the test asks for; 0 where there is no front */
   double strength;
   Vec3 gradient; /* on which a jump stands; by which a kink turns */

@@ -88,7 +88,7 @@ static bool has_plateau(const Planes *planes, const Transect *transect, int way,
 /* Of all pairs of stations round the middle, the one whose rise stands out most. */
 static Front find_best_rise(const Planes *planes, const Criteria *criteria,
                             const Transect *transect, const double *swing) {
-  Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP};
+  Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP, .is_step = true};
   const Range nearby = plane_at(planes, best.site)->rise;
   const double needed = LEAST_CONTRAST * STEP_CONTRAST * criteria->demand / 2;
   for (int first = transect->first + 2; first <= 0; first++) {

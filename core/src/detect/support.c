@@ -52,6 +52,17 @@ static void add_ring(const Survey *survey, const Planes *planes, int first, Memb
   }
 }
 
+/* In a layer of thin cells many sites see one spot of a jump, which says little of its length. That
+ * matters for a break, which a wiggle on a steep slope can mimic. */
+static bool is_short(const Survey *survey, const Planes *planes, const Members *members) {
+  const Front *own = survey_front(survey, members->site[0]);
+  for (int i = 1; i < members->count; i++)
+    if (vec_norm2(vec_cross(own->across, planes_step(planes, own->site, members->site[i]))) >
+        square(SHORT_JUMP))
+      return false;
+  return own->kind == WLSENOR_JUMP && !own->is_step;
+}
+
 bool is_supported(const Survey *survey, const Planes *planes, Index site) {
   const bool *is_narrow = survey->marking->is_narrow;
   Members members;
@@ -73,5 +84,6 @@ bool is_supported(const Survey *survey, const Planes *planes, Index site) {
   }
   /* The first ring holds three cells of the front's length, which tells how wide its band is. */
   const double mean = sum / members.count, integral = sum / greater(nearest / 3.0, 1);
-  return mean >= 1 && (integral > SUPPORT || (is_on_strip && mean >= STRIP_CONTRAST));
+  if (mean >= STRIP_CONTRAST) return is_on_strip || integral > SUPPORT;
+  return mean >= 1 && integral > SUPPORT && !is_short(survey, planes, &members);
 }

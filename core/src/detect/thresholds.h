@@ -129,8 +129,9 @@ static const double KINK_REACH = 4;
  * number: five cells of ample contrast, or nine of little more than enough. */
 enum { SUPPORT_RINGS = 4 };
 static const double SUPPORT = 9.9;
-/* Across a strip there is no length to go by, so it takes more contrast. */
-static const double STRIP_CONTRAST = 1.3;
+/* Across a strip there is no length to go by, so it takes more contrast. So does a break whose
+ * support reaches along it by less than the second number of the cells across it. */
+static const double STRIP_CONTRAST = 1.3, SHORT_JUMP = 1.1;
 /* Neighbours see one front if their strengths are within this factor, and their middle levels
  * within this share of the strength, or for kinks if their directions have this cosine. */
 static const double ALIKE_STRENGTHS = 2.1, ALIKE_LEVELS = 0.31, ALIKE_DIRECTIONS = 0.8;

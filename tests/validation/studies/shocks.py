@@ -103,6 +103,7 @@ def check(report: Report, case: Case) -> None:
         stray = case.found.marker & (np.minimum(np.hypot(x, y), np.hypot(x - 1, y)) > 0.05)
         if FRONTS[case.name] > 0:
             stray &= (abs(x - 0.6) > 0.35) | (abs(y) > 1.5)
+        report.at_most(f"{label}, marks at the nose", np.sum(case.found.marker & (x < 0.05)), 0)
         report.at_most(f"{label}, stray marks", stray.sum(), STRAY_MARKS)
 
 
