@@ -35,6 +35,7 @@ MARKERS = {"unmarked": GREY, "marked": RED}
 LAYOUT_SIZE = (1200, 800)  # in a script; a window has its own
 FREE_WIDTH = 0.85  # the share of a view that its legend leaves free
 LEGEND_SHIFT = 0.2  # of half the height: the middle of that lies so far to the left
+LONGEST_TITLE = 12  # letters; a longer name would widen its legend over the surface
 MARGIN = 1.04
 # A mesh is seen close up if the middle half of its points lie within this share of its extent.
 GRADED = 0.05
@@ -325,7 +326,8 @@ def _show(panel: Panel, view: Any) -> None:
     if name not in _arrays(panel.proxy, where).keys():
         bar.ComponentTitle = ""
     # A title along the bar would run into the labels, or out of a short view.
-    bar.Title, bar.HorizontalTitle = name if panel.has_curves else panel.caption, 1
+    bar.HorizontalTitle = 1
+    bar.Title = name if panel.has_curves and len(name) <= LONGEST_TITLE else panel.caption
     bar.WindowLocation, bar.ScalarBarLength, bar.ScalarBarThickness = "Lower Right Corner", 0.6, 10
     bar.TitleFontSize = bar.LabelFontSize = 12
     ends = np.abs(display.LookupTable.RGBPoints[::4])
