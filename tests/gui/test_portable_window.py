@@ -1,17 +1,20 @@
 """The portable plugin, from Manage Plugins to a result. `./run systems` runs this."""
 
+import paraview
+
 from gui.window import (APPLY, COLORED_BY, MAKE_REMAP, OPEN_SPHERES, menu, play, python, report,
                         setting)
 from plugin.support import PLUGIN, generate, get, largest_error, read_grid
 
 MANAGER = "PluginManagerDialog/"
+CHOOSER = "1pqFileDialog0" if paraview.__version__.startswith("5.13") else "pqFileDialog"
 
 
 def test_load_it_and_remap_from_the_menu(tmp_path):
     seen = play(tmp_path, script=OPEN_SPHERES, PV_PLUGIN_PATH=None, events=[
         *menu("menuTools", "actionManage_Plugins"),
         (MANAGER + "splitter/localGroup/loadLocal", "activate", ""),
-        (MANAGER + "pqFileDialog", "filesSelected", str(PLUGIN)),
+        (MANAGER + CHOOSER, "filesSelected", str(PLUGIN)),
         (MANAGER + "buttonBox/1QPushButton0", "activate", ""),
         *MAKE_REMAP,
         setting("Bounds/ComboBox", "activated", "Custom"),
