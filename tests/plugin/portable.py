@@ -15,6 +15,4 @@ LACKS = {
     "[parallel ": "several ranks",
     "test_units_and_longitudes_are_questioned": "hints at units",
     "test_swapped_inputs": "hints at swapped inputs",
-    "test_unused_target_points_raise_no_warning": "a count without unused points",
-    "test_one_warning_counts_unmapped_points_and_cells": "one count of points and cells",
 }

@@ -148,6 +148,18 @@ def _faces(block: Any, keep_ghosts: bool) -> tuple[Array, Array, Array]:
     return joined[0], joined[1], joined[2]
 
 
+def find_visible(data: Any, of_cells: bool) -> Array:
+    """Which cells are drawn as faces, or which points belong to a cell that is drawn."""
+    parts = []
+    for block in blocks_of(data):
+        types, sizes, corners = _cells(block)
+        is_drawn = _flags(block.GetCellData(), len(types)) & (BLANKED_CELL | DUPLICATE_CELL) == 0
+        is_used = np.full(block.GetNumberOfPoints(), not len(types))
+        is_used[corners[np.repeat(is_drawn, sizes)]] = True
+        parts.append(is_drawn & ~np.isin(types, WITHOUT_AREA) if of_cells else is_used)
+    return np.concatenate(parts)
+
+
 def mesh_of(data: Any, keep_ghosts: bool = False) -> Mesh:
     """The blocks of a dataset as one mesh, whose points and cells are numbered as theirs."""
     parts, num_points, num_cells = [], 0, 0

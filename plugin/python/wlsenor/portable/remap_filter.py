@@ -8,7 +8,7 @@ from vtkmodules.vtkCommonCore import VTK_CHAR, VTK_DOUBLE
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from ..datasets import blocks_of
+from ..datasets import blocks_of, find_visible
 from ..library import Array, Options
 from ..remap import Remap, Result
 from ..surface import Surface
@@ -132,7 +132,7 @@ class RemapFilter(Algorithm):
         members = [array for field in fields for array in field.members]
         added.taken.update((places[array.where], name_of(array)) for array in members)
         masks: dict[int, Array] = {}
-        notes = [self._describe_unmapped(remap) for remap in remaps.values()]
+        notes = [self._describe_unmapped(list(remaps.values()), inputs[DESTINATION])]
         for index, field in enumerate(fields):
             remap, first = remaps[field.members[0].where], field.members[0]
             place = places[first.where]
@@ -247,19 +247,25 @@ class RemapFilter(Algorithm):
         return result
 
     @staticmethod
-    def _describe_unmapped(remap: Remap) -> str:
-        info = remap.info
-        if not info.num_unmapped:
+    def _describe_unmapped(remaps: list[Remap], destination: Any) -> str:
+        """Counts only the targets that can be seen."""
+        counts = {}
+        for remap in (remap for remap in remaps if remap.info.num_unmapped):
+            where = remap.info.targets_are_cells
+            is_unmapped = remap.targets().degree[find_visible(destination, where)] < 0
+            if is_unmapped.any():
+                counts[where] = f"{is_unmapped.sum()} of {len(is_unmapped)} {NOUNS[where]}s"
+        if not counts:
             return ""
-        return (f"{info.num_unmapped} of {info.num_targets} {NOUNS[info.targets_are_cells]}s of "
+        return (f"{' and '.join(counts.values())} of "
                 "the destination are unmapped: they lie too far from the source, or past its "
                 f"boundary. They get Fill Value, and 0 in {MASK}. "
                 + ("The meshes are spheres of different radius: turn on Match Sphere Radius "
-                   "(MatchSphereRadius)." if info.spheres_differ else
+                   "(MatchSphereRadius)." if remaps[0].info.spheres_differ else
                    "RemapDistance shows the gaps. To bridge them, raise Maximum Distance or set "
                    "Extrapolate to Nearest."
                    + (" To keep partly covered cells, lower Minimum Coverage."
-                      if info.targets_are_cells == CELLS else "")))
+                      if CELLS in counts else "")))
 
     def _describe_shortfall(self, field: Field, result: Result, has_unmapped: bool) -> list[str]:
         """Warns of what is not kept, and returns the sentences on what is lost."""
