@@ -11,16 +11,16 @@ namespace {
 
 /// 0 where the source is blanked.
 std::vector<uint8_t> FindUnblanked(const Blocks &source, Association where) {
-  std::vector<uint8_t> mask(source.Count[where], 1);
   const int hidden = where == Cells ? int{vtkDataSetAttributes::HIDDENCELL}
                                     : int{vtkDataSetAttributes::HIDDENPOINT};
   const std::vector<bool> isVisible = FindVisible(source, where);
+  std::vector<uint8_t> mask(isVisible.begin(), isVisible.end());
   for (const Block &block : source) {
     const unsigned char *ghosts = block.Ghosts(where);
     for (vtkIdType i = 0; i < block.Count[where]; ++i) {
       // A halo gets no weight, but stays in the mask, which CDO compares with the data's.
       const bool isHalo = ghosts && ghosts[i] != 0 && !(ghosts[i] & hidden);
-      mask[block.First[where] + i] = isVisible[block.First[where] + i] || isHalo;
+      if (isHalo) mask.at(block.First[where] + i) = 1;
     }
   }
   return mask;
