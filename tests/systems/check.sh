@@ -1,6 +1,7 @@
 #!/bin/bash
 # check.sh ARCHIVE [PART...], as root. The parts bookworm, trixie and testing try that one archive of
 # the portable plugin in the ParaView of a bare Debian; native builds and tests the plugin on testing.
+# Those are the default. native-trixie does the last on Debian 13.
 set -euo pipefail
 checkout=$(realpath "$(dirname "$0")/../..")
 archive=$(realpath "$1")
@@ -29,17 +30,17 @@ check_portable() {
     /source/tests/gui/test_portable_window.py
 }
 
-# In a copy of the root, so that the other stays without a compiler.
+# check_native SUITE: in a copy of the root, so that the other stays without a compiler.
 check_native() {
-  local root=$roots/testing-native
+  local root=$roots/$1-native
   if [[ ! -d $root ]]; then
-    prepare testing
-    rm -rf "$root.partial" && cp -a "$roots/testing" "$root.partial" && mv "$root.partial" "$root"
+    prepare "$1"
+    rm -rf "$root.partial" && cp -a "$roots/$1" "$root.partial" && mv "$root.partial" "$root"
   fi
   mkdir -p "$root/checkout"
   find "$root/checkout" -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
   tar -c -C "$checkout" --exclude=./build --exclude=./.git . | tar -x -C "$root/checkout"
-  add_packages "$root" python3-pyvista
+  [[ $1 != testing ]] || add_packages "$root" python3-pyvista # elsewhere it displaces ParaView
   inside "$root" WLSENOR_WERROR=ON /checkout/run test -L 'plugin|gui|python'
 }
 
@@ -47,9 +48,10 @@ mkdir -p "$roots"
 for part; do
   case $part in
   bookworm | trixie | testing) check_portable "$part" ;;
-  native) check_native ;;
+  native) check_native testing ;;
+  native-trixie) check_native trixie ;;
   *)
-    echo "There is no part '$part'. Choose from bookworm, trixie, testing and native." >&2
+    echo "There is no part '$part'. Choose from bookworm, trixie, testing, native, native-trixie." >&2
     exit 2
     ;;
   esac
