@@ -29,13 +29,14 @@ def measure_alone(is_remap: bool) -> list[float]:
     return inputs.time_remap() if is_remap else [inputs.time_resample()]
 
 
-def report_new_processes(report: Report) -> None:
+def print_new_processes() -> None:
+    """Resample With Dataset gets faster in the later rounds of a process."""
     turns = [with_threads(1, measure_alone, True) + with_threads(1, measure_alone, False)
              for _ in range(TURNS)]
     first, *steps, resample = (float(min(column)) for column in zip(*turns))
-    report.text("bench-new-process", "As the first filter of a new process, on one thread, "
-                f"Resample With Dataset takes {milliseconds(resample)} ms.\nThe first Apply takes "
-                f"{first / resample:.2f} of that, and the next step {min(steps) / resample:.3f}.")
+    print("\nAs the first filter of a new process, on one thread, Resample With Dataset takes "
+          f"{milliseconds(resample)} ms.\nThe first Apply takes {first / resample:.2f} of that, "
+          f"and the next step {min(steps) / resample:.3f}.")
 
 
 def run(report: Report) -> None:
@@ -53,8 +54,6 @@ def run(report: Report) -> None:
     report.at_most("next step over Resample's", times[1].step / times[1].resample, STEP)
     if not report.quick:
         first, step = times[1].first / times[2].first, times[1].step / times[2].step
-        report.text("bench-threads", f"Two threads run the first Apply {first:.2f} times as fast "
-                    f"as one, and the next step {step:.2f} times.")
         report.at_least("two threads over one, first Apply", first, SPEED_UP)
         report.at_least("two threads over one, next step", step, SPEED_UP)
-        report_new_processes(report)
+        print_new_processes()

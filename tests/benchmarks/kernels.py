@@ -1,4 +1,10 @@
-"""The fit kernels against LAPACK and peak arithmetic, and the products against bandwidth."""
+"""The fit kernels against LAPACK and peak arithmetic, and the products against bandwidth.
+
+"Solve" is one quartic fit of 48 points with its data in cache, set against a loop of nothing but
+FMA instructions of the same width. "Whole row" adds gathering the stencil, projecting, weighing and
+storing. Bandwidth is that of reading a buffer of the product's size. The operator gathers a value
+for each weight, and detection projects each stencil anew, so neither is bound by streaming.
+"""
 
 import os
 import subprocess
@@ -53,7 +59,7 @@ def run(report: Report) -> None:
         rows.append((name, f"{size / 1e6:.0f} MB", f"{milliseconds(duration)} ms",
                      f"{rates['bandwidth'] / 1e9:.1f} GB/s", percent(share, 0)))
         report.at_least(f"{name}, share of bandwidth", share, SHARE_OF_BANDWIDTH)
-    report.table("bench-bandwidth", ("Product", "Size", "Time", "Bandwidth", "Share"), rows)
+    report.show(("Product", "Size", "Time", "Bandwidth", "Share"), rows)
 
     rows = []
     for kernel in (kernel for kernel in KERNELS if kernel in rates):
@@ -68,5 +74,4 @@ def run(report: Report) -> None:
             report.at_least(f"{kernel}, share of the peak FMA rate", of_peak, SHARE_OF_PEAK)
         rows.append((KERNELS[kernel], f"{1e6 / rates[kernel]:.2f} µs", f"{gain:.1f}", share,
                      f"{1e6 * whole:.2f} µs"))
-    report.table("bench-kernels", ("Kernel", "Solve", "Over LAPACK", "Share of peak FMA rate",
-                                   "Whole row"), rows)
+    report.show(("Kernel", "Solve", "Over LAPACK", "Share of peak FMA rate", "Whole row"), rows)

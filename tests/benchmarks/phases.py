@@ -47,5 +47,5 @@ def measure(threads: int, repeats: int) -> dict[tuple[str, str], float]:
 def run(report: Report) -> None:
     columns = [measure(1, 3)] if report.quick else [measure(threads, 7) for threads in (1, 2)]
     rows = [(*key, *(milliseconds(column[key]) for column in columns)) for key in columns[0]]
-    report.table("bench-phases", ("Call", "Phase", "1 thread", "2 threads")[:2 + len(columns)],
-                 [*rows, ("all", "", *(milliseconds(sum(column.values())) for column in columns))])
+    report.show(("Call", "Phase", "1 thread", "2 threads")[:2 + len(columns)],
+                [*rows, ("all", "", *(milliseconds(sum(column.values())) for column in columns))])

@@ -1,20 +1,24 @@
-"""Cost and peak memory per point as the meshes grow, and a small target on a huge source."""
+"""Cost and peak memory as the meshes grow, and a small target on a huge source."""
 
 import ctypes
 import re
 from pathlib import Path
+from typing import Callable, Iterator, Sequence
 
 import numpy as np
 
+from benchmarks import terrain
 from benchmarks.timing import Inputs, milliseconds, seconds, with_threads
-from generate import Mesh, cube, f3, split_quads, unit
+from generate import Array, Mesh, cube, f3, split_quads, unit
 import wlsenor as core
 from validation import meshes
 from validation.report import Report
 
+Case = tuple[Mesh, Mesh, Array]
+
 SOURCE_POINTS = 262144
 ROUNDS = 3
-GROWTH = 1.3  # of the cost per point
+GROWTH = 1.3  # of the cost per point or cell
 SOURCE_BYTES, TARGET_BYTES = 700, 1200  # per point
 NEARBY = 0.01  # the share of a huge source's nodes that may be fitted for a small target
 
@@ -29,11 +33,21 @@ def resident_bytes(counter: str) -> int:
     return 1024 * int(re.findall(rf"{counter}:\s*(\d+)", Path("/proc/self/status").read_text())[0])
 
 
-def measure(factor: int) -> tuple[int, int, float, float, int]:
-    """The two sizes, the first Apply, the next step, and the peak memory above the inputs."""
+def make_points(factor: int) -> Case:
     source = sphere(factor * SOURCE_POINTS)
-    target = meshes.turned(sphere(factor * SOURCE_POINTS // 4), 1)
-    arrays = {"f3": f3(source.points)}
+    return source, meshes.turned(sphere(factor * SOURCE_POINTS // 4), 1), f3(source.points)
+
+
+def make_cells(factor: int) -> Case:
+    source = meshes.lat_lon_sphere(round(terrain.ROWS * factor**0.5))
+    target = meshes.equiangular_sphere(round(terrain.CUBE_CELLS * factor**0.5))
+    return source, target, f3(unit(source.points[source.faces].mean(axis=1)))
+
+
+def measure(make: Callable[[int], Case], factor: int) -> tuple[int, int, float, float, int]:
+    """The two sizes, the first Apply, the next step, and the peak memory above the inputs."""
+    source, target, values = make(factor)
+    arrays = {"f3": values}
     inputs = Inputs(source, target, arrays)
     ctypes.CDLL(None).malloc_trim(0)
     Path("/proc/self/clear_refs").write_text("5")  # restarts the peak from the present size
@@ -44,8 +58,8 @@ def measure(factor: int) -> tuple[int, int, float, float, int]:
     inputs.time(proxy, 1)
     del proxy, inputs
     rounds = [Inputs(source, target, arrays).time_remap(3) for _ in range(ROUNDS)]
-    return (len(source.points), len(target.points), min(times[0] for times in rounds),
-            min(min(times[1:]) for times in rounds), peak)
+    return (len(values), len(target.points) if make is make_points else target.num_faces,
+            min(times[0] for times in rounds), min(min(times[1:]) for times in rounds), peak)
 
 
 def study_small_target(report: Report) -> None:
@@ -55,27 +69,33 @@ def study_small_target(report: Report) -> None:
     reading = seconds(lambda: surfaces.append(core.Surface(source, num_threads=1)))
     setup = seconds(lambda: remaps.append(core.Remap(surfaces[0], patch, num_threads=1)))
     fits = remaps[0].info.num_detector_fits
-    report.text("bench-small-target", f"A patch of {len(patch.points):,} points on a source of "
-                f"{len(source.points):,} prepares detection at {fits:,} source nodes.\nBuilding "
-                f"the source's surface takes {milliseconds(reading)} ms, and the rest of the "
-                f"set-up {milliseconds(setup)} ms.")
+    print(f"\nA patch of {len(patch.points):,} points on a source of {len(source.points):,} "
+          f"prepares detection at {fits:,} source nodes.\nBuilding the source's surface takes "
+          f"{milliseconds(reading)} ms, and the rest of the set-up {milliseconds(setup)} ms.")
     report.at_most("small target, share of source nodes fitted", fits / len(source.points), NEARBY)
 
 
-def run(report: Report) -> None:
-    rows, costs = [], []
-    for factor in (1, 10) if report.quick else (1, 10, 40):
-        sources, targets, first, step, peak = with_threads(1, measure, factor)
-        allowed = SOURCE_BYTES * sources + TARGET_BYTES * targets
-        costs.append(np.array([first, step]) / sources)
+def study_growth(report: Report, kind: str, make: Callable[[int], Case],
+                 factors: Sequence[int]) -> Iterator[tuple[object, ...]]:
+    costs = []
+    for factor in factors:
+        sources, targets, first, step, peak = with_threads(1, measure, make, factor)
+        costs.append(np.array([first, step, peak]) / sources)
         growth = costs[-1] / costs[0]
-        rows.append((sources, targets, *(f"{milliseconds(duration)} ms ({ratio:.2f})"
-                                         for duration, ratio in zip((first, step), growth)),
-                     f"{peak / 1e6:,.0f} MB"))
-        report.at_most(f"{factor} times the points, memory over its budget", peak / allowed, 1)
+        texts = (f"{milliseconds(first)} ms", f"{milliseconds(step)} ms", f"{peak / 1e6:,.0f} MB")
+        yield (kind, sources, targets,
+               *(f"{text} ({ratio:.2f})" for text, ratio in zip(texts, growth)))
+        if make is make_points:
+            report.at_most(f"{factor} times the points, memory over its budget",
+                           peak / (SOURCE_BYTES * sources + TARGET_BYTES * targets), 1)
         if factor > 1:
-            for name, ratio in zip(("first Apply", "next step"), growth):
-                report.at_most(f"{factor} times the points, {name} per point", ratio, GROWTH)
-    report.table("bench-scaling", ("Source points", "Target points", "First Apply", "Next step",
-                                   "Peak memory"), rows)
+            for name, ratio in zip(("first Apply", "next step", "memory"), growth):
+                report.at_most(f"{factor} times the {kind}, {name} for each", ratio, GROWTH)
+
+
+def run(report: Report) -> None:
+    report.table(
+        "bench-scaling", ("Data", "Sources", "Targets", "First Apply", "Next step", "Peak memory"),
+        [*study_growth(report, "points", make_points, (1, 10) if report.quick else (1, 10, 40)),
+         *study_growth(report, "cells", make_cells, (1, 10))])
     study_small_target(report)

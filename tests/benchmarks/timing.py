@@ -49,22 +49,29 @@ def headline_case() -> tuple[Mesh, Mesh, dict[str, Array]]:
 
 
 class Inputs:
-    """A source and a target as pipeline objects."""
+    """A source and a target as pipeline objects. An array's length says where it belongs."""
 
     def __init__(self, source: Mesh, target: Mesh, arrays: Mapping[str, Array]) -> None:
         from validation import pipeline
+        from vtkmodules.util.numpy_support import numpy_to_vtk
 
         pipeline.load_plugin()
-        self.pipeline, self.data = pipeline, to_vtk(source, arrays)
+        of_points = {name: values for name, values in arrays.items()
+                     if len(values) == len(source.points)}
+        self.pipeline, self.data = pipeline, to_vtk(source, of_points)
+        for name in arrays.keys() - of_points.keys():
+            array = numpy_to_vtk(arrays[name], deep=True)
+            array.SetName(name)
+            self.data.GetCellData().AddArray(array)
         self.num_points = len(source.points) + len(target.points)
         self.ports = pipeline.producer(self.data), pipeline.producer(to_vtk(target, {}))
 
     def advance(self) -> None:
         """Changes every field, as a new time step would."""
-        for index in range(self.data.GetPointData().GetNumberOfArrays()):
-            array = self.data.GetPointData().GetArray(index)
-            self.pipeline.vtk_to_numpy(array)[:] *= 1.01
-            array.Modified()
+        for arrays in (self.data.GetPointData(), self.data.GetCellData()):
+            for array in map(arrays.GetArray, range(arrays.GetNumberOfArrays())):
+                self.pipeline.vtk_to_numpy(array)[:] *= 1.01
+                array.Modified()
 
     def time(self, proxy: Any, steps: int = 0) -> list[float]:
         """The first update of a new filter, then further time steps. Ends the pipeline."""
@@ -83,8 +90,8 @@ class Inputs:
             self.pipeline.simple.Delete(source)
         return durations
 
-    def time_remap(self, steps: int = STEPS) -> list[float]:
-        return self.time(self.pipeline.remap(*self.ports), steps)
+    def time_remap(self, steps: int = STEPS, **properties: Any) -> list[float]:
+        return self.time(self.pipeline.remap(*self.ports, **properties), steps)
 
     def time_resample(self) -> float:
         return self.time(self.pipeline.resample(*self.ports, TOLERANCE))[0]

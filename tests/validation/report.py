@@ -56,6 +56,10 @@ class Report:
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
         self.text(name, markdown(header, rows))
 
+    def show(self, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """A table that the manual does not have."""
+        print(f"\n{markdown(header, rows)}", flush=True)
+
     def claims(self, name: str, rows: Iterable[Claim]) -> None:
         """What the paper says, what we measure, and whether they agree. These are no targets."""
         self.table(name, ("The paper says", "We measure", "Confirmed"),
