@@ -99,17 +99,23 @@ static double rough(Point p) {
   return wave(p) + (p.z + 0.2 * p.y > 0.33) + 5 * (p.x > 0.95);
 }
 
+static Point to_single(Point p) {
+  return (Point){(float)p.x, (float)p.y, (float)p.z};
+}
+
 static void parts_agree_with_the_whole(void) {
   pthread_barrier_init(&barrier, NULL, NUM_PROCESSES);
-  for (int k = 0; k < 6; k++) {
-    const Mesh source = k % 2 ? torus(40) : split(cubed_sphere(32), 0.3);
+  for (int k = 0; k < 7; k++) {
+    const Mesh source = k == 6  ? mapped(lat_lon_sphere(60), to_single)
+                        : k % 2 ? torus(40)
+                                : split(cubed_sphere(32), 0.3);
     const Mesh target = k % 2 ? torus(33) : cubed_sphere(27);
     Settings settings = defaults();
-    settings.remap.location = (WlsenorLocation)(k % 3);
+    settings.remap.location = k == 6 ? WLSENOR_CELL_AVERAGES : (WlsenorLocation)(k % 3);
+    const int by_cell = settings.remap.location != WLSENOR_POINT_VALUES;
     settings.remap.conserve = k != 3;
-    double *values = k % 3 == 0 ? at_points(source, rough) : NEW(double, source.num_faces);
-    for (int f = 0; k % 3 > 0 && f < source.num_faces; f++)
-      values[f] = rough(face_center(source, f));
+    double *values = !by_cell ? at_points(source, rough) : NEW(double, source.num_faces);
+    for (int f = 0; by_cell && f < source.num_faces; f++) values[f] = rough(face_center(source, f));
     const Outcome whole = remap(source, target, values, settings);
     pthread_t threads[NUM_PROCESSES];
     for (int p = 0; p < NUM_PROCESSES; p++)
