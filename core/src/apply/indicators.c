@@ -98,26 +98,27 @@ void find_sample_indicators(const Chunk *chunk) {
   find_marks(chunk);
 }
 
-/* Either may be NaN. */
-static double larger(double a, double b) {
-  return isnan(b) ? a : greater(a, b);
-}
-
 /* A target made of pieces reports the strongest of each indicator, through its first piece. */
 static void merge_pieces(Call *call, const Transfer *transfer) {
   const Lists *pieces = &transfer->remap->pieces.of_target;
   const size_t width = transfer->width;
   PARALLEL_FOR(call, transfer->remap->num_targets)
   for (Index t = 0; t < transfer->remap->num_targets; t++) {
-    for (Index i = pieces->start[t] + 1; i < pieces->start[t + 1]; i++) {
-      const size_t first = (size_t)pieces->item[pieces->start[t]], piece = (size_t)pieces->item[i];
-      transfer->sample_marks[first] |= transfer->sample_marks[piece];
-      for (size_t c = 0; c < width; c++) {
-        SampleIndicators *all = &transfer->sample_indicators[first * width + c];
-        const SampleIndicators own = transfer->sample_indicators[piece * width + c];
-        *all = (SampleIndicators){stronger_alpha(own.alpha, all->alpha),
-                                  larger(own.beta, all->beta), larger(own.strength, all->strength)};
+    const Index *piece = pieces->item + pieces->start[t], count = list_length(pieces, t);
+    if (count < 2) continue;
+    uint8_t marks = 0;
+    for (Index i = 0; i < count; i++) marks |= transfer->sample_marks[piece[i]];
+    transfer->sample_marks[*piece] = marks;
+    for (size_t c = 0; c < width; c++) {
+      SampleIndicators *indicators = transfer->sample_indicators + c;
+      SampleIndicators all = {NAN, -INFINITY, 0};
+      for (Index i = 0; i < count; i++) {
+        const SampleIndicators own = indicators[(size_t)piece[i] * width];
+        all = (SampleIndicators){stronger_alpha(own.alpha, all.alpha), greater(own.beta, all.beta),
+                                 greater(own.strength, all.strength)};
       }
+      if (all.beta == -INFINITY) all.beta = NAN;
+      indicators[(size_t)*piece * width] = all;
     }
   }
 }

@@ -96,8 +96,8 @@ static void apply_to_cells(Chunk *chunk) {
   /* Only the stages that read a detection have a use for these. */
   for (int i = 0; i < chunk->count && transfer->detection; i++) {
     const bool has_value = !isnan(component[0][owner[i]]);
-    chunk->interpolant[i] = interpolant_at(owner[i]);
-    chunk->interpolant[i].count = has_value;
+    Interpolant *own = &chunk->interpolant[i];
+    own->count = has_value, own->slot[0] = owner[i], own->weight[0] = 1;
     if (has_value && transfer->flags)
       transfer->sample_flags[chunk->first + i] = transfer->flags[owner[i]];
   }

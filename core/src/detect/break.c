@@ -174,13 +174,13 @@ static bool find_meeting_point(const Section *section, const Band *band, Vec3 *p
 static bool describe_kink(const Section *section, const Band *band, Front *kink) {
   const Station *a = station(section, band->first), *b = station(section, band->last);
   const double cells = b->cells - a->cells, peak = section->sample[band->peak].defect;
+  if (!(cells <= KINK_CELLS && section->sample[0].defect > OF_PEAK * peak)) return false;
   const double turn = turn_between(section, band, band->first, band->last);
+  const double per_cell = fabs(turn) * (b->distance - a->distance) / cells;
+  if (!(per_cell > KINK_TURN * peak)) return false;
   const double near =
       turn_between(section, band, index_min(band->peak, 0) - 1, index_max(band->peak, 0) + 1);
-  const double per_cell = fabs(turn) * (b->distance - a->distance) / cells;
-  if (!(cells <= KINK_CELLS && section->sample[0].defect > OF_PEAK * peak &&
-        per_cell > KINK_TURN * peak && near / turn > KINK_SHARPNESS))
-    return false;
+  if (!(near / turn > KINK_SHARPNESS)) return false;
   kink->kind = WLSENOR_KINK;
   kink->strength = KINK_REACH * per_cell;
   kink->gradient =
