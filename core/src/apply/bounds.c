@@ -31,7 +31,7 @@ static WlsenorStatus restore_span(void *context, Span span) {
     Group group;
     if (!find_group(transfer, i, &group) ||
         transfer->remap->pieces.handover[group.site] != HANDS_EXACTLY ||
-        !(is_published(transfer) || transfer->refitted[group.begin].sum > 0))
+        !(is_published(transfer) || transfer_is_refitted(transfer, group.begin)))
       continue;
     for (int c = 0; c < (int)transfer->width; c++) {
       const double shortfall = group_shortfall(transfer, group, c);

@@ -23,10 +23,6 @@ static void apply_run(const Chunk *chunk, const Row *rows, Span run, const uint8
    transfer_sample(transfer, run.begin) + c, transfer->width, transfer->sample_flags + run.begin);
 }
 
-static bool is_refitted(const Transfer *transfer, Index sample) {
-  return transfer->refitted && transfer->refitted[sample].sum > 0;
-}
-
 static void apply_to_samples(Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
   const Row *rows = transfer->remap->rows;
@@ -42,12 +38,12 @@ static void apply_to_samples(Chunk *chunk) {
       for (int c = 0; c < width; c++) value[c] = NAN;
       continue;
     }
-    if (is_refitted(transfer, sample))
+    if (transfer_is_refitted(transfer, sample))
       apply_run(chunk, transfer->refitted, (Span){sample, sample + 1, 0, 0}, NULL);
     if (rows[sample].count == 0 && transfer->flags)
       flags[i] = transfer_union_of_flags(transfer, linear->count, linear->slot);
     const bool is_fit =
-        (is_refitted(transfer, sample) ? transfer->refitted : rows)[sample].count > 0;
+        (transfer_is_refitted(transfer, sample) ? transfer->refitted : rows)[sample].count > 0;
     for (int c = 0; c < width; c++)
       chunk_store(chunk, i, c,
                   is_fit ? value[c] : interpolate(linear, transfer->values->component[c]));
@@ -61,11 +57,11 @@ static void apply_to_split(const Chunk *chunk, const Split *split, Span run, con
   const Row first = remap->rows[run.begin];
   const uint8_t *marks = transfer->flags;
   const Index count = run.end - run.begin;
-  if (!first.is_stamped && (marks || !is_refitted(transfer, run.begin)))
+  if (!first.is_stamped && (marks || !transfer_is_refitted(transfer, run.begin)))
     apply_run(chunk, remap->rows, run, marks);
   if (first.is_stamped && marks)
     memset(transfer->sample_flags + run.begin, split_union_of_flags(split, marks), (size_t)count);
-  if (is_refitted(transfer, run.begin)) {
+  if (transfer_is_refitted(transfer, run.begin)) {
     apply_run(chunk, transfer->refitted, run, NULL);
   } else if (first.is_stamped) {
     const Functionals moments = {remap_moments(remap, split, run.begin), count,

@@ -26,28 +26,28 @@ static void add_target(Body *body, double weight, Vec3 d) {
 /* A target at d gets its weight times spin x (d - center). */
 typedef struct {
   Vec3 spin, center;
-} Twist;
+} RigidTurn;
 
 /* Solves inertia . spin = couple. The spin is 0 where the targets lie on one line. */
-static Twist find_turn(const Body *body, Vec3 couple) {
-  if (!(body->weight > 0)) return (Twist){0};
+static RigidTurn find_turn(const Body *body, Vec3 couple) {
+  if (!(body->weight > 0)) return (RigidTurn){0};
   const Vec3 center = vec_scale(body->first, 1 / body->weight);
   Vec3 row[3];
   for (int k = 0; k < 3; k++)
     row[k] = vec_step(body->second[k], -vec_component(body->first, k), center);
   const double trace = row[0].x + row[1].y + row[2].z;
-  if (!(trace > COLLINEAR * body->weight * vec_norm2(center))) return (Twist){0};
+  if (!(trace > COLLINEAR * body->weight * vec_norm2(center))) return (RigidTurn){0};
   for (int k = 0; k < 3; k++)
     row[k] = vec_sub((Vec3){k == 0, k == 1, k == 2}, vec_scale(row[k], 1 / trace));
   const Vec3 yz = vec_cross(row[1], row[2]), zx = vec_cross(row[2], row[0]),
              xy = vec_cross(row[0], row[1]);
   const double determinant = vec_dot(row[0], yz);
-  if (!(determinant > COLLINEAR)) return (Twist){0};
+  if (!(determinant > COLLINEAR)) return (RigidTurn){0};
   const Vec3 spin = {vec_dot(yz, couple), vec_dot(zx, couple), vec_dot(xy, couple)};
-  return (Twist){vec_scale(spin, 1 / (determinant * trace)), center};
+  return (RigidTurn){vec_scale(spin, 1 / (determinant * trace)), center};
 }
 
-static Vec3 force_of_turn(Twist turn, double weight, Vec3 d) {
+static Vec3 force_of_turn(RigidTurn turn, double weight, Vec3 d) {
   return vec_scale(vec_cross(turn.spin, vec_sub(d, turn.center)), weight);
 }
 
@@ -55,9 +55,9 @@ typedef struct {
   const Shares *shares;
   const Vec3 *density;
   Vec3 *force;
-  Vec3 *couple; /* per source */
-  Body *bodies; /* likewise, about its position */
-  Twist *turns; /* likewise; NULL while the bodies are summed */
+  Vec3 *couple;     /* per source */
+  Body *bodies;     /* likewise, about its position */
+  RigidTurn *turns; /* likewise; NULL while the bodies are summed */
 } Job;
 
 /* A link, with its corners. */
@@ -196,7 +196,7 @@ static Vec3 moment_of_result(Call *call, const Job *job, double *size) {
 static void turn_all(Call *call, const Job *job, Vec3 couple) {
   const Holders *target = &job->shares->target;
   Vec3 origin = {0, 0, 0};
-  Twist turn;
+  RigidTurn turn;
   for (int pass = 0; pass < 2; pass++) { /* the first finds an origin that keeps the digits */
     Body body = {0};
     for (Index t = 0; t < target->count; t++)
@@ -217,7 +217,7 @@ WlsenorStatus restore_moment(Call *call, const Shares *shares, const Vec3 *densi
   const Index count = shares->source.count;
   Job job = {.shares = shares, .density = density};
   job.force = force;
-  Twist *turns;
+  RigidTurn *turns;
   ALLOCATE_ZEROED(&call->scratch, job.couple, count);
   ALLOCATE_ZEROED(&call->scratch, job.bodies, count);
   ALLOCATE(&call->scratch, turns, count);

@@ -66,6 +66,10 @@ typedef struct {
   Budget *budget; /* NULL where there is none */
 } Transfer;
 
+static inline bool transfer_is_refitted(const Transfer *transfer, Index sample) {
+  return transfer->refitted && transfer->refitted[sample].sum > 0;
+}
+
 /* Fits a sample's interpolant to this field, and returns the share of its weight that has values.
  */
 double transfer_heed_field(const Transfer *transfer, Index sample, Interpolant *interpolant);

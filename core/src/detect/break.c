@@ -238,11 +238,19 @@ static bool may_be_break(const Planes *planes, const Criteria *criteria, Index s
   return true;
 }
 
+typedef struct {
+  const Planes *planes;
+  const Criteria *criteria;
+  const Transect *room;
+  const double *nearby; /* per transect of the room: the largest defect round its middle */
+} Flanks;
+
 /* Whether one side is smooth anywhere. On a rough field, that ends the test early. */
-static bool has_flank(const Planes *planes, const Criteria *criteria, const Transect *transect,
-                      int way, double peak) {
-  const double contrast = LEAST_CONTRAST * BREAK_CONTRAST * criteria->demand;
-  double roughness = INFINITY, defect = 0;
+static bool has_flank(void *context, const Transect *transect, int way) {
+  const Flanks *flanks = context;
+  const Planes *planes = flanks->planes;
+  const double contrast = LEAST_CONTRAST * BREAK_CONTRAST * flanks->criteria->demand;
+  double peak = flanks->nearby[transect - flanks->room], roughness = INFINITY, defect = 0;
   bool is_found = false;
   for (int k = 1; k <= transect_count_steps(transect, way); k++) {
     const Plane *plane = plane_at(planes, transect_at(transect, way * k)->site);
@@ -284,15 +292,8 @@ void find_breaks(const Planes *planes, const Criteria *criteria, Nominees *nomin
     left.item[left.count] = transect_start(&room[i], site);
     left.count += may_be_break(planes, criteria, site, &nearby[i]);
   }
-  TUNED(planes->tuned, aim_transects)(planes, true, &left);
-  for (int way = -1; way <= 1; way += 2) {
-    TUNED(planes->tuned, walk_transects)(planes, way, BREAK_STEPS, &left);
-    const int count = left.count;
-    for (int k = left.count = 0; k < count; k++) {
-      const Transect *own = left.item[left.count] = left.item[k];
-      left.count += has_flank(planes, criteria, own, way, nearby[own - room]);
-    }
-  }
+  Flanks flanks = {planes, criteria, room, nearby};
+  follow_transects(planes, true, BREAK_STEPS, has_flank, &flanks, &left);
   for (int k = 0; k < left.count; k++)
     nominees->front[left.item[k] - room] = find_best_band(planes, criteria, left.item[k]);
 }

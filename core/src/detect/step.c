@@ -75,8 +75,17 @@ static bool may_be_step(const Planes *planes, const Criteria *criteria, Index si
   return own >= OF_CREST * most;
 }
 
+typedef struct {
+  const Planes *planes;
+  const Transect *room;
+  double (*swings)[2 * STEP_STEPS + 1]; /* per transect of the room, and station */
+} Plateaus;
+
 /* Whether one side is much flatter anywhere. On a slope or in noise, that ends the test early. */
-static bool has_plateau(const Planes *planes, const Transect *transect, int way, double *swing) {
+static bool has_plateau(void *context, const Transect *transect, int way) {
+  const Plateaus *plateaus = context;
+  const Planes *planes = plateaus->planes;
+  double *swing = plateaus->swings[transect - plateaus->room] + STEP_STEPS;
   double least = INFINITY;
   for (int k = 2; k <= transect_count_steps(transect, way); k++) {
     swing[way * k] = plane_swing(plane_at(planes, transect_at(transect, way * k)->site));
@@ -139,15 +148,8 @@ void find_steps(const Planes *planes, const Criteria *criteria, Nominees *nomine
     left.item[left.count] = transect_start(&room[i], site);
     left.count += may_be_step(planes, criteria, site);
   }
-  TUNED(planes->tuned, aim_transects)(planes, false, &left);
-  for (int way = -1; way <= 1; way += 2) {
-    TUNED(planes->tuned, walk_transects)(planes, way, STEP_STEPS, &left);
-    const int count = left.count;
-    for (int k = left.count = 0; k < count; k++) {
-      const Transect *own = left.item[left.count] = left.item[k];
-      left.count += has_plateau(planes, own, way, swings[own - room] + STEP_STEPS);
-    }
-  }
+  Plateaus plateaus = {planes, room, swings};
+  follow_transects(planes, false, STEP_STEPS, has_plateau, &plateaus, &left);
   for (int k = 0; k < left.count; k++) {
     const ptrdiff_t i = left.item[k] - room;
     nominees->front[i] = find_best_rise(planes, criteria, &room[i], swings[i] + STEP_STEPS);

@@ -53,4 +53,22 @@ static inline int transect_count_steps(const Transect *transect, int way) {
   return way > 0 ? transect->last : -transect->first;
 }
 
+/* Judges the side that has just been walked. */
+typedef bool SideTest(void *context, const Transect *transect, int way);
+
+/* Aims them, walks each way, and leaves those that pass the test on both sides. Inline, so that the
+ * test is too. */
+static inline void follow_transects(const Planes *planes, bool by_curvature, int steps,
+                                    SideTest *passes, void *context, Transects *left) {
+  TUNED(planes->tuned, aim_transects)(planes, by_curvature, left);
+  for (int way = -1; way <= 1; way += 2) {
+    TUNED(planes->tuned, walk_transects)(planes, way, steps, left);
+    const int count = left->count;
+    for (int k = left->count = 0; k < count; k++) {
+      left->item[left->count] = left->item[k];
+      left->count += passes(context, left->item[k], way);
+    }
+  }
+}
+
 #endif

@@ -28,6 +28,20 @@ void add_moments(const QuadraturePoint *rule, int count, int degree, Vec3 origin
     add_moments_of_degree(rule, count, degree, origin, frame, moments);
 }
 
+/* A site's rule, which may be written to `spare`. */
+static const QuadraturePoint *rule_of_site(const CellRules *rules, Index site, int *count,
+                                           QuadraturePoint spare[2 * MAX_RULE_POINTS]) {
+  const Index *start = rules->start + (rules->spot ? rules->spot[site].row : site);
+  const QuadraturePoint *kept = rules->point + start[0];
+  *count = start[1] - start[0];
+  if (!rules->spot) return kept;
+  const Turn turn = rules->turn[rules->spot[site].column];
+  for (int q = 0; q < *count; q++)
+    spare[q] =
+        (QuadraturePoint){vec_add(rules->center, vec_turn(kept[q].position, turn)), kept[q].weight};
+  return spare;
+}
+
 void add_site_moments(const CellRules *rules, Index site, int degree, Vec3 origin, Frame frame,
                       double *moments) {
   QuadraturePoint spare[2 * MAX_RULE_POINTS];

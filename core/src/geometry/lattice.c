@@ -20,9 +20,9 @@ static Index count_columns(const Shape *shape) {
   return columns < MAX_COLUMNS ? (Index)columns : 0;
 }
 
-/* Gives each face its band, and its western meridian in half columns, since grids have either an
- * edge or a centre at longitude 0. False if one is out of place. */
-static bool find_meridians(Call *call, const Shape *shape, Index columns, Range *band, Spot *spot) {
+/* Gives each face its western meridian in half columns, since grids have either an edge or a centre
+ * at longitude 0. False if one is out of place. */
+static bool find_meridians(Call *call, const Shape *shape, Index columns, Spot *spot) {
   const Index num_faces = shape->surface->nodes.num_elements;
   const double half = PI / columns, tolerance = lesser(EVEN, EVEN_OF_COLUMN * 2 * half);
   bool is_even = true;
@@ -34,7 +34,6 @@ static bool find_meridians(Call *call, const Shape *shape, Index columns, Range 
     const Index halves = (Index)(west / half + 0.5);
     is_even = fabs(west - halves * half) <= tolerance &&
               fabs(west + zone_span(&zone) - (halves + 2) * half) <= tolerance;
-    band[f] = zone.band;
     spot[f].column = halves % (2 * columns);
   }
   for (Index f = 1; f < num_faces && is_even; f++)
@@ -67,16 +66,17 @@ static Index guess_row(const Range *rows, Index count, Index last, Range band) {
 
 /* Lists the distinct bands from the south, and returns their number; 0 if they are too many, or
  * overlap. */
-static Index list_rows(const Range *band, Index num_faces, Range *rows) {
+static Index list_rows(const Shape *shape, Index num_faces, Range *rows) {
   Index count = 0;
   for (Index f = 0, row = 0; f < num_faces; f++) {
-    row = guess_row(rows, count, row, band[f]);
-    if (row < count && is_same_band(rows[row], band[f])) continue;
-    if (count == MAX_ROWS || (row < count && band[f].high > rows[row].low + SAME_HEIGHT) ||
-        (row > 0 && band[f].low < rows[row - 1].high - SAME_HEIGHT))
+    const Range band = shape->zones[f].band;
+    row = guess_row(rows, count, row, band);
+    if (row < count && is_same_band(rows[row], band)) continue;
+    if (count == MAX_ROWS || (row < count && band.high > rows[row].low + SAME_HEIGHT) ||
+        (row > 0 && band.low < rows[row - 1].high - SAME_HEIGHT))
       return 0;
     memmove(rows + row + 1, rows + row, (size_t)(count++ - row) * sizeof *rows);
-    rows[row] = band[f];
+    rows[row] = band;
   }
   return count;
 }
@@ -122,17 +122,17 @@ static bool number_faces(const Spot *spot, Index num_faces, Index *face_site, La
   return true;
 }
 
-static WlsenorStatus find(Call *call, Pool *pool, const Shape *shape, Index columns, Range *band,
-                          Spot *spot, Index *face_site, Lattice *lattice) {
+static WlsenorStatus find(Call *call, Pool *pool, const Shape *shape, Index columns, Spot *spot,
+                          Index *face_site, Lattice *lattice) {
   const Index num_faces = shape->surface->nodes.num_elements;
-  if (!find_meridians(call, shape, columns, band, spot)) return WLSENOR_OK;
+  if (!find_meridians(call, shape, columns, spot)) return WLSENOR_OK;
   Lattice own = {.width = 2 * PI / columns};
   ALLOCATE(pool, own.band, index_min(num_faces, MAX_ROWS));
-  own.num_rows = list_rows(band, num_faces, own.band);
+  own.num_rows = list_rows(shape, num_faces, own.band);
   if (own.num_rows == 0) return WLSENOR_OK;
   for (Index f = 0, row = 0; f < num_faces; f++)
     spot[f].row = row =
-        index_min(guess_row(own.band, own.num_rows, row, band[f]), own.num_rows - 1);
+        index_min(guess_row(own.band, own.num_rows, row, shape->zones[f].band), own.num_rows - 1);
   TRY(list_columns(call, pool, num_faces, columns, spot, &own));
   const double size = (double)own.num_rows * own.num_columns;
   if (size > lesser((double)SPOTS_PER_FACE * num_faces, INT32_MAX)) return WLSENOR_OK;
@@ -148,13 +148,10 @@ WlsenorStatus lattice_find(Call *call, Pool *pool, const Shape *shape, Index *fa
   const Index columns = shape->has_zones && num_faces > 0 ? count_columns(shape) : 0;
   *lattice = (Lattice){0};
   if (columns == 0) return WLSENOR_OK;
-  Range *band;
   Spot *spot;
-  ALLOCATE(&call->scratch, band, num_faces);
   ALLOCATE(&call->scratch, spot, num_faces);
-  TRY(find(call, pool, shape, columns, band, spot, face_site, lattice));
+  TRY(find(call, pool, shape, columns, spot, face_site, lattice));
   pool_free(&call->scratch, spot);
-  pool_free(&call->scratch, band);
   return WLSENOR_OK;
 }
 

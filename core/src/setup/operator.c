@@ -10,7 +10,7 @@ typedef struct {
 } Job;
 
 static bool is_stamped(const Remap *remap, Index sample) {
-  const Split *split = remap_has_pieces(remap) ? remap_split_of(remap, sample) : NULL;
+  const Split *split = remap_split_of(remap, sample);
   return split && split->polynomial.stamp;
 }
 

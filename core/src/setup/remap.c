@@ -20,7 +20,7 @@ FitOrigin remap_origin(const Remap *remap, Index i) {
     origin.position = graph_element_center(&remap->sites.graph, sample.place.face);
     origin.normal = surface_face_normal(remap->sites.surface, sample.place.face);
   }
-  const Split *split = remap_has_pieces(remap) ? remap_split_of(remap, i) : NULL;
+  const Split *split = remap_split_of(remap, i);
   if (split) {
     origin.functionals = remap_moments(remap, split, i);
     origin.functional_stride = remap->pieces.stride;

@@ -128,8 +128,9 @@ static inline const Index *remap_samples_of(const Remap *remap, Index target, In
                                  : remap->target_sample + target;
 }
 
-/* NULL for a piece that is all of its owner. */
+/* NULL for a piece that is all of its owner, and for a sample that is no piece. */
 static inline const Split *remap_split_of(const Remap *remap, Index sample) {
+  if (!remap_has_pieces(remap)) return NULL;
   const Index split = remap->pieces.split_of[remap->pieces.owner[sample]];
   return split == NONE ? NULL : &remap->pieces.splits[split];
 }
