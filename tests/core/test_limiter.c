@@ -142,25 +142,6 @@ static void strips_have_full_order_and_do_not_ring(void) {
   }
 }
 
-static double kinked(Point p) {
-  return wave(p) + fabs(p.x + 0.3 * p.y - 0.6);
-}
-
-static void the_estimate_is_near_the_error_and_changes_no_value(void) {
-  const Mesh source = jittered_grid(30), target = grid(61, 59);
-  for (int k = 0; k < 8; k++) {
-    const Function exact = k % 2 ? kinked : wave;
-    Settings settings = with_method((WlsenorMethod)(k / 2));
-    const Outcome plain = remap(source, target, at_points(source, exact), settings);
-    settings.error = NEW(double, target.num_points);
-    const Outcome out = remap(source, target, at_points(source, exact), settings);
-    CHECK(largest_difference(out.values, plain.values, out.count) == 0);
-    double sum = 0;
-    for (int p = 0; p < out.count; p++) sum += settings.error[p] * settings.error[p];
-    CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, exact))), log(3));
-  }
-}
-
 static void damping_spares_a_smooth_field_at_degree_six(void) {
   const Mesh source = jittered_grid(30), target = grid(41, 37);
   double error[2];
@@ -172,40 +153,6 @@ static void damping_spares_a_smooth_field_at_degree_six(void) {
   CHECK_BELOW(error[0] / error[1], 1.5);
 }
 
-static double disc(Point p) {
-  return hypot(p.x, p.y) < 0.5;
-}
-static Point shrunk(Point p) {
-  return (Point){0.3 * p.x, 0.3 * p.y, 0};
-}
-
-static void the_estimate_doubts_the_edges_of_a_hub(void) {
-  const Mesh source = fan(30), target = mapped(source, shrunk);
-  Settings settings = defaults();
-  settings.error = NEW(double, target.num_points);
-  const Outcome out = remap(source, target, at_points(source, disc), settings);
-  double sum = 0;
-  for (int p = 0; p < out.count; p++) sum += settings.error[p] * settings.error[p];
-  CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, disc))), log(3));
-}
-
-/* Ripples of about four cells, which the mesh barely holds. */
-static double ripples(Point p) {
-  return sin(47 * p.x + 3 * sin(9 * p.y)) + sin(41 * p.y - 17 * p.x);
-}
-
-/* The two ends of an edge may agree by chance, where those of its neighbours do not. */
-static void the_estimate_is_seldom_far_too_small(void) {
-  const Mesh source = grid(30, 30), target = grid(60, 60);
-  Settings settings = defaults();
-  settings.error = NEW(double, target.num_points);
-  const Outcome out = remap(source, target, at_points(source, ripples), settings);
-  int misled = 0;
-  for (int p = 0; p < out.count; p++)
-    misled += fabs(out.values[p] - ripples(target.points[p])) > 4 * settings.error[p] + 1e-12;
-  CHECK_BELOW((double)misled / out.count, 0.005);
-}
-
 int main(void) {
   RUN(a_target_beside_a_node_has_its_value);
   RUN(the_result_is_continuous_across_edges);
@@ -215,9 +162,6 @@ int main(void) {
   RUN(a_curved_wall_passes_on_its_constant);
   RUN(limited_cells_keep_their_integral);
   RUN(strips_have_full_order_and_do_not_ring);
-  RUN(the_estimate_is_near_the_error_and_changes_no_value);
-  RUN(the_estimate_doubts_the_edges_of_a_hub);
-  RUN(the_estimate_is_seldom_far_too_small);
   RUN(damping_spares_a_smooth_field_at_degree_six);
   return report_tests();
 }

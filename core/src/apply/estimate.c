@@ -2,13 +2,14 @@
  *
  * Where the field is resolved, a fit to a wider stencil gives a second opinion. Where it is rough
  * no fit is right, and the estimate is what the data leave open: between nodes, how far the two
- * ends of an edge disagree on its curvature, and the defects of the edges round it; within a cell,
- * what no polynomial explains round it.
+ * ends of an edge disagree on its curvature, the defects of the edges round it, and what nearer
+ * nodes say; within a cell, what no polynomial explains round it.
  */
 #include <float.h>
 
 #include "apply/defects.h"
 #include "apply/hermite.h"
+#include "apply/kriging.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
 
@@ -46,8 +47,8 @@ static WlsenorStatus fit_second_opinions(Chunk *chunk) {
   return chunk_fit_queue(chunk, &rule, 0, (int)transfer->width);
 }
 
-static void judge_point(const Chunk *chunk, int i, const double *value, double *miss,
-                        double *doubt) {
+static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss, double *doubt) {
+  const double *value = transfer_sample(job->transfer, chunk->first + i);
   const Transfer *transfer = chunk->transfer;
   const Interpolant *linear = &chunk->interpolant[i];
   double unresolved, roughness, *hermite = chunk->work;
@@ -67,6 +68,9 @@ static void judge_point(const Chunk *chunk, int i, const double *value, double *
         roughness * (value[c] - hermite[c]);
     doubt[c] *= roughness * DOUBT_ON_EDGE;
   }
+  if (roughness > 0)
+    add_doubt_from_kriging(job->transfer, chunk->first + i, linear, roughness * DOUBT_OF_KRIGING,
+                           doubt);
 }
 
 /* The sample's share of the doubt from defects; 0 where it has none. */
@@ -167,7 +171,7 @@ static WlsenorStatus judge_span(void *context, Span span) {
     else if (sites_are_cells(&remap->sites))
       judge_cell(chunk, i, value, job->miss + at, job->doubt + at);
     else if (!remap->samples[span.begin + i].is_at_site)
-      judge_point(chunk, i, value, job->miss + at, job->doubt + at);
+      judge_point(job, chunk, i, job->miss + at, job->doubt + at);
   }
   return WLSENOR_OK;
 }

@@ -78,6 +78,9 @@ static const double DOUBT_ON_EDGE = 0.5, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0
 /* The same per unit of the defects round a face. On slivers it is the gradients that are wrong, so
  * the defects count up to the second number times the RMS deviation of the face's corners. */
 static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
+/* The same per unit of disagreement with nearer nodes. They see only the flank of what a face has
+ * lost. */
+static const double DOUBT_OF_KRIGING = 2;
 
 /* ---- Tensors ---- */
 
