@@ -1,5 +1,5 @@
 /* What is worked out once and used again: the fit of a row of a latitude-longitude grid, the slots
- * of a cell's rows, and the rows round a mask. None of it may show in a result. */
+ * of a cell's rows, the rows round a mask, and stencils. None of it may show in a result. */
 #include <pthread.h>
 #include <string.h>
 
@@ -184,9 +184,35 @@ static void earlier_masks_leave_no_trace(void) {
   }
 }
 
+static double front_place;
+static double moving_front(Point p) {
+  return wave(p) + tanh(40 * (p.x + 0.2 * p.y - front_place)) + (p.y > 0.8);
+}
+
+/* Each step finds some of its stencils stored, and walks the others. */
+static void earlier_steps_leave_no_trace(void) {
+  const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5)}, target = grid(37, 41);
+  for (int k = 0; k < 4; k++) {
+    const Mesh source = sources[k % 2];
+    Settings settings = defaults();
+    settings.remap.location = k < 2 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES;
+    const Pair pair = open_pair(source, target, settings);
+    double *out = NEW(double, pair.info.num_targets);
+    for (int step = 0; step < 5; step++) {
+      front_place = 0.3 + 0.05 * step;
+      const double *values = (k < 2 ? at_points : at_centers)(source, moving_front);
+      const Outcome fresh = remap(source, target, values, settings);
+      CHECK(apply(&pair, values, NULL, out) == WLSENOR_OK);
+      CHECK(largest_difference(out, fresh.values, fresh.count) == 0);
+    }
+    close_pair(pair);
+  }
+}
+
 int main(void) {
   RUN(a_row_fitted_once_gives_what_each_cell_would);
   RUN(the_matrix_is_the_operator);
   RUN(earlier_masks_leave_no_trace);
+  RUN(earlier_steps_leave_no_trace);
   return report_tests();
 }

@@ -91,10 +91,9 @@ static bool is_new_extremum(const Chunk *chunk, int i) {
 
 /* How far the median round a node lies from the extreme on one side, as a share of the range there.
  * It is 1/2 at a round peak and 1/6 on a ridge, but near 0 on a plateau beside a front. */
-static double prominence(Fitter *fitter, Index slot, const double *value, bool is_high) {
-  const Interpolant center = interpolant_at(slot);
-  const Stencil stencil = walk_rings(&fitter->walker, &center, RESIDUAL_HALF_RINGS);
-  double sorted[MAX_STENCIL] = {0};
+static double prominence(Stencil stencil, const double *value, bool is_high) {
+  double sorted[MAX_STENCIL];
+  sorted[0] = 0;
   for (int j = 0; j < stencil.count; j++) {
     const double own = is_high ? -value[stencil.slot[j]] : value[stencil.slot[j]];
     int k = j;
@@ -103,6 +102,28 @@ static double prominence(Fitter *fitter, Index slot, const double *value, bool i
   }
   const double range = sorted[stencil.count - 1] - sorted[0];
   return range > 0 ? (sorted[stencil.count / 2] - sorted[0]) / range : 0;
+}
+
+typedef struct {
+  const Interpolant *interpolant;
+  const double *value;
+  bool is_high;
+  double share; /* of the interpolant's weight that lies on a plateau */
+} Plateau;
+
+static void add_to_plateau(void *context, int k, Stencil stencil) {
+  Plateau *plateau = context;
+  plateau->share += plateau->interpolant->weight[k] *
+                    (1 - ramp(PROMINENT, prominence(stencil, plateau->value, plateau->is_high)));
+}
+
+static double share_on_plateau(Walker *walker, const Interpolant *interpolant, const double *value,
+                               bool is_high) {
+  Plateau plateau = {interpolant, value, is_high, 0};
+  const StencilJob job = {interpolant->slot,   NULL,           interpolant->count,
+                          RESIDUAL_HALF_RINGS, add_to_plateau, &plateau};
+  TUNED(walker->tuned, walk_stencils)(walker, &job);
+  return plateau.share;
 }
 
 /* Fits build up a ripple on the plateau beside a smeared front. So a new extremum there is dropped
@@ -120,16 +141,14 @@ static WlsenorStatus damp_ripple(const Chunk *chunk, int i, double share) {
     const Range rings = interpolate_rings(transfer, interpolant, c);
     const double excess = fabs(value[c] - range_clamp(rings, value[c]));
     const bool is_high = value[c] > rings.high;
-    double plateau = 0;
-    for (int k = 0; k < interpolant->count && excess > 0; k++)
-      plateau +=
-          interpolant->weight[k] *
-          (1 - ramp(PROMINENT, prominence(chunk->fitter, interpolant->slot[k], data, is_high)));
-    const double doubt =
-        RIPPLE_HEIGHT * share * plateau * interpolate_residuals(transfer, interpolant, c).best;
+    const double ripple =
+        RIPPLE_HEIGHT * share * interpolate_residuals(transfer, interpolant, c).best;
+    double room = excess - share * RIPPLE_PULL * (is_high ? miss[c].high : -miss[c].low);
+    if (room > 0 && 2 * (excess - ripple) < room)
+      room = lesser(room, 2 * (excess - ripple * share_on_plateau(&chunk->fitter->walker,
+                                                                  interpolant, data, is_high)));
     linear[c] = interpolate(interpolant, data);
-    const double pull = share * RIPPLE_PULL * (is_high ? miss[c].high : -miss[c].low);
-    bounds[c] = range_widen(rings, greater(lesser(2 * (excess - doubt), excess - pull), 0));
+    bounds[c] = range_widen(rings, greater(room, 0));
   }
   limit_tuple(&transfer->invariants, bounds, linear, value);
   return WLSENOR_OK;

@@ -39,62 +39,84 @@ WlsenorStatus apply_eno(Chunk *chunk) {
   return WLSENOR_OK;
 }
 
-/* The share of the stencil's range, about its middle, in which no value lies. At a jump it is
- * near 1. A front that a solver has smeared has values all the way, and ENO weights would steepen
- * it. */
-static double empty_share(Stencil stencil, const double *value) {
-  Range range = range_empty();
-  for (int j = 0; j < stencil.count; j++) range = range_add(range, value[stencil.slot[j]]);
-  const double middle = range.low / 2 + range.high / 2;
-  Range empty = range;
-  for (int j = 0; j < stencil.count; j++) {
-    const double own = value[stencil.slot[j]];
-    if (own < middle)
-      empty.low = greater(empty.low, own);
-    else
-      empty.high = lesser(empty.high, own);
-  }
-  return range_width(range) > 0 ? range_width(empty) / range_width(range) : 0;
-}
+/* The nodes beside a clean jump of one component, whose ENO weights all components take. */
+typedef struct {
+  const Transfer *transfer;
+  int count;
+  FitOrigin origins[SITES_AT_ONCE];
+  double share[SITES_AT_ONCE];
+  Slope *slopes[SITES_AT_ONCE];
+  Vec3 *one_sided; /* [count][width]: by u and by v, and 1 once there is a fit */
+} Jumps;
 
-/* The rows for the derivatives along the two axes of the node's frame. */
-static WlsenorStatus keep_derivatives(void *context, int origin, int functional,
-                                      const FitRow *row) {
-  (void)origin;
-  if (functional > 0) ((FitRow *)context)[functional - 1] = *row;
+static WlsenorStatus take_derivative(void *context, int origin, int functional, const FitRow *row) {
+  const Jumps *jumps = context;
+  const Transfer *transfer = jumps->transfer;
+  const Index site = jumps->origins[origin].interpolant.slot[0];
+  for (size_t c = 0; c < transfer->width && functional > 0; c++) {
+    const double *value = transfer->values->component[c], scale = transfer->invariants.scale[c];
+    Vec3 *own = &jumps->one_sided[(size_t)origin * transfer->width + c];
+    double sum = 0;
+    for (int j = 0; j < row->count; j++)
+      sum += row->weight[j] * ((value[row->slot[j]] - value[site]) * scale);
+    *(functional == 1 ? &own->x : &own->y) = sum;
+    own->z = row->is_fit;
+  }
   return WLSENOR_OK;
 }
 
-/* All components take the weights of the one with the cleanest jump. */
-WlsenorStatus mend_gradient_at_jump(const Transfer *transfer, Fitter *fitter, Index site,
-                                    Vec3 *gradient) {
-  static const double VALUE_AND_DERIVATIVES[3][MAX_TERMS] = {{1}, {0, 1}, {0, 0, 1}};
-  FitOrigin origin = origin_at_site(&transfer->remap->sites.graph, site);
-  const Stencil stencil = walk_rings(&fitter->walker, &origin.interpolant, GRADIENT_HALF_RINGS);
-  double *const *value = transfer->values->component, share = 0;
-  const double *scale = transfer->invariants.scale;
-  int leader = 0;
-  for (int c = 0; c < (int)transfer->width; c++) {
-    const double own = scale[c] > 0 ? ramp(CLEAN_JUMP, empty_share(stencil, value[c])) : 0;
-    if (own > share + 1e-9) share = own, leader = c;
+/* The component with the cleanest jump, or NONE. ENO weights would steepen a smeared front. */
+static int find_leader(const Slope *slope, int width, double *share) {
+  int leader = NONE;
+  *share = 0;
+  for (int c = 0; c < width; c++) {
+    const double own = ramp(CLEAN_JUMP, slope[c].empty_share);
+    if (own > *share + 1e-9) *share = own, leader = c;
   }
-  if (share == 0) return WLSENOR_OK;
-  const EnoWeights weights = eno_weights(transfer, leader);
-  FitRule rule = eno_rule(transfer, &weights);
+  return leader;
+}
+
+static WlsenorStatus mend_jumps(Fitter *fitter, int leader, Jumps *jumps) {
+  const size_t width = jumps->transfer->width;
+  const EnoWeights weights = eno_weights(jumps->transfer, leader);
+  FitRule rule = eno_rule(jumps->transfer, &weights);
   rule.only_first_judged = true;
-  origin.functionals = VALUE_AND_DERIVATIVES[0];
-  origin.num_functionals = 3, origin.functional_stride = MAX_TERMS;
-  FitRow row[2];
-  TRY(fit_rows(fitter, &rule, &origin, 1, keep_derivatives, row));
-  const Frame frame = frame_of(origin.normal);
-  for (size_t c = 0; c < transfer->width && row[0].is_fit; c++) {
-    double by[2] = {0, 0};
-    for (int axis = 0; axis < 2; axis++)
-      for (int j = 0; j < row[axis].count; j++)
-        by[axis] +=
-            row[axis].weight[j] * ((value[c][row[axis].slot[j]] - value[c][site]) * scale[c]);
-    const Vec3 own = vec_step(vec_scale(frame.u, by[0]), by[1], frame.v);
-    gradient[c] = vec_step(gradient[c], share, vec_sub(own, gradient[c]));
+  TRY(fit_rows(fitter, &rule, jumps->origins, jumps->count, take_derivative, jumps));
+  for (int k = 0; k < jumps->count; k++) {
+    const Frame frame = frame_of(jumps->origins[k].normal);
+    for (size_t c = 0; c < width; c++) {
+      const Vec3 by = jumps->one_sided[k * width + c];
+      const Vec3 own = vec_step(vec_scale(frame.u, by.x), by.y, frame.v);
+      Vec3 *gradient = &jumps->slopes[k][c].gradient;
+      if (by.z > 0) *gradient = vec_step(*gradient, jumps->share[k], vec_sub(own, *gradient));
+    }
+  }
+  return WLSENOR_OK;
+}
+
+WlsenorStatus mend_gradients_at_jumps(const Transfer *transfer, Fitter *fitter,
+                                      const SiteValues *field, Slope *slopes) {
+  static const double VALUE_AND_DERIVATIVES[3][MAX_TERMS] = {{1}, {0, 1}, {0, 0, 1}};
+  const int width = field->width;
+  int leader[SITES_AT_ONCE];
+  double share[SITES_AT_ONCE];
+  for (int k = 0; k < field->count; k++)
+    leader[k] = find_leader(slopes + (ptrdiff_t)k * width, width, &share[k]);
+  Jumps jumps;
+  jumps.transfer = transfer;
+  jumps.one_sided = (Vec3 *)(slopes + (ptrdiff_t)field->count * width);
+  for (int c = 0; c < width; c++) {
+    jumps.count = 0;
+    for (int k = 0; k < field->count; k++) {
+      if (leader[k] != c) continue;
+      FitOrigin *origin = &jumps.origins[jumps.count];
+      *origin = origin_at_site(fitter->walker.graph, field->sites[k]);
+      origin->functionals = VALUE_AND_DERIVATIVES[0];
+      origin->num_functionals = 3, origin->functional_stride = MAX_TERMS;
+      jumps.share[jumps.count] = share[k];
+      jumps.slopes[jumps.count++] = slopes + (ptrdiff_t)k * width;
+    }
+    if (jumps.count > 0) TRY(mend_jumps(fitter, c, &jumps));
   }
   return WLSENOR_OK;
 }

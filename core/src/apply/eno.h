@@ -8,9 +8,9 @@
  */
 WlsenorStatus apply_eno(Chunk *chunk);
 
-/* The default method: the gradient of a node beside a jump comes from its own side. `gradient` has
- * one for each component, as find_gradients gives them. */
-WlsenorStatus mend_gradient_at_jump(const Transfer *transfer, Fitter *fitter, Index site,
-                                    Vec3 *gradient);
+/* Beside a clean jump, a node's gradient comes from an ENO fit, and so from its own side. `slopes`
+ * is [count][width], with room after it for as many vectors. */
+WlsenorStatus mend_gradients_at_jumps(const Transfer *transfer, Fitter *fitter,
+                                      const SiteValues *field, Slope *slopes);
 
 #endif

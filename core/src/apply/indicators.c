@@ -24,13 +24,32 @@ static double containing_alpha(const Remap *remap, const SamplePoint *sample,
   return alpha[face];
 }
 
-/* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
- * have holes wherever the meshes share a point. */
-static bool needs_stencil(const Remap *remap, Index i) {
-  return remap->options.method <= WLSENOR_METHOD_WLS &&
-         (!remap_has_pieces(remap) ||
-          list_length(&remap->pieces.of_target, remap->pieces.target[i]) == 1) &&
-         remap_sample(remap, i).is_at_site;
+static bool is_near_mark(const Transfer *transfer, const Interpolant *linear) {
+  const Vicinity *near = &transfer->near_marks;
+  return near->closeness && linear->count > 0 &&
+         vicinity_ring(near, slot_site(near->graph, linear->slot[0])) <= near->rings;
+}
+
+WlsenorStatus surround_marks(Call *call, Transfer *transfer) {
+  const Remap *remap = transfer->remap;
+  const Graph *graph = &remap->sites.graph;
+  if (!transfer->flags || !remap->has_bare_samples) return WLSENOR_OK;
+  const int rings = (fit_count_half_rings(remap->options.degree, false) + 1) / 2;
+  TRY(vicinity_create(call, graph, rings, &transfer->near_marks));
+  for (Index site = 0; site < graph->num_sites; site++) {
+    if (!(transfer->flags[site] & SITE_MARKED)) continue;
+    vicinity_add(&transfer->near_marks, site, 0);
+    /* A hub lists no neighbours, though they list it. */
+    for (Index i = graph->site_elements.start[site];
+         list_length(&graph->site_elements, site) > HUB_SIZE &&
+         i < graph->site_elements.start[site + 1];
+         i++) {
+      const Index *start = graph->element_sites.start + graph->site_elements.item[i];
+      for (Index c = start[0]; c < start[1]; c++)
+        vicinity_add(&transfer->near_marks, graph->element_sites.item[c], 0);
+    }
+  }
+  return vicinity_grow(call, &transfer->near_marks);
 }
 
 typedef struct {
@@ -64,7 +83,8 @@ static void find_marks(const Chunk *chunk) {
     const int own = transfer_union_of_flags(transfer, linear->count, linear->slot) & SITE_MARKED;
     transfer->sample_marks[chunk->first + i] =
         own | (own || chunk_flags(chunk, i) & SITE_MARKED ? IS_MARKED : 0);
-    if (own || linear->count == 0 || !needs_stencil(transfer->remap, chunk->first + i)) continue;
+    if (own || !is_near_mark(transfer, linear) || !remap_is_bare(transfer->remap, chunk->first + i))
+      continue;
     bare.sample[job.count] = chunk->first + i;
     centers[job.count++] = *linear;
   }

@@ -35,6 +35,7 @@ static WlsenorStatus evaluate_samples(Call *call, Transfer *transfer, bool has_i
   if (has_indicators) {
     ALLOCATE(&call->scratch, transfer->sample_indicators, size);
     ALLOCATE(&call->scratch, transfer->sample_marks, count);
+    TRY(surround_marks(call, transfer));
   }
   return call_parallel(call, count, SAMPLES_PER_CHUNK, evaluate_span, chunks);
 }
@@ -47,6 +48,7 @@ static WlsenorStatus read_and_detect(Call *call, Transfer *transfer, const Wlsen
   transfer->values = values;
   if (transfer->field->quantity == WLSENOR_QUANTITY_CLASS) return WLSENOR_OK;
   TRY(fitters_create(call, &remap->sites.graph, values->state, &transfer->fitters));
+  TRY(recall_mask(call, transfer));
   const bool is_eno = remap->options.method == WLSENOR_METHOD_WLS_ENO;
   transfer->is_gradual = is_eno && transfer->detect_options.detector == WLSENOR_DETECTOR_ROBUST;
   /* The gradual limiter reads no marks, and for cells no indicators either. */
@@ -83,8 +85,8 @@ static WlsenorStatus remap_samples(Call *call, Transfer *transfer, bool has_indi
   find_flags(transfer);
   ALLOCATE(&call->scratch, transfer->work, call->num_threads);
   for (int t = 0; t < call->num_threads; t++)
-    if (!(transfer->work[t] = pool_allocate(
-              &call->scratch, (4 + 3 * SITES_AT_ONCE) * transfer->width, sizeof(double), false)))
+    if (!(transfer->work[t] =
+              pool_allocate(&call->scratch, WORK_TUPLES * transfer->width, sizeof(double), false)))
       return WLSENOR_OUT_OF_MEMORY;
   TRY(find_invariants(call, transfer->values, &remap->sites.graph, &transfer->invariants));
   if (!of_cells && transfer->is_gradual) TRY(find_rough_nodes(call, transfer));

@@ -96,18 +96,11 @@ static WlsenorStatus refit(Call *call, const Transfer *transfer, Pool *pool, Row
   return call_parallel(call, transfer->remap->num_samples, SAMPLES_PER_CHUNK, refit_span, &job);
 }
 
-/* Tears come with the values and not with a mask, so their rows are not kept. */
 WlsenorStatus refit_operator(Call *call, Transfer *transfer) {
-  const Remap *remap = transfer->remap;
-  const Values *values = transfer->values;
-  Refits **list = transfer->refits;
-  if (!values->state || remap->num_fits == 0) return WLSENOR_OK;
-  if (values->has_corners) return refit(call, transfer, &call->scratch, &transfer->refitted);
-  const Index num_sites = remap->sites.graph.num_sites;
-  if (!refits_find(list, call->tuned, values->state, num_sites)) {
-    TRY(refits_add(list, call->tuned, values->state, num_sites));
-    TRY(refit(call, transfer, &(*list)->pool, &(*list)->rows));
-  }
-  transfer->refitted = (*list)->rows;
+  Refits *kept = transfer->kept;
+  if (!transfer->values->state || transfer->remap->num_fits == 0) return WLSENOR_OK;
+  if (!kept) return refit(call, transfer, &call->scratch, &transfer->refitted);
+  if (!kept->rows) TRY(refit(call, transfer, &kept->pool, &kept->rows));
+  transfer->refitted = kept->rows;
   return WLSENOR_OK;
 }

@@ -121,7 +121,7 @@ static WlsenorStatus gradient_span(void *context, Span span) {
   const Job *job = context;
   const Transfer *transfer = job->transfer;
   Fitter *fitter = &transfer->fitters[span.thread];
-  Vec3 *gradients = transfer->work[span.thread];
+  Slope *slopes = transfer->work[span.thread];
   Index sites[SITES_AT_ONCE] = {0};
   SiteValues field = transfer_site_values(transfer, sites);
   for (Index next = span.begin; next < span.end;) {
@@ -130,15 +130,12 @@ static WlsenorStatus gradient_span(void *context, Span span) {
     field.count = 0;
     for (int k = 0; k < count; k++)
       if (!is_flat(transfer, transfer->rough_nodes[sites[k]])) sites[field.count++] = sites[k];
-    TUNED(fitter->walker.tuned, find_gradients)(fitter, &field, gradients);
-
-    for (int k = 0; k < field.count; k++) {
-      Vec3 *own = gradients + k * transfer->width;
-
-      if (!job->is_estimate) TRY(mend_gradient_at_jump(transfer, fitter, sites[k], own));
+    TUNED(fitter->walker.tuned, find_gradients)(fitter, &field, slopes);
+    if (!job->is_estimate) TRY(mend_gradients_at_jumps(transfer, fitter, &field, slopes));
+    for (int k = 0; k < field.count; k++)
       for (size_t c = 0; c < transfer->width; c++)
-        transfer->rough_nodes[sites[k]]->component[c].gradient = own[c];
-    }
+        transfer->rough_nodes[sites[k]]->component[c].gradient =
+            slopes[k * transfer->width + c].gradient;
   }
   return WLSENOR_OK;
 }

@@ -4,8 +4,14 @@
 
 #include "apply/chunk.h"
 
+/* recall.c: fills `kept`, and gives the fitters its stencils. */
+WlsenorStatus recall_mask(Call *call, Transfer *transfer);
+
 /* refit.c: fills `refitted`. */
 WlsenorStatus refit_operator(Call *call, Transfer *transfer);
+
+/* indicators.c: fills `near_marks`. */
+WlsenorStatus surround_marks(Call *call, Transfer *transfer);
 
 /* ---- For each chunk of samples ---- */
 

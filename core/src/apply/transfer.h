@@ -3,13 +3,14 @@
 #define WLSENOR_APPLY_TRANSFER_H
 
 #include "apply/admissible.h"
+#include "detect/vicinity.h"
 #include "fit/residuals.h"
 #include "setup/remap.h"
 
 typedef struct RoughNode RoughNode;
 
 /* Sites go to the fits in lists of up to this many. */
-enum { SITES_AT_ONCE = 64 };
+enum { SITES_AT_ONCE = MAX_ORIGINS, WORK_TUPLES = 4 + 7 * SITES_AT_ONCE };
 
 typedef struct {
   double alpha, beta;
@@ -41,15 +42,17 @@ typedef struct {
   size_t width; /* the number of components */
   Fitter *fitters;
   Refits **refits; /* the remap's list, while this call has it */
+  Refits *kept;    /* its entry for this field; NULL with tears */
   Row *refitted;   /* per sample, as in Refits; NULL where no site is irregular */
   const Detector *detector;
   const Detection *detection; /* NULL without one */
   const uint8_t *flags;       /* per site; NULL where none is marked */
+  Vicinity near_marks;        /* within a stencil of them; only where a target lies on a site */
 
   /* For the limiters and the error estimate. */
   bool is_gradual; /* WLS-ENO limits by roughness, and not by marks as in the paper */
   Invariants invariants;
-  void **work;             /* per thread: room for 4 + 3 * SITES_AT_ONCE tuples */
+  void **work;             /* per thread: room for WORK_TUPLES */
   RoughNode **rough_nodes; /* per node, for point data */
 
   double *sample_value;

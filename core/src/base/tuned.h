@@ -30,6 +30,7 @@ typedef struct Residuals Residuals;
 typedef struct Query Query;
 typedef struct Row Row;
 typedef struct SiteValues SiteValues;
+typedef struct Slope Slope;
 typedef struct Span Span;
 typedef struct Splitting Splitting;
 typedef struct StencilJob StencilJob;
@@ -65,7 +66,7 @@ typedef struct {
   void (*walk_stencils)(Walker *walker, const StencilJob *job);
   WlsenorStatus (*try_fits)(Fitter *fitter, const Trial *trial, double *worst_sum);
   void (*find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals);
-  void (*find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradients);
+  void (*find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes);
   void (*apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                      double *result, size_t stride, uint8_t *found);
   void (*evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals, double *result,

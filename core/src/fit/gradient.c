@@ -9,7 +9,22 @@ static void weigh(Chart *chart) {
   }
 }
 
-void find_gradients(Fitter *fitter, const SiteValues *field, Vec3 *gradients) {
+static double empty_share(Stencil stencil, const double *value) {
+  Range range = range_empty();
+  for (int j = 0; j < stencil.count; j++) range = range_add(range, value[stencil.slot[j]]);
+  const double middle = range.low / 2 + range.high / 2;
+  Range empty = range;
+  for (int j = 0; j < stencil.count; j++) {
+    const double own = value[stencil.slot[j]];
+    if (own < middle)
+      empty.low = greater(empty.low, own);
+    else
+      empty.high = lesser(empty.high, own);
+  }
+  return range_width(range) > 0 ? range_width(empty) / range_width(range) : 0;
+}
+
+void find_gradients(Fitter *fitter, const SiteValues *field, Slope *slopes) {
   const Graph *graph = fitter->walker.graph;
   Chart *chart = &fitter->chart;
   for (const Index *site = field->sites; site < field->sites + field->count; site++) {
@@ -42,7 +57,8 @@ void find_gradients(Fitter *fitter, const SiteValues *field, Vec3 *gradients) {
         for (int i = 0; i < GRADIENT_TERMS; i++)
           by_u += step * z[0][i] * term[j][1 + i], by_v += step * z[1][i] * term[j][1 + i];
       }
-      *gradients++ = vec_step(vec_scale(chart->axis_u, by_u), by_v, chart->axis_v);
+      *slopes++ = (Slope){vec_step(vec_scale(chart->axis_u, by_u), by_v, chart->axis_v),
+                          field->scale[c] > 0 ? empty_share(stencil, value) : 0};
     }
   }
 }

@@ -20,8 +20,14 @@ static inline int gradient_term_degree(int term) {
   return term < 2 ? 1 : term < 5 ? 2 : 3;
 }
 
-/* `gradients` is [count][width], in the field's units times its scale. All components have the same
- * weights. */
-void find_gradients(Fitter *fitter, const SiteValues *field, Vec3 *gradients);
+struct Slope {
+  Vec3 gradient; /* in the field's units times its scale */
+  /* The share of the stencil's range, about its middle, in which no value lies. At a jump it is
+   * near 1. A front that a solver has smeared has values all the way. */
+  double empty_share;
+};
+
+/* `slopes` is [count][width]. All components have the same weights. */
+void find_gradients(Fitter *fitter, const SiteValues *field, Slope *slopes);
 
 #endif

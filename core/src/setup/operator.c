@@ -49,8 +49,10 @@ WlsenorStatus remap_make_rows(Call *call, Remap *remap) {
   TRY(call_make_arenas(call, &remap->pool, &job.arenas));
   TRY(remap_make_stamps(call, job.fitters, remap));
   TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, fit_span, &job));
-  for (Index i = 0; i < remap->num_samples; i++)
+  for (Index i = 0; i < remap->num_samples; i++) {
     remap->largest_row_sum = greater(remap->largest_row_sum, remap->rows[i].sum);
+    remap->has_bare_samples |= !row_is_fit(remap->rows[i]) && remap_is_bare(remap, i);
+  }
   for (Index i = 0; i < remap->pieces.num_splits; i++)
     remap->num_fits += remap->pieces.splits[i].polynomial.stamp != NULL;
   for (int t = 0; t < call->num_threads; t++) {

@@ -9,7 +9,9 @@ Refits *refits_take(RefitStore *store) {
 bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
   for (Refits **link = list; *link; link = &(*link)->next) {
     Refits *entry = *link;
-    if (entry->tuned != tuned || memcmp(entry->state, state, (size_t)num_sites) != 0) continue;
+    if (entry->tuned != tuned || !entry->state != !state ||
+        (state && memcmp(entry->state, state, (size_t)num_sites) != 0))
+      continue;
     *link = entry->next;
     entry->next = *list;
     *list = entry;
@@ -20,12 +22,13 @@ bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index 
 
 WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
   Pool pool = {0};
-  Refits *entry = pool_allocate(&pool, sizeof *entry + (size_t)num_sites, 1, false);
+  Refits *entry = pool_allocate(&pool, sizeof *entry + (state ? (size_t)num_sites : 0), 1, false);
   if (!entry) {
     pool_release(&pool, NULL);
     return WLSENOR_OUT_OF_MEMORY;
   }
-  *entry = (Refits){pool, *list, tuned, memcpy(entry + 1, state, (size_t)num_sites), NULL};
+  *entry = (Refits){pool, *list, tuned, state ? memcpy(entry + 1, state, (size_t)num_sites) : NULL,
+                    NULL, NULL};
   *list = entry;
   return WLSENOR_OK;
 }

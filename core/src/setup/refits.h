@@ -1,17 +1,20 @@
-/* Rows that were fitted again round a field's missing values, kept for the next field with that
- * mask. A series keeps its mask, or goes through those of its levels in turn. */
+/* What was worked out for one field and is kept for the next with the same mask of missing values:
+ * the rows that were fitted again round those, and the stencils of its rough parts. A series keeps
+ * its mask, or goes through those of its levels in turn. */
 #ifndef WLSENOR_SETUP_REFITS_H
 #define WLSENOR_SETUP_REFITS_H
 
 #include "fit/row.h"
+#include "stencil/store.h"
 
 typedef struct Refits Refits;
 struct Refits {
   Pool pool; /* holds all this */
   Refits *next;
-  const Tuned *tuned; /* that made the rows */
-  uint8_t *state;     /* per site */
-  Row *rows;          /* per sample; the sum is 0 where the operator's own stands */
+  const Tuned *tuned; /* that made all this */
+  uint8_t *state;     /* per site; NULL where none is missing */
+  Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
+  _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
 };
 
 /* The latest first. Threads may share it: all but one find it empty. */
@@ -25,7 +28,7 @@ Refits *refits_take(RefitStore *store);
 /* Moves the entry for a mask to the front. False if there is none. */
 bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
 
-/* Puts an entry without rows in front. */
+/* Puts an entry in front, which is still empty. */
 WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
 
 /* Puts the list back. The first entry stays, and as many more as fit in `limit` bytes. */

@@ -55,7 +55,7 @@ struct WlsenorRemap {
   Detector detector;
   /* On the source's own mesh each tuple stays itself, even where several stand in one spot. */
   bool is_identity;
-  bool has_detector, targets_are_cells, spheres_differ;
+  bool has_detector, has_bare_samples, targets_are_cells, spheres_differ;
 
   Index num_samples;
   SamplePoint *samples; /* NULL for the pieces of cells; see remap_sample */
@@ -147,6 +147,15 @@ static inline SamplePoint remap_sample(const Remap *remap, Index i) {
                        .is_mapped = true,
                        .is_at_site = remap->pieces.split_of[site] == NONE || remap->is_identity ||
                                      remap_is_constant_in_cells(remap)};
+}
+
+/* A target on a source site needs no fit, but is marked as if it had one; or a marked band would
+ * have holes wherever the meshes share a point. */
+static inline bool remap_is_bare(const Remap *remap, Index i) {
+  return remap->options.method <= WLSENOR_METHOD_WLS &&
+         (!remap_has_pieces(remap) ||
+          list_length(&remap->pieces.of_target, remap->pieces.target[i]) == 1) &&
+         remap_sample(remap, i).is_at_site;
 }
 
 /* False where the sample is not mapped. */

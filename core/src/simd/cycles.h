@@ -151,7 +151,7 @@ static unsigned walk_cycles(const Graph *graph, unsigned lanes, int wanted, Sten
     add_cycles(graph, is_going, stencils->room, &cycles);
   }
   INDICES(stencils->count) = pick(cycles.is_sound, cycles.count, INDICES(stencils->count));
-  INDICES(stencils->outer) = cycles.outer;
+  INDICES(stencils->outer) = pick(cycles.is_sound, cycles.outer, INDICES(stencils->outer));
   return lane_bits(cycles.is_sound & (cycles.count >= wanted));
 }
 

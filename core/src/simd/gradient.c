@@ -36,7 +36,40 @@ static void make_gradient_rows(Batch *batch) {
   }
 }
 
-void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradients) {
+/* Rows past a stencil's end repeat its first slot, whose step is 0. */
+INLINE Real empty_share(const Real *step, int count, Real low, Real high) {
+  const Real middle = (low + high) / 2;
+  Real below = low, above = high;
+  for (int j = 0; j < count; j++) {
+    const Mask is_below = step[j] < middle;
+    below = real_max(below, choose(is_below, step[j], low));
+    above = real_min(above, choose(is_below, high, step[j]));
+  }
+  return or_zero(high > low, (above - below) / (high - low));
+}
+
+/* One component. `out` has a stride of the field's width. */
+static void measure_slopes(Batch *batch, const SiteValues *field, int c, int count, Slope *out) {
+  Lanes gradient[3], empty;
+  FOR_EACH_REGISTER {
+    const Real own = gather(field->component[c], batch->slot[0] + lane0);
+    Real by_u = {0}, by_v = {0}, low = {0}, high = {0}, step[MAX_STENCIL];
+    step[0] = low;
+    for (int j = 1; j < batch->num_rows; j++) {
+      step[j] = (gather(field->component[c], batch->slot[j] + lane0) - own) * field->scale[c];
+      by_u += step[j] * AT(batch->row[j]);
+      by_v += step[j] * AT(batch->height_residual[j]);
+      low = real_min(low, step[j]), high = real_max(high, step[j]);
+    }
+    store3(gradient, lane0,
+           real3_step(real3_scale(AT3(batch->axis_u), by_u), by_v, AT3(batch->axis_v)));
+    AT(empty) = empty_share(step, batch->num_rows, low, high);
+  }
+  for (int k = 0; k < count; k++, out += field->width)
+    *out = (Slope){lanes_vector(gradient, k), empty[k]};
+}
+
+void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes) {
   Walker *walker = &fitter->walker;
   for (int first = 0; first < field->count; first += LANES) {
     const int count = index_min(LANES, field->count - first);
@@ -44,22 +77,7 @@ void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradi
       plan_site(&walker->workspace->stencils, k, field->sites[first + k], GRADIENT_HALF_RINGS);
     Batch *batch = IN_SET(project_lanes)(walker, NULL, count, GRADIENT_SITES, NULL);
     make_gradient_rows(batch);
-    for (int c = 0; c < field->width; c++) {
-      Lanes gradient[3];
-      FOR_EACH_REGISTER {
-        const Real own = gather(field->component[c], batch->slot[0] + lane0);
-        Real by_u = {0}, by_v = {0};
-        for (int j = 1; j < batch->num_rows; j++) {
-          const Real step =
-              (gather(field->component[c], batch->slot[j] + lane0) - own) * field->scale[c];
-          by_u += step * AT(batch->row[j]);
-          by_v += step * AT(batch->height_residual[j]);
-        }
-        store3(gradient, lane0,
-               real3_step(real3_scale(AT3(batch->axis_u), by_u), by_v, AT3(batch->axis_v)));
-      }
-      for (int k = 0; k < count; k++)
-        gradients[(ptrdiff_t)(first + k) * field->width + c] = lanes_vector(gradient, k);
-    }
+    for (int c = 0; c < field->width; c++)
+      measure_slopes(batch, field, c, count, slopes + (ptrdiff_t)first * field->width + c);
   }
 }

@@ -20,7 +20,7 @@ void IN_SET(find_closest_points)(const FaceTree *tree, const Query *queries, int
                                  double expected_gap, Index *leaf, Found *found);
 void IN_SET(walk_stencils)(Walker *walker, const StencilJob *job);
 WlsenorStatus IN_SET(try_fits)(Fitter *fitter, const Trial *trial, double *worst_sum);
-void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Vec3 *gradients);
+void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes);
 void IN_SET(apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                         double *result, size_t stride, uint8_t *found);
 void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,

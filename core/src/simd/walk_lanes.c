@@ -1,4 +1,5 @@
 #include "simd/stencils.h"
+#include "stencil/store.h"
 
 INLINE void empty_lanes(int num_lanes, Stencils *stencils) {
   for (int k = num_lanes; k < LANES; k++)
@@ -97,10 +98,10 @@ static void search_lanes(Walker *walker, Stencils *stencils, unsigned lanes, int
   }
 }
 
-void IN_SET(walk_lanes)(Walker *walker, Stencils *stencils, int num_lanes, int wanted) {
-  unsigned left = (1U << num_lanes) - 1;
+static void walk_new_lanes(Walker *walker, Stencils *stencils, int num_lanes, unsigned left,
+                           int wanted) {
 #if WIDTH > 2
-  if (has_cycles(walker)) {
+  if (left && has_cycles(walker)) {
     const unsigned cycles = walk_cycles(walker->graph, left, wanted, stencils);
     search_lanes(walker, stencils, left & ~cycles, wanted);
     make_rows(num_lanes, stencils);
@@ -109,4 +110,27 @@ void IN_SET(walk_lanes)(Walker *walker, Stencils *stencils, int num_lanes, int w
 #endif
   search_lanes(walker, stencils, left, wanted);
   make_rows(num_lanes, stencils);
+}
+
+static WalkPlan plan_of_lane(const Stencils *stencils, int lane, int wanted) {
+  return (WalkPlan){(uint8_t)stencils->num_centers[lane], (uint8_t)stencils->half_rings[lane],
+                    (uint16_t)wanted};
+}
+
+void IN_SET(walk_lanes)(Walker *walker, Stencils *stencils, int num_lanes, int wanted) {
+  const StencilStore *store = walker->store;
+  unsigned left = (1U << num_lanes) - 1;
+  for (int k = 0; k < num_lanes && store; k++) {
+    const StoredStencil *own =
+        store_find(store, plan_of_lane(stencils, k, wanted), stencils->slot[k]);
+    if (!own) continue;
+    stencils->slot[k] = own->slot, stencils->count[k] = own->count, stencils->outer[k] = own->outer;
+    left ^= 1U << k;
+  }
+  walk_new_lanes(walker, stencils, num_lanes, left, wanted);
+  for (int k = 0; k < num_lanes && store; k++) {
+    const WalkPlan plan = plan_of_lane(stencils, k, wanted);
+    if (left >> k & 1 && !store_find(store, plan, stencils->slot[k]))
+      store_add(store, plan, stencil_of_lane(stencils, k));
+  }
 }

@@ -6,6 +6,7 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
   walker->graph = graph;
   walker->state = state;
   walker->tuned = call->tuned;
+  walker->store = NULL;
   walker->clock = UINT16_MAX; /* so that its own thread clears the stamps, if it needs them */
   if (call->tuned &&
       !(walker->workspace = pool_allocate(&call->scratch, 1, call->tuned->workspace_size, true)))

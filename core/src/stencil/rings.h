@@ -58,12 +58,15 @@ static inline Range range_of_ring(Stencil ring, const double *value, double own)
 
 enum { SPARE_SLOTS = 1 << 14 };
 
+typedef struct StencilStore StencilStore;
+
 /* One thread's means to walk a graph. */
 struct Walker {
   const Graph *graph;
   const uint8_t *state; /* per site; NULL where no site is irregular */
   const Tuned *tuned;
   struct Workspace *workspace;           /* of the tuned routines */
+  const StencilStore *store;             /* likewise; may be NULL */
   uint16_t *stamp, clock;                /* a site is in the stencil if its stamp is the clock */
   Index slot[MAX_STENCIL + SPARE_SLOTS]; /* of the last walk */
 };

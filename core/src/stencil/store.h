@@ -1,0 +1,45 @@
+/* Stencils that were walked for one field, kept for the next. The rough parts of a series move
+ * slowly, and among irregular faces a walk costs more than the fit. */
+#ifndef WLSENOR_STENCIL_STORE_H
+#define WLSENOR_STENCIL_STORE_H
+
+#include <stdatomic.h>
+
+#include "stencil/rings.h"
+
+/* What walk_enough_rings was asked. The centres are the stencil's first slots. */
+typedef struct {
+  uint8_t num_centers, half_rings;
+  uint16_t wanted;
+} WalkPlan;
+
+typedef struct StoredStencil StoredStencil;
+struct StoredStencil {
+  const StoredStencil *next; /* of those that start at the same site */
+  WalkPlan plan;
+  int16_t count, outer;
+  Index slot[];
+};
+
+/* For one state of the sites, without tears. Threads may find and add at the same time. */
+struct StencilStore {
+  _Atomic(const StoredStencil *) *first; /* per site */
+  Arena *arena;                          /* this thread's; NULL once the store is full */
+};
+
+/* NULL if it is not there. */
+static inline const StoredStencil *store_find(const StencilStore *store, WalkPlan plan,
+                                              const Index *center) {
+  const StoredStencil *own = atomic_load_explicit(&store->first[center[0]], memory_order_acquire);
+  for (; own; own = own->next) {
+    bool is_same = memcmp(&own->plan, &plan, sizeof plan) == 0;
+    for (int k = 1; k < plan.num_centers && is_same; k++) is_same = own->slot[k] == center[k];
+    if (is_same) break;
+  }
+  return own;
+}
+
+/* Where memory runs out, the stencil is just not kept. */
+void store_add(const StencilStore *store, WalkPlan plan, Stencil stencil);
+
+#endif
