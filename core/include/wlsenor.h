@@ -211,11 +211,15 @@ typedef struct {
   double missing_value;     /* NaN: none. Rounded to the field's type before comparing. */
   WlsenorQuantity quantity; /* Since 1.1. Amounts need the set-up option `amounts`. */
   WLSENOR_GAP(after_quantity);
+  /* Since 1.1. [num_components][2], or NULL. For a part of a field that is remapped by itself,
+   * without `reduce`: the least and greatest value of the whole, on which limiting depends. Only
+   * for densities that are not east and north. */
+  const double *whole_range;
 } WlsenorField;
 #define WLSENOR_FIELD_INIT                                                      \
   {                                                                             \
     sizeof(WlsenorField), NULL, 0, 1, WLSENOR_FLOAT64, WLSENOR_COMPONENTS, NAN, \
-        WLSENOR_QUANTITY_DENSITY                                                \
+        WLSENOR_QUANTITY_DENSITY, NULL                                          \
   }
 
 /* ---- Detection ------------------------------------------------------------------------------ */

@@ -94,6 +94,7 @@ static void bad_options_are_named(void) {
   EXPECT_REFUSED(detect.minimum_strength, 5, "minimum strength");
   EXPECT_REFUSED(apply.eno_degree, 4, "ENO degree");
   EXPECT_REFUSED(field.num_components, 0, "components");
+  EXPECT_REFUSED(field.whole_range, ((const double[]){0, INFINITY}), "whole_range is infinite");
   EXPECT_REFUSED(field.vector_kind, WLSENOR_TANGENT_VECTOR, "3 components");
 }
 

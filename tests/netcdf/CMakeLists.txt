@@ -24,7 +24,7 @@ set(environment
   "WLSENOR_SHARED_CLIMATE=${WLSENOR_SHARED_CLIMATE}"
   "WLSENOR_SANITIZED=$<BOOL:${WLSENOR_SANITIZE}>"
   PYTHONDONTWRITEBYTECODE=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1)
-set(names grids variables refusals)
+set(names grids variables bands refusals)
 if(NOT WLSENOR_SANITIZE)
   list(APPEND names command weights real_files)
 endif()

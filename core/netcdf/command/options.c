@@ -103,6 +103,8 @@ static const Option OPTIONS[] = {
 
   {"Running", NULL, HEADING, 0, 0, NULL, NULL},
   {"threads", "N", INTEGER, FOR_BOTH, AT(num_threads), "(OMP_NUM_THREADS, or all)", NULL},
+  {"bands", "N", INTEGER, FOR_REMAP, SETTING(bands),
+   "take a latitude-longitude source in so many parts,\nto save memory (by its size)", NULL},
   {"quiet", NULL, FLAG, FOR_BOTH, AT(is_quiet), "print only warnings and errors", NULL},
   {"help", NULL, ACTION, FOR_BOTH, SHOW_HELP, "print this", NULL},
   {"version", NULL, ACTION, FOR_BOTH, SHOW_VERSION, "print the version", NULL}};

@@ -1,5 +1,7 @@
 #include "file/slabs.h"
 
+#include <netcdf_filter.h>
+
 /* Bytes to read at once. Where levels vary fastest in the file, as in MPAS, each read passes over
  * all of them, so reads should be few. */
 static const double BLOCK_BYTES = 4e6, INTERLEAVED_BLOCK_BYTES = 128e6;
@@ -48,6 +50,7 @@ bool slabs_open(const Variable *variable, const Axes *axes, double also_missing,
   slabs->is_single = type_fits_float(variable->type);
   for (int k = 0; k < axes->num_inner; k++)
     slabs->num_values *= variable->dimensions[axes->inner[k]]->length;
+  slabs->num_rows = axes->num_inner > 0 ? variable->dimensions[axes->inner[0]]->length : 1;
   const size_t bytes =
       (size_t)slabs->num_values * (slabs->is_single ? sizeof(float) : sizeof(double));
   if (read_ahead && axes->num_outer > 0) {
@@ -60,12 +63,23 @@ bool slabs_open(const Variable *variable, const Axes *axes, double also_missing,
   return slabs->block && (!read_ahead || size_chunk_cache(slabs));
 }
 
+void slabs_keep_rows(Slabs *slabs, int64_t first, int64_t count) {
+  slabs->num_values = slabs->num_values / slabs->num_rows * count;
+  slabs->first_row = first;
+  slabs->num_rows = count;
+  slabs->count = 0;
+}
+
 static bool read_block(Slabs *slabs, int64_t slab) {
   const Variable *variable = slabs->variable;
   const Axes *axes = &slabs->axes;
   size_t index[MAX_RANK], start[MAX_RANK] = {0}, count[MAX_RANK] = {0};
   axes_locate(axes, variable, slab, index);
   for (int k = 0; k < variable->rank; k++) count[k] = (size_t)variable->dimensions[k]->length;
+  if (axes->num_inner > 0) {
+    start[axes->inner[0]] = (size_t)slabs->first_row;
+    count[axes->inner[0]] = (size_t)slabs->num_rows;
+  }
   slabs->first = slab;
   slabs->count = 1;
   for (int k = 0; k < axes->num_outer; k++) {
@@ -98,7 +112,8 @@ bool slabs_read(Slabs *slabs, int64_t slab, double *values, int stride) {
   size_t length[CLIMATE_MAX_RANK] = {1, 1, 1}, step[CLIMATE_MAX_RANK] = {0}, base = 0;
   for (int k = 0; k < axes->num_inner; k++) {
     const int place = CLIMATE_MAX_RANK - axes->num_inner + k;
-    length[place] = (size_t)slabs->variable->dimensions[axes->inner[k]]->length;
+    length[place] =
+        (size_t)(k == 0 ? slabs->num_rows : slabs->variable->dimensions[axes->inner[k]]->length);
     step[place] = slabs->strides[axes->inner[k]];
   }
   if (axes->num_outer > 0)
@@ -124,4 +139,15 @@ void slabs_close(Slabs *slabs) {
   job_free(dataset->job, slabs->block);
   /* Or memory would grow with the number of variables. netCDF-3 has no cache, and refuses. */
   (void)nc_set_var_chunk_cache(dataset->id, slabs->variable->id, 0, 1, 1);
+}
+
+int64_t count_packed_rows(const Variable *variable, const Axes *axes) {
+  const int file = variable->dataset->id;
+  size_t chunk[MAX_RANK], num_filters = 0;
+  int storage = NC_CONTIGUOUS;
+  const bool is_packed =
+      nc_inq_var_filter_ids(file, variable->id, &num_filters, NULL) == NC_NOERR &&
+      num_filters > 0 && nc_inq_var_chunking(file, variable->id, &storage, chunk) == NC_NOERR &&
+      storage == NC_CHUNKED;
+  return is_packed ? (int64_t)chunk[axes->inner[0]] : 1;
 }

@@ -14,7 +14,7 @@ typedef struct {
   const Variable *variable;
   Axes axes;
   Encoding encoding;
-  int64_t num_values;
+  int64_t first_row, num_rows, num_values; /* rows count along the first inner dimension */
   int64_t capacity, first, count; /* of the slabs in the block, which is what one read gives */
   bool is_single;                 /* the block holds floats, or else doubles */
   void *block;
@@ -28,7 +28,12 @@ void axes_locate(const Axes *axes, const Variable *variable, int64_t slab, size_
 /* With read_ahead, one read gives several slabs. */
 bool slabs_open(const Variable *variable, const Axes *axes, double also_missing, bool read_ahead,
                 Slabs *slabs);
+/* From now on, only these rows are read. */
+void slabs_keep_rows(Slabs *slabs, int64_t first, int64_t count);
 bool slabs_read(Slabs *slabs, int64_t slab, double *values /* [num_values][stride] */, int stride);
 void slabs_close(Slabs *slabs);
+
+/* The rows that must be unpacked to read any one: 1, unless the variable is compressed. */
+int64_t count_packed_rows(const Variable *variable, const Axes *axes);
 
 #endif

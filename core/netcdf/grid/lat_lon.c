@@ -232,6 +232,13 @@ bool lat_lon_build(Job *job, Grid *grid) {
   return true;
 }
 
+bool lat_lon_cut_rows(Job *job, const Grid *whole, int64_t first, int64_t count, Grid *rows) {
+  TRY(grid_begin(job, whole->kind, 2, (const int64_t[]){count, whole->shape[1]}, rows));
+  rows->lon = whole->lon, rows->lon_bounds = whole->lon_bounds;
+  rows->lat = whole->lat + first, rows->lat_bounds = whole->lat_bounds + 2 * first;
+  return lat_lon_build(job, rows);
+}
+
 bool lat_lon_take_axes(Job *job, Grid *grid, bool *is_taken) {
   const int64_t ny = grid->shape[0], nx = grid->shape[1];
   *is_taken = false;

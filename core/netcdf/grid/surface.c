@@ -58,6 +58,40 @@ bool grid_create_surface(Job *job, const Grid *grid, const uint8_t *mask,
   return create_surface(job, mesh, grid->at_points, mask, options, handle);
 }
 
+bool grid_create_partial_surface(Job *job, const Grid *grid, const int64_t *cells, int64_t count,
+                                 int64_t num_owned, const WlsenorSurfaceOptions *options,
+                                 WlsenorSurface ***handle) {
+  int64_t *offsets, *corners, *number, num_points = 0; /* a point's number is one more, or 0 */
+  uint8_t *is_ghost;
+  Vector *points;
+  ALLOCATE(job, offsets, count + 1);
+  for (int64_t i = 0; i < count; i++)
+    offsets[i + 1] = offsets[i] + grid_count_corners(grid, cells[i]);
+  ALLOCATE(job, corners, offsets[count]);
+  ALLOCATE(job, points, offsets[count]);
+  ALLOCATE(job, is_ghost, count);
+  ALLOCATE(job, number, grid->num_points);
+  for (int64_t i = 0; i < count; i++) {
+    is_ghost[i] = i >= num_owned;
+    const int64_t *point = grid->corners + grid->offsets[cells[i]];
+    for (int64_t c = offsets[i]; c < offsets[i + 1]; c++, point++) {
+      if (number[*point] == 0) {
+        points[num_points] = grid_points(grid)[*point];
+        number[*point] = ++num_points;
+      }
+      corners[c] = number[*point] - 1;
+    }
+  }
+  WlsenorMesh mesh = WLSENOR_MESH_INIT;
+  mesh.num_points = num_points, mesh.points = (const double *)points;
+  mesh.num_faces = count, mesh.face_offsets = offsets, mesh.face_points = corners;
+  mesh.cell_is_ghost = is_ghost;
+  TRY(create_surface(job, mesh, false, NULL, options, handle));
+  job_free(job, number), job_free(job, is_ghost), job_free(job, points);
+  job_free(job, corners), job_free(job, offsets);
+  return true;
+}
+
 bool grid_find_counted(Job *job, const Grid *grid, uint8_t **mask) {
   ALLOCATE(job, *mask, grid->num_values);
   for (int64_t i = 0; i < grid->num_values; i++)

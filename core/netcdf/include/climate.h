@@ -219,6 +219,7 @@ typedef struct {
   bool coverage, error_estimate, indicators;
   double missing_value, fill_value; /* NaN: the file's own */
   int deflate;
+  int bands; /* into which a latitude-longitude source is cut; 0: by its size */
   /* Get the job's user_data. May be NULL. */
   void (*report_grids)(void *user_data, const ClimateGrid *source, const ClimateGrid *target);
   void (*report_variable)(void *user_data, const ClimateSummary *summary);

@@ -99,6 +99,23 @@ static void destroy_remap(void *handle) {
   wlsenor_remap_destroy(*(WlsenorRemap **)handle);
 }
 
+bool create_remap(Job *job, const WlsenorSurface *source, const WlsenorSurface *target,
+                  const WlsenorRemapOptions *options, WlsenorRemap ***handle) {
+  ALLOCATE(job, *handle, 1);
+  job_on_free(*handle, destroy_remap);
+  WlsenorCall call = job_begin_call(job);
+  const WlsenorStatus status = wlsenor_remap_create(source, target, options, &call, *handle);
+  return job_end_call(job, status, &call, "The remap cannot be set up");
+}
+
+bool require_overlap(Job *job, const ClimateSettings *settings, bool maps_any) {
+  REQUIRE(job, maps_any,
+          "The source covers no cell of the target '%s' enough to give it a value. Check that the "
+          "grids overlap, take a finer target, or lower --minimum-coverage.",
+          settings->target);
+  return true;
+}
+
 bool pair_set_up(Job *job, const ClimateSettings *settings, bool has_amounts, Pair *pair) {
   WlsenorRemapOptions *options = &pair->options;
   *options = settings->setup;
@@ -107,23 +124,14 @@ bool pair_set_up(Job *job, const ClimateSettings *settings, bool has_amounts, Pa
   if (pair->source.at_points) options->location = WLSENOR_POINT_VALUES;
   if (pair->source.at_points != pair->target.at_points)
     options->output = pair->target.at_points ? WLSENOR_OUTPUT_POINTS : WLSENOR_OUTPUT_CELLS;
-  ALLOCATE(job, pair->remap, 1);
-  job_on_free(pair->remap, destroy_remap);
-  WlsenorCall call = job_begin_call(job);
-  const WlsenorStatus status = wlsenor_remap_create(*pair->source_surface, *pair->target_surface,
-                                                    options, &call, pair->remap);
-  TRY(job_end_call(job, status, &call, "The remap cannot be set up"));
+  TRY(create_remap(job, *pair->source_surface, *pair->target_surface, options, &pair->remap));
   WlsenorRemapInfo info = WLSENOR_REMAP_INFO_INIT;
   wlsenor_remap_get_info(*pair->remap, &info);
   REQUIRE(job,
           info.num_sources == pair->source.num_values &&
               info.num_targets == pair->target.num_values,
           "The cells of one of the grids have no area. Check their corners.");
-  REQUIRE(job, info.num_unmapped < info.num_targets,
-          "The source covers no cell of the target '%s' enough to give it a value. Check that the "
-          "grids overlap, take a finer target, or lower --minimum-coverage.",
-          settings->target);
-  return true;
+  return require_overlap(job, settings, info.num_unmapped < info.num_targets);
 }
 
 void pair_release_source(Job *job, Pair *pair) {

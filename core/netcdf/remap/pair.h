@@ -22,4 +22,9 @@ bool pair_set_up(Job *job, const ClimateSettings *settings, bool has_amounts, Pa
 /* Frees the set-up and the source's surface, to make room for the next. */
 void pair_release_source(Job *job, Pair *pair);
 
+/* Freeing the handle destroys it. */
+bool create_remap(Job *job, const WlsenorSurface *source, const WlsenorSurface *target,
+                  const WlsenorRemapOptions *options, WlsenorRemap ***handle);
+bool require_overlap(Job *job, const ClimateSettings *settings, bool maps_any);
+
 #endif

@@ -31,6 +31,14 @@ WlsenorStatus field_read(Call *call, const WlsenorField *callers, const Graph *g
           (unsigned)field->vector_kind <= WLSENOR_EAST_NORTH &&
           (unsigned)field->quantity <= WLSENOR_QUANTITY_ANGLE,
       "The field's type, vector_kind or quantity is unknown. Use the header's constants.");
+  REQUIRE_ARGUMENT(
+      call,
+      !field->whole_range ||
+          (field->quantity == WLSENOR_QUANTITY_DENSITY && field->vector_kind != WLSENOR_EAST_NORTH),
+      "Amounts, classes, angles and east and north take no whole_range. Leave it NULL.");
+  for (int k = 0; field->whole_range && k < 2 * field->num_components; k++)
+    REQUIRE_ARGUMENT(call, !isinf(field->whole_range[k]),
+                     "The field's whole_range is infinite. Give its values, or NaN for none.");
   if (field->type == WLSENOR_FLOAT32 && fabs(field->missing_value) <= FLT_MAX)
     field->missing_value = (float)field->missing_value;
   return WLSENOR_OK;
@@ -213,6 +221,8 @@ WlsenorStatus values_gather(Call *call, const WlsenorField *field, const Graph *
     ALLOCATE(&call->scratch, values->component[c], (size_t)corners + (size_t)graph->num_sites);
     values->component[c] += corners;
     values->range[c] = range_empty();
+    for (int k = 0; k < 2 && field->whole_range; k++)
+      values->range[c] = range_add(values->range[c], field->whole_range[2 * c + k]);
   }
   bool is_single = true;
   const Index *of_sites = graph->site_tuple, *of_corners = graph->corner_tuple;

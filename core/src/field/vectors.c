@@ -66,7 +66,8 @@ WlsenorStatus vectors_from_east_north(Call *call, const Sites *sites, WlsenorFie
     ranges[c] = call_range(call, ranges[c]);
     integrals[c] = call_sum(call, integrals[c]);
   }
-  *field = (WlsenorField){sizeof *field,      vectors, field->num_tuples,       3, WLSENOR_FLOAT64,
-                          WLSENOR_EAST_NORTH, NAN,     WLSENOR_QUANTITY_DENSITY};
+  *field =
+      (WlsenorField){sizeof *field,      vectors, field->num_tuples,        3,   WLSENOR_FLOAT64,
+                     WLSENOR_EAST_NORTH, NAN,     WLSENOR_QUANTITY_DENSITY, NULL};
   return WLSENOR_OK;
 }

@@ -87,7 +87,8 @@ SurfaceInfo = struct(
     (c_double * 3, "sphere_center"), (c_double, "sphere_radius"), (c_size_t, "memory_used"))
 Field = struct("Field", (c_void_p, "values"), (c_int64, "num_tuples"),
                (c_int, "num_components type vector_kind"), (c_double, "missing_value"),
-               (c_int, "quantity"), num_components=1, missing_value=nan)
+               (c_int, "quantity"), (c_void_p, "whole_range"), num_components=1,
+               missing_value=nan)
 DetectOptions = struct("DetectOptions", (c_int, "detector"),
                        (c_double, "kappa c_local c_global minimum_strength"),
                        kappa=0.3, c_local=0.5, c_global=0.05, minimum_strength=0.005)
