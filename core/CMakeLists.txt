@@ -74,7 +74,8 @@ foreach(set IN LISTS instruction_sets)
   target_compile_options(wlsenor_${set} PRIVATE ${flags_${set}})
 endforeach()
 # Only fits fuse their multiply-adds, so that geometry is the same to the bit with every set.
-foreach(name charts weights normal_equations trial rows quadratics beta residuals gradient stamp)
+foreach(name charts weights normal_equations trial rows quadratics beta residuals gradient stamp
+                      limit_cells)
   set_source_files_properties(src/simd/${name}.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 endforeach()
 

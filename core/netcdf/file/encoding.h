@@ -25,6 +25,12 @@ void encoding_get_range(const Encoding *encoding, double range[2]);
 /* What netCDF puts where nothing was written. */
 double encoding_default_fill(nc_type type);
 
+/* Whether each finite number that is not missing is its own value. */
+static inline bool encoding_is_plain(const Encoding *encoding) {
+  return !encoding->is_packed && encoding->wrap == 0 && encoding->stored_range[0] == -INFINITY &&
+         encoding->stored_range[1] == INFINITY;
+}
+
 /* Without branches, so that a loop over it can be vectorised where num_missing is a constant. */
 static inline double encoding_decode_among(const Encoding *encoding, int num_missing,
                                            double stored) {

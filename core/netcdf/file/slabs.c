@@ -102,6 +102,12 @@ static bool read_block(Slabs *slabs, int64_t slab) {
 /* The usual case: floats or shorts in order, with at most one code for what is missing. */
 static void decode_row(Encoding encoding, const float *restrict stored, size_t count,
                        double *restrict values) {
+  if (encoding_is_plain(&encoding)) {
+#pragma omp simd
+    for (size_t k = 0; k < count; k++)
+      values[k] = fabsf(stored[k]) <= FLT_MAX && stored[k] != encoding.missing[0] ? stored[k] : NAN;
+    return;
+  }
 #pragma omp simd
   for (size_t k = 0; k < count; k++) values[k] = encoding_decode_among(&encoding, 1, stored[k]);
 }

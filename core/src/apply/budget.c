@@ -35,8 +35,9 @@ static WlsenorStatus find_partial_cells(Call *call, const Transfer *transfer, bo
   const Pieces *pieces = &remap->pieces;
   bool *flag;
   ALLOCATE(&call->scratch, flag, remap->sites.graph.num_sites);
+  const uint8_t *handover = pieces->handover;
   for (Index site = 0, end = remap->sites.graph.num_sites; site < end; site++)
-    flag[site] = pieces->handover[site] == HANDS_PART;
+    flag[site] = handover[site] == HANDS_PART;
   for (Index t = 0; t < remap->num_targets; t++)
     for (Index i = pieces->of_target.start[t];
          transfer->weight[t] == 0 && i < pieces->of_target.start[t + 1]; i++)
@@ -45,12 +46,28 @@ static WlsenorStatus find_partial_cells(Call *call, const Transfer *transfer, bo
   return WLSENOR_OK;
 }
 
+/* Whether all of some cells count, and are mapped. */
+static bool is_plain(const Transfer *transfer, Span run, const bool *is_partial) {
+  const Remap *remap = transfer->remap;
+  return !transfer->values->has_missing && !remap->pieces.flat_source &&
+         !remap->sites.surface->cell_is_ghost &&
+         !memchr(is_partial + run.begin, true, (size_t)(run.end - run.begin));
+}
+
 /* One component of a few cells, which are summed plainly, for speed. */
 static void tally_run(const Transfer *transfer, Span run, size_t c, const double *area,
                       const bool *is_partial, Tally *tally) {
   const double *value = transfer->values->component[c], *weight = transfer->remap->sites.weight;
   const double *flat_area = transfer->remap->pieces.flat_source;
   double source = 0, size = 0, mapped = 0, mapped_size = 0, mapped_area = 0, flat = 0;
+  if (is_plain(transfer, run, is_partial)) {
+#pragma omp simd reduction(+ : source, size, mapped_area)
+    for (Index site = run.begin; site < run.end; site++)
+      source += area[site] * value[site], size += fabs(area[site] * value[site]),
+          mapped_area += area[site];
+    mapped = source, mapped_size = size;
+    run.end = run.begin;
+  }
   for (Index site = run.begin; site < run.end; site++) {
     if (isnan(value[site])) continue;
     const double own = area[site] * value[site];
@@ -66,11 +83,12 @@ static void tally_run(const Transfer *transfer, Span run, size_t c, const double
 }
 
 WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
-  enum { RUN = 16 };
+  enum { RUN = 64 };
   const Remap *remap = transfer->remap;
   const Index count = remap->sites.graph.num_sites;
   const bool is_flat = remap_keeps_flat_integral(remap);
   const double *area = is_flat ? remap->pieces.flat_source : remap->sites.area;
+  const Index *first = remap->pieces.first;
   bool *is_partial;
   Tally tally;
   TRY(find_partial_cells(call, transfer, &is_partial));
@@ -80,7 +98,8 @@ WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
       tally_run(transfer, (Span){site, index_min(site + RUN, count), 0, 0}, c, area, is_partial,
                 &tally);
   for (Index site = 0; site < count; site++)
-    if (is_partial[site] && !isnan(transfer->values->component[0][site]))
+    if (is_partial[site] && first[site] < first[site + 1] &&
+        !isnan(transfer->values->component[0][site]))
       tally_group(transfer, group_of_cell(&remap->pieces, site), area, &tally);
   tally_close(call, &tally, transfer);
   if (!transfer->conserves) return WLSENOR_OK;

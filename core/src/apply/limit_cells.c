@@ -2,6 +2,8 @@
  *
  * Each source cell's polynomial is held within the range of its neighbours, which gives way as the
  * roughness falls. Its pieces keep the cell's integral. */
+#include "apply/limit_cells.h"
+
 #include "apply/groups.h"
 #include "apply/roughness.h"
 #include "apply/stages.h"
@@ -173,19 +175,19 @@ static bool measure_by_stamp(const Limiter *limiter, Index number) {
 }
 
 /* Only the groups that leave their bounds need their roughness. */
-static WlsenorStatus limit_span(void *context, Span span) {
-  const Transfer *transfer = context;
+void limit_groups(const Transfer *transfer, int thread, const Index *numbers, int count) {
   const Remap *remap = transfer->remap;
   const size_t width = transfer->width;
-  double *work = transfer->work[span.thread];
-  const Limiter limiter = {transfer, &transfer->fitters[span.thread],
+  double *work = transfer->work[thread];
+  const Limiter limiter = {transfer, &transfer->fitters[thread],
                            remap->options.method == WLSENOR_METHOD_LINEAR,
-                           hold_of_thread(transfer, span.thread), (Residuals *)(work + 4 * width)};
-  for (Index i = span.begin; i < span.end;) {
+                           hold_of_thread(transfer, thread), (Residuals *)(work + 4 * width)};
+  for (int next = 0; next < count;) {
     Group groups[SITES_AT_ONCE] = {{0}};
     Index sites[SITES_AT_ONCE] = {0};
     SiteValues field = transfer_site_values(transfer, sites);
-    for (; i < span.end && field.count < SITES_AT_ONCE; i++) {
+    while (next < count && field.count < SITES_AT_ONCE) {
+      const Index i = numbers[next++];
       Group group;
       if (!find_group(transfer, i, &group)) continue;
       if (!remap_has_pieces(remap) && remap->samples[i].is_at_site) continue;
@@ -208,6 +210,14 @@ static WlsenorStatus limit_span(void *context, Span span) {
       limit_group(&limiter, groups[k], limiter.residuals + k * width);
     }
   }
+}
+
+static WlsenorStatus limit_span(void *context, Span span) {
+  const Transfer *transfer = context;
+  Index numbers[GROUPS_PER_CHUNK];
+  for (Index i = span.begin; i < span.end; i++) numbers[i - span.begin] = i;
+  TUNED(transfer->fitters->walker.tuned, limit_groups)
+  (transfer, span.thread, numbers, span.end - span.begin);
   return WLSENOR_OK;
 }
 

@@ -50,32 +50,45 @@ static void apply_to_samples(Chunk *chunk) {
   }
 }
 
+static void apply_stamp(const Chunk *chunk, const Split *split, Span run, const double *unit) {
+  const Transfer *transfer = chunk->transfer;
+  const Pieces *pieces = &transfer->remap->pieces;
+  const Tuned *tuned = chunk->fitter->walker.tuned;
+  const int stride = split->shared_rows ? split->polynomial.stamp->count : pieces->stride;
+  const Functionals wanted = {(split->shared_rows ? split->shared_rows : split->moments) +
+                                  (ptrdiff_t)(run.begin - pieces->first[split->owner]) * stride,
+                              run.end - run.begin, stride};
+  for (size_t c = 0; c < transfer->width; c++)
+    (split->shared_rows ? TUNED(tuned, apply_imprint_rows) : TUNED(tuned, evaluate_imprint))(
+        split->polynomial, (OwnValue){transfer->values->component[c] + split->owner, unit[c]},
+        wanted, transfer_sample(transfer, run.begin) + c, transfer->width);
+}
+
 /* For the pieces of a split cell that the chunk holds. */
 static void apply_to_split(const Chunk *chunk, const Split *split, Span run, const double *unit) {
   const Transfer *transfer = chunk->transfer;
-  const Remap *remap = transfer->remap;
-  const Row first = remap->rows[run.begin];
+  const bool is_stamped = split->polynomial.stamp,
+             is_refitted = transfer_is_refitted(transfer, run.begin);
   const uint8_t *marks = transfer->flags;
-  const Index count = run.end - run.begin;
-  if (!first.is_stamped && (marks || !transfer_is_refitted(transfer, run.begin)))
-    apply_run(chunk, remap->rows, run, marks);
-  if (first.is_stamped && marks)
-    memset(transfer->sample_flags + run.begin, split_union_of_flags(split, marks), (size_t)count);
-  if (transfer_is_refitted(transfer, run.begin)) {
+  if (!is_stamped && (marks || !is_refitted)) apply_run(chunk, transfer->remap->rows, run, marks);
+  if (is_stamped && marks)
+    memset(transfer->sample_flags + run.begin, split_union_of_flags(split, marks),
+           (size_t)(run.end - run.begin));
+  if (is_refitted)
     apply_run(chunk, transfer->refitted, run, NULL);
-  } else if (first.is_stamped) {
-    const Functionals moments = {remap_moments(remap, split, run.begin), count,
-                                 remap->pieces.stride};
-    for (size_t c = 0; c < transfer->width; c++)
-      TUNED(chunk->fitter->walker.tuned, evaluate_imprint)
-    (split->polynomial, (OwnValue){transfer->values->component[c] + split->owner, unit[c]}, moments,
-     transfer_sample(transfer, run.begin) + c, transfer->width);
+  else if (is_stamped)
+    apply_stamp(chunk, split, run, unit);
+}
+
+/* A row without entries and a sum that overflows leave the cell's own value. */
+static void mend_cells(const Chunk *chunk, const Index *owner) {
+  const size_t width = chunk->transfer->width;
+  for (size_t c = 0; c < width; c++) {
+    double *value = chunk_value(chunk, 0) + c;
+    for (int i = 0; i < chunk->count; i++)
+      if (!isfinite(value[i * width]))
+        value[i * width] = chunk->transfer->values->component[c][owner[i]];
   }
-  /* A row without entries and a sum that overflows leave the cell's own value. */
-  for (size_t c = 0; c < transfer->width; c++)
-    for (Index i = run.begin; i < run.end; i++)
-      if (!isfinite(transfer_sample(transfer, i)[c]))
-        transfer_sample(transfer, i)[c] = transfer->values->component[c][split->owner];
 }
 
 static void apply_to_cells(Chunk *chunk) {
@@ -103,6 +116,7 @@ static void apply_to_cells(Chunk *chunk) {
                       index_min(pieces->first[site + 1], end), 0, 0};
     apply_to_split(chunk, &pieces->splits[pieces->split_of[site]], run, unit);
   }
+  if (pieces->num_splits > 0) mend_cells(chunk, owner);
 }
 
 void apply_operator(Chunk *chunk) {

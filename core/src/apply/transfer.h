@@ -33,7 +33,7 @@ typedef struct {
 
 /* All arrays but `result` are scratch memory. Per-sample and per-target values are stored tuple by
  * tuple, and are NaN where there are none. */
-typedef struct {
+struct Transfer {
   const Remap *remap;
   WlsenorApplyOptions options;
   WlsenorDetectOptions detect_options;
@@ -67,7 +67,7 @@ typedef struct {
 
   bool conserves; /* the integral is to be restored */
   Budget *budget; /* NULL where there is none */
-} Transfer;
+};
 
 static inline bool transfer_is_refitted(const Transfer *transfer, Index sample) {
   return transfer->refitted && transfer->refitted[sample].sum > 0;

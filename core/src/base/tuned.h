@@ -36,6 +36,7 @@ typedef struct Splitting Splitting;
 typedef struct StencilJob StencilJob;
 typedef struct Transect Transect;
 typedef struct Transects Transects;
+typedef struct Transfer Transfer;
 typedef struct TreePlan TreePlan;
 typedef struct Trial Trial;
 typedef struct ValueSummary ValueSummary;
@@ -71,6 +72,8 @@ typedef struct {
                      double *result, size_t stride, uint8_t *found);
   void (*evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals, double *result,
                            size_t step);
+  void (*apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
+                             size_t step);
   Residuals (*measure_imprint)(Imprint imprint, OwnValue own);
 
   /* field/ and detect/ */
@@ -84,6 +87,9 @@ typedef struct {
   void (*find_defects)(const Planes *planes, Index first, int count, Plane *group);
   void (*aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects);
   void (*walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
+
+  /* apply/ */
+  void (*limit_groups)(const Transfer *transfer, int thread, const Index *numbers, int count);
 } Tuned;
 
 #define TUNED(table, routine) ((table) ? (table)->routine : (routine))

@@ -123,6 +123,17 @@ void evaluate_imprint(Imprint imprint, OwnValue own, Functionals functionals, do
   }
 }
 
+void apply_imprint_rows(Imprint imprint, OwnValue own, Functionals rows, double *result,
+                        size_t step) {
+  const double *weight = rows.first;
+  for (int i = 0; i < rows.count; i++, weight += rows.stride, result += step) {
+    double sum = 0;
+    for (int j = 0; j < imprint.stamp->count; j++)
+      sum += weight[j] * ((own.at[imprint.offset[j]] - *own.at) * own.scale);
+    *result = *own.at + sum / own.scale;
+  }
+}
+
 Residuals measure_imprint(Imprint imprint, OwnValue own) {
   double difference[MAX_STAMP_SLOTS] = {0}, term[MAX_TERMS] = {0}, mean_square = 0;
   Range range = {0, 0};

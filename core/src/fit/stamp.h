@@ -55,6 +55,10 @@ struct Functionals {
 void evaluate_imprint(Imprint imprint, OwnValue own, Functionals functionals, double *result,
                       size_t step);
 
+/* The same by the functionals' own weights, as stamp_make_row gives them. */
+void apply_imprint_rows(Imprint imprint, OwnValue own, Functionals rows, double *result,
+                        size_t step);
+
 /* They are NaN where the stencil has a missing value. */
 Residuals measure_imprint(Imprint imprint, OwnValue own);
 

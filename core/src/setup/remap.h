@@ -18,6 +18,8 @@ typedef struct {
   Index owner;
   double *moments;               /* [piece][stride] */
   Imprint polynomial, residuals; /* in a lattice */
+  /* [piece][entries of the polynomial]: its rows, where cells that are cut alike share them. */
+  const double *shared_rows;
 } Split;
 
 /* For targets that are cell averages. The samples of one source cell or face follow each other. */

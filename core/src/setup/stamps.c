@@ -2,7 +2,9 @@
 #include "base/order.h"
 #include "setup/steps.h"
 
-enum { LATTICE_ROWS_PER_CHUNK = 4 };
+enum { LATTICE_ROWS_PER_CHUNK = 4, MOST_CUTS = 16 };
+/* Pieces are alike where their moments differ by no more than rounding. */
+static const double SAME_MOMENT = 1e-12;
 
 typedef struct {
   Remap *remap;
@@ -85,6 +87,65 @@ static void judge_rows(const Job *job, Split *split) {
   }
 }
 
+static Index count_pieces(const Pieces *pieces, const Split *split) {
+  return pieces->first[split->owner + 1] - pieces->first[split->owner];
+}
+
+/* A moment of degree d is measured against the d-th power of the cell's size. */
+static bool are_cut_alike(const Job *job, const Split *a, const Split *b, double size) {
+  const Pieces *pieces = &job->remap->pieces;
+  const Index count = count_pieces(pieces, a);
+  if (count != count_pieces(pieces, b)) return false;
+  for (ptrdiff_t at = 0; at < (ptrdiff_t)count * pieces->stride; at += pieces->stride) {
+    double tolerance = SAME_MOMENT;
+    for (int d = 0, k = 0; d <= job->rule.degree; d++, tolerance *= size)
+      for (; k < count_terms(d); k++)
+        if (!(fabs(a->moments[at + k] - b->moments[at + k]) <= tolerance)) return false;
+  }
+  return true;
+}
+
+/* The first ways in which the cells of one row are cut. */
+typedef struct {
+  double height; /* of its cells */
+  int count;
+  Split *split[MOST_CUTS];
+} Cuts;
+
+static WlsenorStatus share_rows(const Job *job, int thread, Split *model, Split *split) {
+  Remap *remap = job->remap;
+  const Pieces *pieces = &remap->pieces;
+  const Stamp *stamp = model->polynomial.stamp;
+  const Index count = count_pieces(pieces, model), first = pieces->first[model->owner];
+  if (!model->shared_rows) {
+    double *rows =
+        arena_allocate(&job->arenas[thread], (size_t)count * stamp->count * sizeof *rows);
+    if (!rows) return WLSENOR_OUT_OF_MEMORY;
+    for (Index i = 0; i < count; i++)
+      stamp_make_row(stamp, remap_moments(remap, model, first + i),
+                     rows + (ptrdiff_t)i * stamp->count);
+    model->shared_rows = rows;
+  }
+  split->shared_rows = model->shared_rows;
+  memcpy(remap->rows + pieces->first[split->owner], remap->rows + first, count * sizeof(Row));
+  return WLSENOR_OK;
+}
+
+/* Where the target's meridians repeat along the row, so do the pieces and their rows. With many
+ * pieces it is quicker to find the polynomial. */
+static WlsenorStatus make_rows(const Job *job, int thread, Split *split, Cuts *cuts) {
+  const Stamp *stamp = split->polynomial.stamp;
+  if (!stamp) return WLSENOR_OK;
+  const bool can_share = count_pieces(&job->remap->pieces, split) < stamp->terms;
+  for (int k = 0; k < cuts->count && can_share; k++)
+    if (are_cut_alike(job, cuts->split[k], split, cuts->height))
+      return share_rows(job, thread, cuts->split[k], split);
+  judge_rows(job, split);
+  if (can_share && split->polynomial.stamp && cuts->count < MOST_CUTS)
+    cuts->split[cuts->count++] = split;
+  return WLSENOR_OK;
+}
+
 static WlsenorStatus stamp_span(void *context, Span span) {
   const Job *job = context;
   const Remap *remap = job->remap;
@@ -95,10 +156,13 @@ static WlsenorStatus stamp_span(void *context, Span span) {
                           .least_sites = fit_weights(&job->rule, degree, 0).rank};
     Pattern residuals = {
         .make = stamp_residuals, .half_rings = RESIDUAL_HALF_RINGS, .least_sites = RESIDUAL_SITES};
+    const Range band = remap->sites.lattice.band[row];
+    Cuts cuts = {.height =
+                     remap->sites.surface->sphere.radius * (asin(band.high) - asin(band.low))};
     for (Index i = job->first_split[row]; i < job->first_split[row + 1]; i++) {
       Split *split = &remap->pieces.splits[i];
       TRY(place(job, span.thread, split->owner, &polynomial, &split->polynomial));
-      judge_rows(job, split);
+      TRY(make_rows(job, span.thread, split, &cuts));
       if (remap->options.method != WLSENOR_METHOD_WLS)
         TRY(place(job, span.thread, split->owner, &residuals, &split->residuals));
     }

@@ -25,6 +25,8 @@ void IN_SET(apply_rows)(const Row *rows, int count, const double *values, const 
                         double *result, size_t stride, uint8_t *found);
 void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,
                               double *result, size_t step);
+void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
+                                size_t step);
 Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own);
 ValueSummary IN_SET(summarize_values)(const double *values, Index count, double missing_value);
 WlsenorStatus IN_SET(prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);
@@ -37,5 +39,6 @@ void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *g
 void IN_SET(aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects);
 void IN_SET(walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
 void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals);
+void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *numbers, int count);
 
 #endif

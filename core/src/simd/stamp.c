@@ -1,8 +1,6 @@
 /* Stamps, a register of entries at a time. The lanes of a term are summed last. */
-#include "fit/stamp.h"
 #include "simd/overrides.h"
-
-enum { QUARTIC_TERMS = 15 };
+#include "simd/stamp_lanes.h"
 
 INLINE Real load_differences(Imprint imprint, OwnValue own, int j) {
   return (gather(own.at, imprint.offset + j) - *own.at) * own.scale;
@@ -37,6 +35,24 @@ void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functio
   else
     evaluate_terms(imprint, own, functionals, result, step,
                    index_min(imprint.stamp->terms, MAX_TERMS));
+}
+
+/* Two rows at a time, which is what most cells have. */
+void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
+                                size_t step) {
+  for (int i = 0; i < rows.count; i += 2) {
+    const int next = index_min(i + 1, rows.count - 1);
+    const double *a = rows.first + (ptrdiff_t)i * rows.stride;
+    const double *b = rows.first + (ptrdiff_t)next * rows.stride;
+    Real sum[2] = {0};
+    for (int j = 0; j < imprint.stamp->count; j += WIDTH) {
+      const Real difference = load_differences(imprint, own, j);
+      sum[0] += *(const Real *)(a + j) * difference;
+      sum[1] += *(const Real *)(b + j) * difference;
+    }
+    result[i * step] = *own.at + sum_of_lanes(sum[0]) / own.scale;
+    result[next * step] = *own.at + sum_of_lanes(sum[1]) / own.scale;
+  }
 }
 
 Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own) {

@@ -20,6 +20,7 @@ const Tuned IN_SET(table) = {
     .find_gradients = IN_SET(find_gradients),
     .apply_rows = IN_SET(apply_rows),
     .evaluate_imprint = IN_SET(evaluate_imprint),
+    .apply_imprint_rows = IN_SET(apply_imprint_rows),
     .measure_imprint = IN_SET(measure_imprint),
     .summarize_values = IN_SET(summarize_values),
     .prepare_quadratics = IN_SET(prepare_quadratics),
@@ -29,4 +30,5 @@ const Tuned IN_SET(table) = {
     .find_defects = IN_SET(find_defects),
     .aim_transects = IN_SET(aim_transects),
     .walk_transects = IN_SET(walk_transects),
+    .limit_groups = IN_SET(limit_groups),
 };

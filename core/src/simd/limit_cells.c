@@ -1,0 +1,236 @@
+/* The limiter for a scalar on a lattice, a cell in each lane and without a branch. Other groups,
+ * and those that read a missing value, go to the plain routine. */
+#include "apply/limit_cells.h"
+
+#include "apply/groups.h"
+#include "apply/thresholds.h"
+#include "simd/overrides.h"
+#include "simd/stamp_lanes.h"
+
+enum { RING = 8 };
+
+typedef struct {
+  Real low, high;
+} Ranges;
+
+INLINE Real clamp(Ranges range, Real a) {
+  return real_min(real_max(a, range.low), range.high);
+}
+INLINE Ranges intersect(Ranges a, Range b) {
+  return (Ranges){real_max(a.low, broadcast(b.low)), real_min(a.high, broadcast(b.high))};
+}
+INLINE Ranges choose_ranges(Mask mask, Ranges a, Ranges b) {
+  return (Ranges){choose(mask, a.low, b.low), choose(mask, a.high, b.high)};
+}
+INLINE Real ramps(Range range, Real a) {
+  return clamp((Ranges){broadcast(0), broadcast(1)}, (a - range.low) / range_width(range));
+}
+
+/* Spare lanes repeat the last group, and a lane with fewer pieces its last one. */
+typedef struct {
+  const Transfer *transfer;
+  Imprint imprint;
+  int count;
+  Cells cells;
+  Index first[WIDTH], last[WIDTH], most_pieces;
+  Real own;
+} Groups;
+
+/* Takes as many from the list as share the first one's imprint. Those follow each other. */
+INLINE void open_groups(const Index *numbers, int left, Groups *groups) {
+  const Pieces *pieces = &groups->transfer->remap->pieces;
+  const double *value = groups->transfer->values->component[0];
+  groups->imprint = pieces->splits[numbers[0]].residuals;
+  groups->count = index_min(left, WIDTH);
+  while (groups->count > 1 &&
+         !is_same_imprint(pieces->splits[numbers[groups->count - 1]].residuals, groups->imprint))
+    groups->count--;
+  groups->most_pieces = 0;
+  UNROLL
+  for (int k = 0; k < WIDTH; k++) {
+    const Index site = pieces->splits[numbers[index_min(k, groups->count - 1)]].owner;
+    groups->cells.at[k] = value + site;
+    groups->first[k] = pieces->first[site], groups->last[k] = pieces->first[site + 1] - 1;
+    groups->most_pieces = index_max(groups->most_pieces, groups->last[k] + 1 - groups->first[k]);
+  }
+  groups->own = gather_offset(&groups->cells, 0);
+}
+
+INLINE Real gather_piece(const Groups *groups, const double *array, Index piece) {
+  Index sample[WIDTH];
+  UNROLL
+  for (int k = 0; k < WIDTH; k++) sample[k] = index_min(groups->first[k] + piece, groups->last[k]);
+  return gather(array, sample);
+}
+
+INLINE Ranges range_of_samples(const Groups *groups) {
+  Ranges range = {broadcast(INFINITY), broadcast(-INFINITY)};
+  for (Index piece = 0; piece < groups->most_pieces; piece++) {
+    const Real value = gather_piece(groups, groups->transfer->sample_value, piece);
+    range = (Ranges){real_min(value, range.low), real_max(value, range.high)};
+  }
+  return range;
+}
+
+INLINE Real find_excess(Ranges bounds, Ranges range) {
+  return real_max(bounds.low - range.low, range.high - bounds.high);
+}
+
+/* The range of a cell and its ring, and that with the allowance for peaks. */
+INLINE void range_rings(const Groups *groups, Ranges *ring, Ranges *peaks) {
+  const Ranges none = {broadcast(INFINITY), broadcast(-INFINITY)};
+  Ranges rank[1 + RING / 4] = {{groups->own, groups->own}, none, none};
+  UNROLL
+  for (int j = 0; j < RING; j++) {
+    const Real value = gather_offset(&groups->cells, groups->imprint.offset[j]);
+    Ranges next = {value, value};
+    UNROLL
+    for (int k = 0; k <= RING / 4; k++) {
+      const Ranges held = rank[k];
+      rank[k] = (Ranges){real_min(held.low, next.low), real_max(held.high, next.high)};
+      next = (Ranges){real_max(held.low, next.low), real_min(held.high, next.high)};
+    }
+  }
+  *ring = rank[0];
+  *peaks = intersect((Ranges){ring->low + PEAK_ALLOWANCE * (ring->low - rank[RING / 4].low),
+                              ring->high + PEAK_ALLOWANCE * (ring->high - rank[RING / 4].high)},
+                     groups->transfer->values->range[0]);
+}
+
+/* One bit for each lane whose samples may have to change, or whose ring lacks a value. */
+INLINE unsigned find_outside(const Groups *groups) {
+  Ranges ring, peaks;
+  range_rings(groups, &ring, &peaks);
+  Real sum = {0};
+  for (int j = 0; j < RING && groups->transfer->values->has_missing; j++)
+    sum += 0 * gather_offset(&groups->cells, groups->imprint.offset[j]);
+  const Ranges samples = range_of_samples(groups);
+  const Real excess = find_excess(ring, samples);
+  const Mask is_peak =
+      (excess > groups->transfer->invariants.tolerance) & (find_excess(peaks, samples) <= 0);
+  return mask_bits(~(((excess <= 0) | is_peak) & (sum == 0)) & (real_abs(groups->own) >= 0));
+}
+
+/* Returns the lanes whose stencils have no missing value. */
+INLINE unsigned measure(const Groups *groups, Real *roughness, Real *curvature) {
+  const Invariants *invariants = &groups->transfer->invariants;
+  const Stamp stamp = *groups->imprint.stamp;
+  const double scale = invariants->scale[0];
+  Real term[QUARTIC_TERMS] = {0}, rest = {0}, low = {0}, high = {0}, linear = {0};
+  for (int j = 0; j < stamp.count && groups->imprint.offset[j] != 0; j++) {
+    const Real step =
+        (gather_offset(&groups->cells, groups->imprint.offset[j]) - groups->own) * scale;
+    add_entry(&stamp, j, step, term);
+    rest += stamp.weight[j] * step * step;
+    low = real_min(low, step), high = real_max(high, step);
+  }
+  const unsigned is_whole = mask_bits(rest >= 0);
+  UNROLL
+  for (int k = 0; k < QUARTIC_TERMS; k++) {
+    if (k == count_terms(1)) linear = real_sqrt(real_max(rest, broadcast(0)));
+    rest -= term[k] * term[k];
+  }
+  const Real left = real_sqrt(real_max(rest, broadcast(0))) - NEGLIGIBLE_RESIDUAL * (high - low) -
+                    invariants->tolerance * scale;
+  *roughness = ramps(ROUGH, or_zero(left > 0, left / linear));
+  *curvature = or_zero(linear > 0, linear / scale);
+  return is_whole;
+}
+
+INLINE Ranges widen(Ranges range, Real curvature, Real roughness) {
+  const Real headroom =
+      choose(roughness > 0, CELL_HEADROOM * curvature * ((1 - roughness) / roughness),
+             broadcast(INFINITY));
+  return (Ranges){range.low - headroom, range.high + headroom};
+}
+
+/* The narrowest of the plain routine's three bounds that holds the samples, or else the widest. */
+INLINE Ranges find_bounds(const Groups *groups, Ranges samples, Real roughness, Real curvature) {
+  const Invariants *invariants = &groups->transfer->invariants;
+  const Range source = groups->transfer->values->range[0];
+  Ranges ring, peaks;
+  range_rings(groups, &ring, &peaks);
+  const Ranges near = widen(peaks, curvature, roughness);
+  const Ranges all = widen((Ranges){broadcast(source.low), broadcast(source.high)}, curvature,
+                           ramps(WITHIN_SOURCE, roughness));
+  Ranges bounds = intersect((Ranges){real_max(near.low, all.low), real_min(near.high, all.high)},
+                            invariants->sign[0]);
+  bounds = choose_ranges((find_excess(peaks, samples) <= invariants->tolerance) |
+                             (peaks.low == peaks.high),
+                         peaks, bounds);
+  return choose_ranges(find_excess(ring, samples) <= invariants->tolerance, ring, bounds);
+}
+
+INLINE Real shares_within(Ranges room, Real step, double tolerance) {
+  const Real allowed = clamp(room, step);
+  return choose(real_abs(step - allowed) > tolerance, allowed / step, broadcast(1));
+}
+
+/* group_hold, for the lanes whose bits are set. */
+INLINE void hold(const Groups *groups, Ranges bounds, Ranges samples, unsigned lanes) {
+  const Transfer *transfer = groups->transfer;
+  const double tolerance = transfer->invariants.tolerance;
+  const Real own = groups->own, later = load_integers(groups->last) - load_integers(groups->first);
+  Real excess = {0};
+  for (Index piece = 0; piece < groups->most_pieces; piece++) {
+    const Real value = gather_piece(groups, transfer->sample_value, piece);
+    const Real share = gather_piece(groups, transfer->remap->pieces.source_share, piece);
+    excess += or_zero(later >= (double)piece, share * (value - clamp(bounds, value)));
+  }
+  excess = or_zero(find_excess(bounds, samples) > tolerance, excess);
+  const Ranges room = {real_min(bounds.low - own, broadcast(0)),
+                       real_max(bounds.high - own, broadcast(0))};
+  const Real share =
+      real_min(shares_within(room, clamp(bounds, samples.low) + excess - own, tolerance),
+               shares_within(room, clamp(bounds, samples.high) + excess - own, tolerance));
+  for (Index piece = 0; piece < groups->most_pieces; piece++) {
+    Real value = clamp(bounds, gather_piece(groups, transfer->sample_value, piece)) + excess;
+    value = clamp(bounds, choose(share < 1, own + share * (value - own), value));
+    for (unsigned left = lanes & mask_bits(later >= (double)piece); left; left &= left - 1) {
+      const int k = __builtin_ctz(left);
+      transfer->sample_value[groups->first[k] + piece] = value[k];
+    }
+  }
+}
+
+typedef struct {
+  int count;
+  Index number[GROUPS_PER_CHUNK + WIDTH];
+} List;
+
+INLINE void add_lanes(List *list, const Index *numbers, int count, unsigned lanes) {
+  for (int k = 0; k < count; k++) {
+    list->number[list->count] = numbers[k];
+    list->count += (int)(lanes >> k & 1);
+  }
+}
+
+void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *numbers, int count) {
+  const Remap *remap = transfer->remap;
+  if (!transfer->is_gradual || transfer->width > 1 || !remap_keeps_cells(remap) ||
+      !sites_form_lattice(&remap->sites)) {
+    limit_groups(transfer, thread, numbers, count);
+    return;
+  }
+  List stamped, outside, plain;
+  stamped.count = outside.count = plain.count = 0;
+  for (int i = 0; i < count; i++) {
+    const Stamp *stamp = remap->pieces.splits[numbers[i]].residuals.stamp;
+    List *list = stamp && stamp->ring == RING ? &stamped : &plain;
+    list->number[list->count++] = numbers[i];
+  }
+  Groups groups = {.transfer = transfer};
+  for (int i = 0; i < stamped.count; i += groups.count) {
+    open_groups(stamped.number + i, stamped.count - i, &groups);
+    add_lanes(&outside, stamped.number + i, groups.count, find_outside(&groups));
+  }
+  for (int i = 0; i < outside.count; i += groups.count) {
+    Real roughness, curvature;
+    open_groups(outside.number + i, outside.count - i, &groups);
+    const unsigned lanes = measure(&groups, &roughness, &curvature) & ((1U << groups.count) - 1);
+    const Ranges samples = range_of_samples(&groups);
+    hold(&groups, find_bounds(&groups, samples, roughness, curvature), samples, lanes);
+    add_lanes(&plain, outside.number + i, groups.count, ~lanes);
+  }
+  limit_groups(transfer, thread, plain.number, plain.count);
+}
