@@ -78,17 +78,11 @@ static void apply_to_split(const Chunk *chunk, const Split *split, Span run, con
     apply_run(chunk, transfer->refitted, run, NULL);
   else if (is_stamped)
     apply_stamp(chunk, split, run, unit);
-}
-
-/* A row without entries and a sum that overflows leave the cell's own value. */
-static void mend_cells(const Chunk *chunk, const Index *owner) {
-  const size_t width = chunk->transfer->width;
-  for (size_t c = 0; c < width; c++) {
-    double *value = chunk_value(chunk, 0) + c;
-    for (int i = 0; i < chunk->count; i++)
-      if (!isfinite(value[i * width]))
-        value[i * width] = chunk->transfer->values->component[c][owner[i]];
-  }
+  /* A row without entries and a sum that overflows leave the cell's own value. */
+  double *value = transfer_sample(transfer, run.begin);
+  for (size_t k = 0; k < (size_t)(run.end - run.begin) * transfer->width; k++)
+    if (!isfinite(value[k]))
+      value[k] = transfer->values->component[k % transfer->width][split->owner];
 }
 
 static void apply_to_cells(Chunk *chunk) {
@@ -116,7 +110,6 @@ static void apply_to_cells(Chunk *chunk) {
                       index_min(pieces->first[site + 1], end), 0, 0};
     apply_to_split(chunk, &pieces->splits[pieces->split_of[site]], run, unit);
   }
-  if (pieces->num_splits > 0) mend_cells(chunk, owner);
 }
 
 void apply_operator(Chunk *chunk) {

@@ -7,7 +7,7 @@
 #include "simd/overrides.h"
 #include "simd/stamp_lanes.h"
 
-enum { RING = 8 };
+enum { RING = 8, MOST_PIECES = 64 };
 
 typedef struct {
   Real low, high;
@@ -32,9 +32,18 @@ typedef struct {
   Imprint imprint;
   int count;
   Cells cells;
-  Index first[WIDTH], last[WIDTH], most_pieces;
-  Real own;
+  int64_t first[WIDTH], later[WIDTH], most_pieces; /* later: the pieces after the first */
+  Real own, value[MOST_PIECES];
+  Ranges samples;
 } Groups;
+
+INLINE Real gather_piece(const Groups *groups, const double *array, ptrdiff_t piece) {
+  Cells pieces;
+  UNROLL
+  for (int k = 0; k < WIDTH; k++)
+    pieces.at[k] = array + groups->first[k] + (piece < groups->later[k] ? piece : groups->later[k]);
+  return gather_offset(&pieces, 0);
+}
 
 /* Takes as many from the list as share the first one's imprint. Those follow each other. */
 INLINE void open_groups(const Index *numbers, int left, Groups *groups) {
@@ -50,26 +59,18 @@ INLINE void open_groups(const Index *numbers, int left, Groups *groups) {
   for (int k = 0; k < WIDTH; k++) {
     const Index site = pieces->splits[numbers[index_min(k, groups->count - 1)]].owner;
     groups->cells.at[k] = value + site;
-    groups->first[k] = pieces->first[site], groups->last[k] = pieces->first[site + 1] - 1;
-    groups->most_pieces = index_max(groups->most_pieces, groups->last[k] + 1 - groups->first[k]);
+    const Index count = pieces->first[site + 1] - pieces->first[site];
+    groups->first[k] = pieces->first[site], groups->later[k] = count - 1;
+    groups->most_pieces = index_max((Index)groups->most_pieces, count);
   }
   groups->own = gather_offset(&groups->cells, 0);
-}
-
-INLINE Real gather_piece(const Groups *groups, const double *array, Index piece) {
-  Index sample[WIDTH];
-  UNROLL
-  for (int k = 0; k < WIDTH; k++) sample[k] = index_min(groups->first[k] + piece, groups->last[k]);
-  return gather(array, sample);
-}
-
-INLINE Ranges range_of_samples(const Groups *groups) {
   Ranges range = {broadcast(INFINITY), broadcast(-INFINITY)};
-  for (Index piece = 0; piece < groups->most_pieces; piece++) {
-    const Real value = gather_piece(groups, groups->transfer->sample_value, piece);
-    range = (Ranges){real_min(value, range.low), real_max(value, range.high)};
+  for (ptrdiff_t piece = 0; piece < groups->most_pieces; piece++) {
+    const Real own = groups->value[piece] =
+        gather_piece(groups, groups->transfer->sample_value, piece);
+    range = (Ranges){real_min(own, range.low), real_max(own, range.high)};
   }
-  return range;
+  groups->samples = range;
 }
 
 INLINE Real find_excess(Ranges bounds, Ranges range) {
@@ -104,7 +105,7 @@ INLINE unsigned find_outside(const Groups *groups) {
   Real sum = {0};
   for (int j = 0; j < RING && groups->transfer->values->has_missing; j++)
     sum += 0 * gather_offset(&groups->cells, groups->imprint.offset[j]);
-  const Ranges samples = range_of_samples(groups);
+  const Ranges samples = groups->samples;
   const Real excess = find_excess(ring, samples);
   const Mask is_peak =
       (excess > groups->transfer->invariants.tolerance) & (find_excess(peaks, samples) <= 0);
@@ -145,7 +146,8 @@ INLINE Ranges widen(Ranges range, Real curvature, Real roughness) {
 }
 
 /* The narrowest of the plain routine's three bounds that holds the samples, or else the widest. */
-INLINE Ranges find_bounds(const Groups *groups, Ranges samples, Real roughness, Real curvature) {
+INLINE Ranges find_bounds(const Groups *groups, Real roughness, Real curvature) {
+  const Ranges samples = groups->samples;
   const Invariants *invariants = &groups->transfer->invariants;
   const Range source = groups->transfer->values->range[0];
   Ranges ring, peaks;
@@ -167,15 +169,18 @@ INLINE Real shares_within(Ranges room, Real step, double tolerance) {
 }
 
 /* group_hold, for the lanes whose bits are set. */
-INLINE void hold(const Groups *groups, Ranges bounds, Ranges samples, unsigned lanes) {
+INLINE void hold(const Groups *groups, Ranges bounds, unsigned lanes) {
+  const Ranges samples = groups->samples;
   const Transfer *transfer = groups->transfer;
   const double tolerance = transfer->invariants.tolerance;
-  const Real own = groups->own, later = load_integers(groups->last) - load_integers(groups->first);
+  const Real own = groups->own;
+  Mask later;
+  memcpy(&later, groups->later, sizeof later);
   Real excess = {0};
   for (Index piece = 0; piece < groups->most_pieces; piece++) {
-    const Real value = gather_piece(groups, transfer->sample_value, piece);
+    const Real value = groups->value[piece];
     const Real share = gather_piece(groups, transfer->remap->pieces.source_share, piece);
-    excess += or_zero(later >= (double)piece, share * (value - clamp(bounds, value)));
+    excess += or_zero(later >= piece, share * (value - clamp(bounds, value)));
   }
   excess = or_zero(find_excess(bounds, samples) > tolerance, excess);
   const Ranges room = {real_min(bounds.low - own, broadcast(0)),
@@ -184,9 +189,9 @@ INLINE void hold(const Groups *groups, Ranges bounds, Ranges samples, unsigned l
       real_min(shares_within(room, clamp(bounds, samples.low) + excess - own, tolerance),
                shares_within(room, clamp(bounds, samples.high) + excess - own, tolerance));
   for (Index piece = 0; piece < groups->most_pieces; piece++) {
-    Real value = clamp(bounds, gather_piece(groups, transfer->sample_value, piece)) + excess;
+    Real value = clamp(bounds, groups->value[piece]) + excess;
     value = clamp(bounds, choose(share < 1, own + share * (value - own), value));
-    for (unsigned left = lanes & mask_bits(later >= (double)piece); left; left &= left - 1) {
+    for (unsigned left = lanes & mask_bits(later >= piece); left; left &= left - 1) {
       const int k = __builtin_ctz(left);
       transfer->sample_value[groups->first[k] + piece] = value[k];
     }
@@ -215,11 +220,15 @@ void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *num
   List stamped, outside, plain;
   stamped.count = outside.count = plain.count = 0;
   for (int i = 0; i < count; i++) {
-    const Stamp *stamp = remap->pieces.splits[numbers[i]].residuals.stamp;
-    List *list = stamp && stamp->ring == RING ? &stamped : &plain;
+    const Split *split = &remap->pieces.splits[numbers[i]];
+    const Stamp *stamp = split->residuals.stamp;
+    const Index *first = remap->pieces.first + split->owner;
+    List *list =
+        stamp && stamp->ring == RING && first[1] - first[0] <= MOST_PIECES ? &stamped : &plain;
     list->number[list->count++] = numbers[i];
   }
-  Groups groups = {.transfer = transfer};
+  Groups groups;
+  groups.transfer = transfer;
   for (int i = 0; i < stamped.count; i += groups.count) {
     open_groups(stamped.number + i, stamped.count - i, &groups);
     add_lanes(&outside, stamped.number + i, groups.count, find_outside(&groups));
@@ -228,8 +237,7 @@ void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *num
     Real roughness, curvature;
     open_groups(outside.number + i, outside.count - i, &groups);
     const unsigned lanes = measure(&groups, &roughness, &curvature) & ((1U << groups.count) - 1);
-    const Ranges samples = range_of_samples(&groups);
-    hold(&groups, find_bounds(&groups, samples, roughness, curvature), samples, lanes);
+    hold(&groups, find_bounds(&groups, roughness, curvature), lanes);
     add_lanes(&plain, outside.number + i, groups.count, ~lanes);
   }
   limit_groups(transfer, thread, plain.number, plain.count);

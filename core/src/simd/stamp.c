@@ -40,6 +40,7 @@ void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functio
 /* Two rows at a time, which is what most cells have. */
 void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
                                 size_t step) {
+  const double unit = 1 / own.scale;
   for (int i = 0; i < rows.count; i += 2) {
     const int next = index_min(i + 1, rows.count - 1);
     const double *a = rows.first + (ptrdiff_t)i * rows.stride;
@@ -50,8 +51,8 @@ void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows,
       sum[0] += *(const Real *)(a + j) * difference;
       sum[1] += *(const Real *)(b + j) * difference;
     }
-    result[i * step] = *own.at + sum_of_lanes(sum[0]) / own.scale;
-    result[next * step] = *own.at + sum_of_lanes(sum[1]) / own.scale;
+    result[i * step] = *own.at + unit * sum_of_lanes(sum[0]);
+    result[next * step] = *own.at + unit * sum_of_lanes(sum[1]);
   }
 }
 
