@@ -200,11 +200,9 @@ static bool describe(const Section *section, const Band *band, Front *front) {
 }
 
 /* Replaces the best so far, if this band is better. */
-static void try_band(const Section *section, int first, int last, Front *best) {
+static void try_band(const Section *section, Band band, Front *best) {
   const Sample *sample = section->sample;
-  Band band = {first, last, 0, 0};
-  for (int k = first + 1; k < last; k++)
-    if (sample[k].defect > sample[band.peak].defect * (1 + TIE)) band.peak = k;
+  const int first = band.first, last = band.last;
   const Sample *a = &sample[first], *b = &sample[last], *peak = &sample[band.peak];
   const double signal = peak->defect / (BREAK_CONTRAST * section->criteria->demand);
   const double wanted = greater(best->contrast * (1 + TIE), LEAST_CONTRAST);
@@ -263,19 +261,28 @@ static bool has_flank(void *context, const Transect *transect, int way) {
   return is_found;
 }
 
+static int rougher(const Sample *sample, int k, int so_far) {
+  return sample[k].defect > sample[so_far].defect * (1 + TIE) ? k : so_far;
+}
+
 static Front find_best_band(const Planes *planes, const Criteria *criteria,
                             const Transect *transect) {
   Front best = {.site = transect_at(transect, 0)->site};
-  Sample samples[2 * BREAK_STEPS + 1] = {0};
+  Sample samples[2 * BREAK_STEPS + 1];
   for (int k = transect->first; k <= transect->last; k++)
     samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
   const Section section = {planes, criteria, transect, samples + BREAK_STEPS};
+  const Sample *sample = section.sample;
+  int peaks[BREAK_STEPS + 1] = {0}; /* of the widest band so far from each first station */
+  for (int first = transect->first + 1; first < 0; first++)
+    for (int k = first + 1; k < 0; k++) peaks[-first] = rougher(sample, k, peaks[-first]);
   /* Narrow bands come first, since a flank is not to be trusted far. */
   for (int steps = 2; steps <= 2 * BREAK_STEPS - 2 && best.contrast < AMPLE_CONTRAST; steps++) {
     for (int first = index_max(1 - steps, transect->first + 1), last = first + steps;
          first < 0 && last < transect->last; first++, last++) {
+      peaks[-first] = rougher(sample, last - 1, peaks[-first]);
       if (station(&section, last)->cells - station(&section, first)->cells <= BREAK_CELLS)
-        try_band(&section, first, last, &best);
+        try_band(&section, (Band){first, last, peaks[-first], 0}, &best);
     }
   }
   return best;

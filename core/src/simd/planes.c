@@ -4,6 +4,9 @@
 
 _Static_assert((int)GROUP_SITES == (int)LANES, "a group fills the lanes");
 
+/* Past the next row of a lattice, whose gradients are read first. */
+enum { PLANES_AHEAD = 1024 };
+
 /* Spare lanes repeat the last site. */
 INLINE void open_group(const Graph *graph, Index first, int count, int lane0, Ring *ring) {
   UNROLL
@@ -119,6 +122,8 @@ void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *gro
 
 void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *group) {
   const Graph *graph = planes->graph;
+  for (size_t at = 0; at < LANES * sizeof *group; at += 64)
+    prefetch_beyond(group, at + PLANES_AHEAD * sizeof *group);
   FOR_EACH_REGISTER {
     Ring ring;
     open_group(graph, first, count, lane0, &ring);

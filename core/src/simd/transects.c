@@ -95,6 +95,7 @@ void IN_SET(aim_transects)(const Planes *planes, bool by_curvature, const Transe
 /* One register of walks. One that has ended has no heading, and so stays where it is. */
 typedef struct {
   Ring ring;
+  Index next[WIDTH];
   Real3 heading;
   Axes axes;
   Real start, cells, distance, steps;
@@ -116,15 +117,26 @@ INLINE void start_walk(const Planes *planes, int way, const Transects *transects
   walk->cells = walk->distance = walk->steps = broadcast(0);
 }
 
+/* The first half of a step, which asks for what the second reads. */
+INLINE void choose_step(const Planes *planes, Walk *walk) {
+  const Real3 normal = gather3(planes->graph->normal, walk->ring.site);
+  walk->heading = real3_step(walk->heading, -real3_dot(walk->heading, normal), normal);
+  find_neighbors_ahead(planes, &walk->ring, normal, walk->heading, walk->next);
+  UNROLL
+  for (int k = 0; k < WIDTH; k++) {
+    const Plane *plane = plane_at(planes, walk->next[k]);
+    __builtin_prefetch(&plane->axis[0]), __builtin_prefetch(&plane->rise);
+    __builtin_prefetch(planes->graph->neighbors.start + walk->next[k]);
+    __builtin_prefetch(planes->graph->normal + walk->next[k]);
+  }
+}
+
 INLINE void take_step(const Planes *planes, int way, Walk *walk) {
   Ring *ring = &walk->ring;
-  const Real3 normal = gather3(planes->graph->normal, ring->site), from = ring->center;
-  Real3 heading = real3_step(walk->heading, -real3_dot(walk->heading, normal), normal);
-  Index next[WIDTH];
-  find_neighbors_ahead(planes, ring, normal, heading, next);
-  memcpy(ring->site, next, sizeof next);
+  const Real3 from = ring->center;
+  const Index *next = memcpy(ring->site, walk->next, sizeof walk->next);
   ring_open(planes->graph, ring);
-  heading = real3_unit(heading);
+  const Real3 heading = real3_unit(walk->heading);
   const Real3 step = real3_sub(ring->center, from);
   const Real length2 = real3_dot(step, step), per_length = 1 / real_sqrt(length2);
   const Real along = real3_dot(step, heading), here = axes_cells2(&walk->axes, step);
@@ -145,6 +157,7 @@ void IN_SET(walk_transects)(const Planes *planes, int way, int steps, const Tran
   for (int first = 0; first < count; first += WIDTH)
     start_walk(planes, way, transects, first, &walks[first / WIDTH]);
   for (int step = 1; step <= steps; step++) {
+    for (int first = 0; first < count; first += WIDTH) choose_step(planes, &walks[first / WIDTH]);
     for (int first = 0; first < count; first += WIDTH) {
       Walk *walk = &walks[first / WIDTH];
       take_step(planes, way, walk);
