@@ -33,6 +33,7 @@ typedef struct SiteValues SiteValues;
 typedef struct Slope Slope;
 typedef struct Span Span;
 typedef struct Splitting Splitting;
+typedef struct Stamp Stamp;
 typedef struct StencilJob StencilJob;
 typedef struct Transect Transect;
 typedef struct Transects Transects;
@@ -70,6 +71,7 @@ typedef struct {
   void (*find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes);
   void (*apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                      double *result, size_t stride, uint8_t *found);
+  double (*stamp_make_row)(const Stamp *stamp, const double *functional, double *restrict weight);
   void (*evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals, double *result,
                            size_t step);
   void (*apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,

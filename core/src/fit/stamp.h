@@ -10,7 +10,7 @@
 /* Stencils are padded to a multiple of this, with entries of no weight at the site itself. */
 enum { STAMP_BLOCK = 8, MAX_STAMP_SLOTS = MAX_STENCIL + STAMP_BLOCK };
 
-typedef struct {
+struct Stamp {
   int terms, count;
   double *matrix; /* [term][count] */
   double *weight; /* for residuals: each entry's part in a mean square */
@@ -18,7 +18,7 @@ typedef struct {
   /* Of the site for which it was made. Those after `count` only shaped the fit. */
   int num_slots;
   Index *slot;
-} Stamp;
+};
 
 /* A stamp at one site. */
 struct Imprint {

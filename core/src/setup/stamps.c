@@ -79,8 +79,8 @@ static void judge_rows(const Job *job, Split *split) {
   const Index *first = remap->pieces.first + split->owner;
   for (Index i = first[0]; i < first[1] && split->polynomial.stamp; i++) {
     double weight[MAX_STAMP_SLOTS];
-    const double sum =
-        stamp_make_row(split->polynomial.stamp, remap_moments(remap, split, i), weight);
+    const double sum = TUNED(job->fitters->walker.tuned, stamp_make_row)(
+        split->polynomial.stamp, remap_moments(remap, split, i), weight);
     remap->rows[i] =
         (Row){.degree = (int8_t)job->rule.degree, .is_stamped = true, .sum = (float)sum};
     if (!(sum <= HEALTHY_SUM)) split->polynomial.stamp = NULL;

@@ -23,6 +23,8 @@ WlsenorStatus IN_SET(try_fits)(Fitter *fitter, const Trial *trial, double *worst
 void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes);
 void IN_SET(apply_rows)(const Row *rows, int count, const double *values, const uint8_t *flags,
                         double *result, size_t stride, uint8_t *found);
+double IN_SET(stamp_make_row)(const Stamp *stamp, const double *functional,
+                              double *restrict weight);
 void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,
                               double *result, size_t step);
 void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,

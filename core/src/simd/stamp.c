@@ -2,6 +2,20 @@
 #include "simd/overrides.h"
 #include "simd/stamp_lanes.h"
 
+double IN_SET(stamp_make_row)(const Stamp *stamp, const double *functional,
+                              double *restrict weight) {
+  Real size = {0}, total = {0};
+  for (int j = 0; j < stamp->count; j += WIDTH) {
+    const double *entry = stamp->matrix + j;
+    Real own = {0};
+    for (int k = 0; k < stamp->terms; k++, entry += stamp->count)
+      own += functional[k] * *(const Real *)entry;
+    *(Real *)(weight + j) = own;
+    size += real_abs(own), total += own;
+  }
+  return sum_of_lanes(size) + fabs(1 - sum_of_lanes(total));
+}
+
 INLINE Real load_differences(Imprint imprint, OwnValue own, int j) {
   return (gather(own.at, imprint.offset + j) - *own.at) * own.scale;
 }

@@ -19,6 +19,7 @@ const Tuned IN_SET(table) = {
     .find_residuals = IN_SET(find_residuals),
     .find_gradients = IN_SET(find_gradients),
     .apply_rows = IN_SET(apply_rows),
+    .stamp_make_row = IN_SET(stamp_make_row),
     .evaluate_imprint = IN_SET(evaluate_imprint),
     .apply_imprint_rows = IN_SET(apply_imprint_rows),
     .measure_imprint = IN_SET(measure_imprint),
