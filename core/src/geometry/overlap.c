@@ -30,7 +30,7 @@ struct Job {
   const SamplePoint *centers; /* per target face */
   SamplePoint *points;        /* per target point */
   Work *work;
-  Arena *arenas;
+  Arena *arenas, *list_arenas; /* for the moments, and for unit_pieces */
   Overlap *overlap;
   Piece **unit_pieces;
   Index *unit_count;
@@ -181,7 +181,7 @@ static WlsenorStatus cover_unit(const Job *job, Index unit, int thread) {
   const size_t count = (size_t)work->num_owners;
   if (count == 0) return WLSENOR_OK;
   Piece *piece = job->unit_pieces[unit] =
-      arena_allocate(&job->arenas[thread], count * sizeof *piece);
+      arena_allocate(&job->list_arenas[thread], count * sizeof *piece);
   if (!piece) return WLSENOR_OUT_OF_MEMORY;
   for (size_t i = 0; i < count; i++) {
     const double *sums = work->sums + job->stride * i;
@@ -269,6 +269,23 @@ static WlsenorStatus prepare_work(Call *call, const Locator *locator, Job *job) 
   return call_make_arenas(call, &call->scratch, &job->arenas);
 }
 
+/* The units' own lists of pieces are freed at once, since the peak of memory is still to come. */
+static WlsenorStatus cover_units(Call *call, Pool *lists, Job *job) {
+  Overlap *overlap = job->overlap;
+  const Index count = overlap->num_units;
+  TRY(call_make_arenas(call, lists, &job->list_arenas));
+  TRY(call_parallel(call, count, UNITS_PER_CHUNK, cover_span, job));
+
+  int64_t total = 0;
+  for (Index unit = 0; unit < count; unit++) total += job->unit_count[unit];
+  TRY(require_few_pieces(call, total));
+  ALLOCATE(job->scratch, overlap->pieces, total);
+  for (Index unit = 0; unit < count; unit++)
+    for (Index i = 0; i < job->unit_count[unit]; i++)
+      overlap->pieces[overlap->num_pieces++] = job->unit_pieces[unit][i];
+  return WLSENOR_OK;
+}
+
 WlsenorStatus overlap_find(Call *call, const Locator *locator, const OverlapInput *input,
                            Overlap *overlap) {
   Pool *scratch = &call->scratch;
@@ -290,14 +307,8 @@ WlsenorStatus overlap_find(Call *call, const Locator *locator, const OverlapInpu
   ALLOCATE(scratch, overlap->distance, count);
   ALLOCATE(scratch, overlap->area, count);
   TRY(prepare_work(call, &own, &job));
-  TRY(call_parallel(call, count, UNITS_PER_CHUNK, cover_span, &job));
-
-  int64_t total = 0;
-  for (Index unit = 0; unit < count; unit++) total += job.unit_count[unit];
-  TRY(require_few_pieces(call, total));
-  ALLOCATE(scratch, overlap->pieces, total);
-  for (Index unit = 0; unit < count; unit++)
-    for (Index i = 0; i < job.unit_count[unit]; i++)
-      overlap->pieces[overlap->num_pieces++] = job.unit_pieces[unit][i];
-  return WLSENOR_OK;
+  Pool lists = {0};
+  const WlsenorStatus status = cover_units(call, &lists, &job);
+  pool_release(&lists, NULL);
+  return status;
 }
