@@ -67,6 +67,37 @@ static void a_row_fitted_once_gives_what_each_cell_would(void) {
   }
 }
 
+/* In turn: noisy; with gaps; and whole numbers of one sign, which make plateaus and ties. */
+static double *terraced_cells(Mesh mesh, int k) {
+  double *values = rough_cells(mesh, k % 3 == 1 ? 0.02 : 0);
+  for (int f = 0; f < mesh.num_faces && k % 3 == 2; f++) values[f] = fabs(round(3 * values[f]));
+  return values;
+}
+
+/* The targets' meridians repeat after 3, 6, 12 and 2 of the source's. The uneven source has no
+ * lattice, and the plain route limits one cell at a time. */
+static void cells_that_are_cut_alike_give_what_each_would(void) {
+  const Mesh source = lat_lon_sphere(ROWS);
+  for (int k = 0; k < 12; k++) {
+    const Mesh target = lat_lon_sphere((int[]){16, 20, 34, 60}[k % 4]);
+    const double *values = terraced_cells(source, k);
+    Settings settings = for_cells(WLSENOR_METHOD_WLS_ENO, k == 3 ? 6 : 4);
+    const Outcome uneven = remap(mapped(source, to_uneven), target, values, settings);
+    for (int kernel = WLSENOR_KERNEL_LAPACK; kernel <= WLSENOR_KERNEL_AVX512; kernel++) {
+      settings.call.kernel = (WlsenorKernel)kernel;
+      if (!wlsenor_kernel_is_available(settings.call.kernel)) continue;
+      const Outcome even = remap(source, target, values, settings);
+      double largest = 0;
+      for (int f = 0; f < target.num_faces; f++)
+        if (face_center(target, f).x > 0.3 && fabs(face_center(target, f).z) < 0.6)
+          largest = fmax(largest, largest_difference(even.values + f, uneven.values + f, 1));
+      CHECK_BELOW(largest, 1e-7);
+      const double *budget = even.budgets[0];
+      CHECK_BELOW(fabs(budget[WLSENOR_BUDGET_RESULT] / budget[WLSENOR_BUDGET_MAPPED] - 1), 1e-13);
+    }
+  }
+}
+
 typedef struct {
   WlsenorSurface *source, *target;
   WlsenorRemap *remap;
@@ -211,6 +242,7 @@ static void earlier_steps_leave_no_trace(void) {
 
 int main(void) {
   RUN(a_row_fitted_once_gives_what_each_cell_would);
+  RUN(cells_that_are_cut_alike_give_what_each_would);
   RUN(the_matrix_is_the_operator);
   RUN(earlier_masks_leave_no_trace);
   RUN(earlier_steps_leave_no_trace);

@@ -62,19 +62,21 @@ static void tally_run(const Transfer *transfer, Span run, size_t c, const double
   double source = 0, size = 0, mapped = 0, mapped_size = 0, mapped_area = 0, flat = 0;
   if (is_plain(transfer, run, is_partial)) {
 #pragma omp simd reduction(+ : source, size, mapped_area)
-    for (Index site = run.begin; site < run.end; site++)
-      source += area[site] * value[site], size += fabs(area[site] * value[site]),
-          mapped_area += area[site];
+    for (Index site = run.begin; site < run.end; site++) {
+      source += area[site] * value[site];
+      size += fabs(area[site] * value[site]);
+      mapped_area += area[site];
+    }
     mapped = source, mapped_size = size;
-    run.end = run.begin;
-  }
-  for (Index site = run.begin; site < run.end; site++) {
-    if (isnan(value[site])) continue;
-    const double own = area[site] * value[site];
-    if (weight[site] != 0) source += own, size += fabs(own);
-    if (is_partial[site]) continue;
-    mapped += own, mapped_size += fabs(own), mapped_area += area[site];
-    if (flat_area) flat += flat_area[site] * value[site];
+  } else {
+    for (Index site = run.begin; site < run.end; site++) {
+      if (isnan(value[site])) continue;
+      const double own = area[site] * value[site];
+      if (weight[site] != 0) source += own, size += fabs(own);
+      if (is_partial[site]) continue;
+      mapped += own, mapped_size += fabs(own), mapped_area += area[site];
+      if (flat_area) flat += flat_area[site] * value[site];
+    }
   }
   sum_add(&tally->source[c], source), sum_add(&tally->size, size);
   sum_add(&tally->mapped[c], mapped), sum_add(&tally->mapped_size, mapped_size);
@@ -88,7 +90,6 @@ WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
   const Index count = remap->sites.graph.num_sites;
   const bool is_flat = remap_keeps_flat_integral(remap);
   const double *area = is_flat ? remap->pieces.flat_source : remap->sites.area;
-  const Index *first = remap->pieces.first;
   bool *is_partial;
   Tally tally;
   TRY(find_partial_cells(call, transfer, &is_partial));
@@ -97,10 +98,12 @@ WlsenorStatus draw_up_cells(Call *call, Transfer *transfer) {
     for (Index site = 0; site < count; site += RUN)
       tally_run(transfer, (Span){site, index_min(site + RUN, count), 0, 0}, c, area, is_partial,
                 &tally);
-  for (Index site = 0; site < count; site++)
-    if (is_partial[site] && first[site] < first[site + 1] &&
-        !isnan(transfer->values->component[0][site]))
-      tally_group(transfer, group_of_cell(&remap->pieces, site), area, &tally);
+  for (const bool *next = is_partial;
+       (next = memchr(next, true, (size_t)(is_partial + count - next))); next++) {
+    const Group group = group_of_cell(&remap->pieces, (Index)(next - is_partial));
+    if (group.begin < group.end && !isnan(transfer->values->component[0][group.site]))
+      tally_group(transfer, group, area, &tally);
+  }
   tally_close(call, &tally, transfer);
   if (!transfer->conserves) return WLSENOR_OK;
   double *flat;

@@ -16,6 +16,13 @@ WlsenorStatus chunks_create(Call *call, Transfer *transfer, Chunk **chunks) {
   return WLSENOR_OK;
 }
 
+void chunk_apply_rows(const Chunk *chunk, const Row *rows, Span run, const uint8_t *flags) {
+  const Transfer *transfer = chunk->transfer;
+  for (size_t c = 0; c < transfer->width; c++) TUNED(chunk->fitter->walker.tuned, apply_rows)
+  (rows + run.begin, run.end - run.begin, transfer->values->component[c], c == 0 ? flags : NULL,
+   transfer_sample(transfer, run.begin) + c, transfer->width, transfer->sample_flags + run.begin);
+}
+
 FitOrigin chunk_origin(const Chunk *chunk, int i) {
   FitOrigin origin = remap_origin(chunk->transfer->remap, chunk->first + i);
   origin.interpolant = chunk->interpolant[i];

@@ -51,6 +51,9 @@ static inline void chunk_store(const Chunk *chunk, int i, int c, double value) {
 /* One for each thread, in scratch memory. */
 WlsenorStatus chunks_create(Call *call, Transfer *transfer, Chunk **chunks);
 
+/* Applies the rows of a run of the chunk's samples, and finds the union of `flags` over each. */
+void chunk_apply_rows(const Chunk *chunk, const Row *rows, Span run, const uint8_t *flags);
+
 FitOrigin chunk_origin(const Chunk *chunk, int i);
 
 /* Fits the queued samples, and stores these components. */

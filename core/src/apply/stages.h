@@ -18,6 +18,9 @@ WlsenorStatus surround_marks(Call *call, Transfer *transfer);
 /* linear.c: the operator's rows. Fills the interpolants, values and flags. */
 void apply_operator(Chunk *chunk);
 
+/* linear_cells.c: that, where both sides have cell averages. */
+void apply_to_pieces(Chunk *chunk);
+
 /* indicators.c: fills sample_indicators and sample_marks. */
 void find_sample_indicators(const Chunk *chunk);
 

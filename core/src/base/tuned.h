@@ -7,6 +7,7 @@
 
 #include "base/pool.h"
 
+typedef struct AlikeCells AlikeCells;
 typedef struct AlphaOperator AlphaOperator;
 typedef struct BetaJob BetaJob;
 typedef struct Call Call;
@@ -74,8 +75,7 @@ typedef struct {
   double (*stamp_make_row)(const Stamp *stamp, const double *functional, double *restrict weight);
   void (*evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals, double *result,
                            size_t step);
-  void (*apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
-                             size_t step);
+  void (*apply_to_alike)(const AlikeCells *cells, OwnValue values, double *result, size_t step);
   Residuals (*measure_imprint)(Imprint imprint, OwnValue own);
 
   /* field/ and detect/ */

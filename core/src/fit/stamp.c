@@ -123,14 +123,17 @@ void evaluate_imprint(Imprint imprint, OwnValue own, Functionals functionals, do
   }
 }
 
-void apply_imprint_rows(Imprint imprint, OwnValue own, Functionals rows, double *result,
-                        size_t step) {
-  const double *weight = rows.first;
-  for (int i = 0; i < rows.count; i++, weight += rows.stride, result += step) {
-    double sum = 0;
-    for (int j = 0; j < imprint.stamp->count; j++)
-      sum += weight[j] * ((own.at[imprint.offset[j]] - *own.at) * own.scale);
-    *result = *own.at + sum / own.scale;
+void apply_to_alike(const AlikeCells *cells, OwnValue values, double *result, size_t step) {
+  const Imprint imprint = cells->imprint;
+  for (int k = 0; k < cells->count; k++) {
+    const double *own = values.at + cells->site[k], *weight = cells->rows.first;
+    for (int i = 0; i < cells->rows.count; i++, weight += cells->rows.stride) {
+      double sum = 0;
+      for (int j = 0; j < imprint.stamp->count; j++)
+        sum += weight[j] * ((own[imprint.offset[j]] - *own) * values.scale);
+      const double value = *own + sum / values.scale;
+      result[(size_t)(cells->first[k] + i) * step] = isfinite(value) ? value : *own;
+    }
   }
 }
 

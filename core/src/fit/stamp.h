@@ -55,9 +55,17 @@ struct Functionals {
 void evaluate_imprint(Imprint imprint, OwnValue own, Functionals functionals, double *result,
                       size_t step);
 
-/* The same by the functionals' own weights, as stamp_make_row gives them. */
-void apply_imprint_rows(Imprint imprint, OwnValue own, Functionals rows, double *result,
-                        size_t step);
+/* Cells that have the same imprint and the same rows, as stamp_make_row gives them. */
+enum { MOST_ALIKE = 8 };
+struct AlikeCells {
+  Imprint imprint;
+  Functionals rows;
+  int count;
+  Index site[MOST_ALIKE], first[MOST_ALIKE]; /* each one's own value, and its first result */
+};
+
+/* `values.at` is the array of all sites. A sum that is not finite leaves the cell's own value. */
+void apply_to_alike(const AlikeCells *cells, OwnValue values, double *result, size_t step);
 
 /* They are NaN where the stencil has a missing value. */
 Residuals measure_imprint(Imprint imprint, OwnValue own);

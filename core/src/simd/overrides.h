@@ -27,8 +27,7 @@ double IN_SET(stamp_make_row)(const Stamp *stamp, const double *functional,
                               double *restrict weight);
 void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functionals,
                               double *result, size_t step);
-void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
-                                size_t step);
+void IN_SET(apply_to_alike)(const AlikeCells *alike, OwnValue values, double *result, size_t step);
 Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own);
 ValueSummary IN_SET(summarize_values)(const double *values, Index count, double missing_value);
 WlsenorStatus IN_SET(prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);

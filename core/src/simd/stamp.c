@@ -51,22 +51,34 @@ void IN_SET(evaluate_imprint)(Imprint imprint, OwnValue own, Functionals functio
                    index_min(imprint.stamp->terms, MAX_TERMS));
 }
 
-/* Two rows at a time, which is what most cells have. */
-void IN_SET(apply_imprint_rows)(Imprint imprint, OwnValue own, Functionals rows, double *result,
-                                size_t step) {
-  const double unit = 1 / own.scale;
-  for (int i = 0; i < rows.count; i += 2) {
-    const int next = index_min(i + 1, rows.count - 1);
-    const double *a = rows.first + (ptrdiff_t)i * rows.stride;
-    const double *b = rows.first + (ptrdiff_t)next * rows.stride;
-    Real sum[2] = {0};
-    for (int j = 0; j < imprint.stamp->count; j += WIDTH) {
-      const Real difference = load_differences(imprint, own, j);
-      sum[0] += *(const Real *)(a + j) * difference;
-      sum[1] += *(const Real *)(b + j) * difference;
+/* A cell in each lane, and two rows at a time, which is what most cells have. */
+void IN_SET(apply_to_alike)(const AlikeCells *alike, OwnValue values, double *result, size_t step) {
+  const Functionals rows = alike->rows;
+  const Index *offset = alike->imprint.offset;
+  const int length = alike->imprint.stamp->count;
+  for (int lane0 = 0; lane0 < alike->count; lane0 += WIDTH) {
+    const int count = index_min(WIDTH, alike->count - lane0);
+    Cells cells;
+    UNROLL
+    for (int k = 0; k < WIDTH; k++)
+      cells.at[k] = values.at + alike->site[lane0 + index_min(k, count - 1)];
+    const Real own = gather_offset(&cells, 0);
+    for (int i = 0; i < rows.count; i += 2) {
+      const int row[2] = {i, index_min(i + 1, rows.count - 1)};
+      const double *a = rows.first + (ptrdiff_t)row[0] * rows.stride;
+      const double *b = rows.first + (ptrdiff_t)row[1] * rows.stride;
+      Real sum[2] = {0};
+      for (int j = 0; j < length && offset[j] != 0; j++) {
+        const Real difference = (gather_offset(&cells, offset[j]) - own) * values.scale;
+        sum[0] += a[j] * difference, sum[1] += b[j] * difference;
+      }
+      for (int r = 0; r < 2; r++) {
+        Real value = own + sum[r] * (1 / values.scale);
+        value = choose(real_abs(value) < INFINITY, value, own);
+        for (int k = 0; k < count; k++)
+          result[(size_t)(alike->first[lane0 + k] + row[r]) * step] = value[k];
+      }
     }
-    result[i * step] = *own.at + unit * sum_of_lanes(sum[0]);
-    result[next * step] = *own.at + unit * sum_of_lanes(sum[1]);
   }
 }
 
