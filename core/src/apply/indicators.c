@@ -36,19 +36,8 @@ WlsenorStatus surround_marks(Call *call, Transfer *transfer) {
   if (!transfer->flags || !remap->has_bare_samples) return WLSENOR_OK;
   const int rings = (fit_count_half_rings(remap->options.degree, false) + 1) / 2;
   TRY(vicinity_create(call, graph, rings, &transfer->near_marks));
-  for (Index site = 0; site < graph->num_sites; site++) {
-    if (!(transfer->flags[site] & SITE_MARKED)) continue;
-    vicinity_add(&transfer->near_marks, site, 0);
-    /* A hub lists no neighbours, though they list it. */
-    for (Index i = graph->site_elements.start[site];
-         list_length(&graph->site_elements, site) > HUB_SIZE &&
-         i < graph->site_elements.start[site + 1];
-         i++) {
-      const Index *start = graph->element_sites.start + graph->site_elements.item[i];
-      for (Index c = start[0]; c < start[1]; c++)
-        vicinity_add(&transfer->near_marks, graph->element_sites.item[c], 0);
-    }
-  }
+  for (Index site = 0; site < graph->num_sites; site++)
+    if (transfer->flags[site] & SITE_MARKED) vicinity_add(&transfer->near_marks, site, 0);
   return vicinity_grow(call, &transfer->near_marks);
 }
 
