@@ -31,6 +31,7 @@ def test_every_way_to_say_missing(tmp_path: Path) -> None:
         "fill": (single, -999, {"_FillValue": -999}),
         "double_on_floats": (single, 1e20, {"missing_value": 1e20}),
         "float_on_doubles": (F, -99.9, {"missing_value": np.float32(-99.9)}),
+        "once_floats": (F, float(np.float32(-9e33)), {"_FillValue": -9e33}),
         "listed": (F, -2, {"missing_value": [-1.0, -2.0]}),
         "text": (F, -999, {"missing_value": "-999."}),
         "range": (F, 50, {"valid_range": [0.0, 5.0]}),

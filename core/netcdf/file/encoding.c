@@ -34,8 +34,10 @@ static void read_missing(const Variable *variable, const char *name, Encoding *e
   const int count = attribute_numbers(variable, name, numbers, MAX_MISSING);
   for (int m = 0; m < count; m++) {
     add_missing(encoding, as_stored(variable, numbers[m]));
-    /* A float attribute on doubles may mean 1e20 as well as the float nearest to it. */
-    if (variable->type != NC_DOUBLE || attribute_find(variable, name)->type != NC_FLOAT) continue;
+    /* Among doubles, 1e20 and the float nearest to it may each stand for the other. */
+    if (variable->type != NC_DOUBLE || !(fabs(numbers[m]) <= FLT_MAX)) continue;
+    if (fabs(numbers[m]) >= FLT_MIN) add_missing(encoding, (float)numbers[m]);
+    if (attribute_find(variable, name)->type != NC_FLOAT) continue;
     const double power = pow(10, floor(log10(fabs(numbers[m]))) - (FLT_DIG - 1));
     const double digits = round(numbers[m] / power);
     add_missing(encoding, power < 1 ? digits / round(1 / power) : digits * power);
