@@ -141,6 +141,15 @@ def creases(ranks):
     ranks.remap(box, with_data(box), meshes.box(13, triangles=True), (slabs(ASKEW), slabs(X)))
 
 
+def estimate_among_slivers(ranks):
+    square = meshes.jittered_square(40)
+    source, target = (mesh.with_points(mesh.points * [1, 0.05, 1])
+                      for mesh in (square, meshes.square(31)))
+    data = grid(source)
+    put(data, "f", front(square.points))
+    ranks.remap(source, data, target, (slabs(X), slabs(ASKEW)), ComputeErrorEstimate=True)
+
+
 def seam_and_poles(ranks):
     globe = meshes.lat_lon_sphere(40)
     ranks.remap(globe, with_data(globe, cells=True), CUBED)
@@ -296,7 +305,7 @@ def abort_on_one_rank(ranks):
 
 
 CASES = (point_data, cell_data, conservation, budgets_with_holes, coarse_cells_under_fine_ones,
-         extrapolation, open_surface, creases, seam_and_poles,
+         extrapolation, open_surface, creases, estimate_among_slivers, seam_and_poles,
          hanging_nodes, repeated_columns, thin_pieces, scattered_cells, empty_ranks, ghost_cells,
          bare_points_partly_unmapped,
          missing_integer_and_text, spheres_of_different_radius, detection, discontinuity_curves,
