@@ -28,10 +28,12 @@ typedef struct {
   Account account;
 } Run;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `task` is declared here
 #define FOR_TASKS(task, run, number)                                                             \
   for (const Task *task = (run)->plan.tasks; (task) < (run)->plan.tasks + (run)->plan.num_tasks; \
        (task)++)                                                                                 \
     if ((task)->fields[0]->about.grid == (number))
+// NOLINTEND(bugprone-macro-parentheses)
 
 void run_advance(Run *run, double slabs);
 bool run_allocate_results(Run *run);

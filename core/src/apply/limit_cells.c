@@ -214,7 +214,7 @@ void limit_groups(const Transfer *transfer, int thread, const Index *numbers, in
 
 static WlsenorStatus limit_span(void *context, Span span) {
   const Transfer *transfer = context;
-  Index numbers[GROUPS_PER_CHUNK];
+  Index numbers[GROUPS_PER_CHUNK] = {0};
   for (Index i = span.begin; i < span.end; i++) numbers[i - span.begin] = i;
   TUNED(transfer->fitters->walker.tuned, limit_groups)
   (transfer, span.thread, numbers, span.end - span.begin);

@@ -268,7 +268,7 @@ static int rougher(const Sample *sample, int k, int so_far) {
 static Front find_best_band(const Planes *planes, const Criteria *criteria,
                             const Transect *transect) {
   Front best = {.site = transect_at(transect, 0)->site};
-  Sample samples[2 * BREAK_STEPS + 1];
+  Sample samples[2 * BREAK_STEPS + 1] = {0};
   for (int k = transect->first; k <= transect->last; k++)
     samples[BREAK_STEPS + k] = take_sample(planes, transect, k);
   const Section section = {planes, criteria, transect, samples + BREAK_STEPS};

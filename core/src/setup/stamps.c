@@ -98,9 +98,11 @@ static bool are_cut_alike(const Job *job, const Split *a, const Split *b, double
   if (count != count_pieces(pieces, b)) return false;
   for (ptrdiff_t at = 0; at < (ptrdiff_t)count * pieces->stride; at += pieces->stride) {
     double tolerance = SAME_MOMENT;
-    for (int d = 0, k = 0; d <= job->rule.degree; d++, tolerance *= size)
+    for (int d = 0, k = 0; d <= job->rule.degree; d++) {
       for (; k < count_terms(d); k++)
         if (!(fabs(a->moments[at + k] - b->moments[at + k]) <= tolerance)) return false;
+      tolerance *= size;
+    }
   }
   return true;
 }

@@ -217,8 +217,7 @@ void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *num
     limit_groups(transfer, thread, numbers, count);
     return;
   }
-  List stamped, outside, plain;
-  stamped.count = outside.count = plain.count = 0;
+  List stamped = {0}, outside = {0}, plain = {0};
   for (int i = 0; i < count; i++) {
     const Split *split = &remap->pieces.splits[numbers[i]];
     const Stamp *stamp = split->residuals.stamp;

@@ -124,6 +124,7 @@ INLINE void choose_step(const Planes *planes, Walk *walk) {
   find_neighbors_ahead(planes, &walk->ring, normal, walk->heading, walk->next);
   UNROLL
   for (int k = 0; k < WIDTH; k++) {
+    // NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): the search has filled every lane
     const Plane *plane = plane_at(planes, walk->next[k]);
     __builtin_prefetch(&plane->axis[0]), __builtin_prefetch(&plane->rise);
     __builtin_prefetch(planes->graph->neighbors.start + walk->next[k]);
