@@ -61,14 +61,50 @@ static WlsenorStatus flip_minorities(Call *call, const Index *side, Index num_pa
   return WLSENOR_OK;
 }
 
+static Index find_vertex_root(Index *parent, Index vertex) {
+  while (parent[vertex] != vertex) vertex = parent[vertex] = parent[parent[vertex]];
+  return vertex;
+}
+
+/* Where every fan is closed, the faces agree already, and those that share a vertex are of one
+ * part. Most faces then find one parent at all the corners that they do not bring themselves. */
+static Index count_closed_parts(const HalfEdges *topology, Index *parent) {
+  for (Index v = 0; v < topology->num_vertices; v++) parent[v] = v;
+  Index known = 0, count = 0;
+  for (Index f = 0; f < topology->num_faces; f++) {
+    const Index *own = topology->vertex + 4 * (ptrdiff_t)f;
+    const Index corner[4] = {own[0], own[1], own[2], own[3] == NONE ? own[0] : own[3]};
+    Index least = INT32_MAX, last = known - 1;
+    bool differs = false;
+    for (int k = 0; k < 4; k++) least = index_min(least, parent[corner[k]]);
+    for (int k = 0; k < 4; k++) {
+      differs |= (parent[corner[k]] != least) & (corner[k] < known);
+      last = index_max(last, corner[k]);
+    }
+    for (int k = 0; k < 4 && differs; k++) {
+      const Index a = find_vertex_root(parent, corner[k]), b = find_vertex_root(parent, least);
+      parent[index_max(a, b)] = least = index_min(a, b);
+    }
+    for (int k = 0; k < 4; k++) parent[corner[k]] = least;
+    known = last + 1;
+  }
+  for (Index v = 0; v < topology->num_vertices; v++) count += parent[v] == v;
+  return count;
+}
+
 WlsenorStatus orient_faces(Call *call, HalfEdges *topology, Surface *surface, Index *num_flipped) {
   const Block *mark = call->scratch.last;
   Index *side, sides = 0;
-  ALLOCATE(&call->scratch, side, topology->num_faces);
+  ALLOCATE(&call->scratch, side, index_max(topology->num_faces, topology->num_vertices));
+  *num_flipped = 0;
+  if (!memchr(topology->is_closed_fan, false, (size_t)topology->num_vertices) &&
+      (surface->num_parts = count_closed_parts(topology, side)) == 1) {
+    pool_release(&call->scratch, mark);
+    return WLSENOR_OK;
+  }
   join_faces(topology, side);
   surface->num_parts = number_parts(topology->num_faces, side);
   for (Index f = 0; f < topology->num_faces; f++) sides |= side[f];
-  *num_flipped = 0;
   if (sides & 1) TRY(flip_minorities(call, side, surface->num_parts, topology, num_flipped));
   if (surface->num_parts > 1) {
     ALLOCATE(&surface->pool, surface->face_part, topology->num_faces);
