@@ -270,6 +270,19 @@ static void a_seam_is_welded_but_keeps_its_jump(void) {
       1e-6);
 }
 
+/* The tori cut through each other, so their faces alternate along the curve that orders them. */
+static void closed_parts_are_counted(void) {
+  Mesh mesh = empty_mesh(0, 0);
+  for (int parts = 1; parts <= 4; parts++) {
+    int *order;
+    Motion motion = random_motion(1);
+    motion.shift = (Point){0.1 * parts, 0, 0};
+    mesh = joined(mesh, moved(split(torus(12 + parts), 0.5 * (parts % 3)), motion));
+    const Mesh shuffled = renumbered(mesh, &order);
+    CHECK(detect(shuffled, at_points(shuffled, wave), defaults()).source.num_parts == parts);
+  }
+}
+
 int main(void) {
   RUN(fifth_order_on_hard_surfaces);
   RUN(small_meshes_lower_the_degree);
@@ -284,5 +297,6 @@ int main(void) {
   RUN(hubs_and_heaps_are_no_trouble);
   RUN(missing_values_do_not_spread);
   RUN(a_seam_is_welded_but_keeps_its_jump);
+  RUN(closed_parts_are_counted);
   return report_tests();
 }
