@@ -25,11 +25,6 @@ typedef struct {
   bool maps_any;
 } Work;
 
-static bool open_slabs(const Run *run, const Task *task, Slabs *slabs) {
-  const Field *field = task->fields[0];
-  return slabs_open(field->variable, &field->axes, run->settings->missing_value, true, slabs);
-}
-
 /* `width` is each column's share of a row's area, over that of the first. */
 static double integrate(const Grid *grid, const double *width, const double *values) {
   const int64_t columns = grid->shape[1];
@@ -59,7 +54,7 @@ static bool survey_slabs(Work *work) {
   Survey *survey = work->surveys;
   FOR_TASKS (task, run, work->number) {
     Slabs slabs;
-    TRY(open_slabs(run, task, &slabs));
+    TRY(run_open_slabs(run, task->fields[0], &slabs));
     for (int64_t slab = 0; slab < task->fields[0]->num_slabs; slab++, survey++) {
       run_advance(run, SURVEY_SHARE);
       TRY(slabs_read(&slabs, slab, values, 1));
@@ -89,7 +84,7 @@ static bool run_band(Work *work, const Band *band, const WlsenorRemap *remap) {
   ALLOCATE(run->job, values, rows * run->pair.source.shape[1]);
   FOR_TASKS (task, run, work->number) {
     Slabs slabs;
-    TRY(open_slabs(run, task, &slabs));
+    TRY(run_open_slabs(run, task->fields[0], &slabs));
     slabs_keep_rows(&slabs, band->rows.first, rows);
     for (int64_t slab = 0; slab < task->fields[0]->num_slabs; slab++, survey++) {
       run_advance(run, (1 - SURVEY_SHARE - WRITING_SHARE) / (double)work->num_bands);

@@ -8,9 +8,7 @@ static bool run_task(Run *run, const Task *task, double *values) {
   const int width = task->num_components;
   Pass pass = pass_open(task);
   Slabs slabs[2];
-  for (int c = 0; c < width; c++)
-    TRY(slabs_open(task->fields[c]->variable, &task->fields[c]->axes, run->settings->missing_value,
-                   true, &slabs[c]));
+  for (int c = 0; c < width; c++) TRY(run_open_slabs(run, task->fields[c], &slabs[c]));
   for (int64_t slab = 0; slab < task->fields[0]->num_slabs; slab++) {
     run_advance(run, 1);
     for (int c = 0; c < width; c++) {

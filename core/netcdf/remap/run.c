@@ -20,6 +20,10 @@ bool run_allocate_results(Run *run) {
   return true;
 }
 
+bool run_open_slabs(const Run *run, const Field *field, Slabs *slabs) {
+  return slabs_open(field->variable, &field->axes, run->settings->missing_value, true, slabs);
+}
+
 void find_range(const double *values, int64_t count, double range[2]) {
   enum { SIDE_BY_SIDE = 8 }; /* or each comparison would wait for the last */
   double low[SIDE_BY_SIDE], high[SIDE_BY_SIDE];

@@ -37,6 +37,7 @@ typedef struct {
 
 void run_advance(Run *run, double slabs);
 bool run_allocate_results(Run *run);
+bool run_open_slabs(const Run *run, const Field *field, Slabs *slabs);
 
 typedef struct {
   const Slabs *origin;       /* of its first component */

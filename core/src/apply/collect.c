@@ -7,14 +7,12 @@
 static double find_mean(const Transfer *transfer, const Index *piece, Index count, size_t c,
                         double area) {
   const double base = transfer_sample(transfer, piece[0])[c], per_area = 1 / area;
-  const double *values = transfer->sample_value + c, *areas = transfer->remap->pieces.area;
-  const size_t width = transfer->width;
   double sum = 0;
   Range range = {base, base};
   for (Index i = 1; i < count; i++) {
-    const double value = values[(size_t)piece[i] * width];
+    const double value = transfer_sample(transfer, piece[i])[c];
     range = range_add(range, value);
-    if (!isnan(value)) sum += areas[piece[i]] * per_area * (value - base);
+    if (!isnan(value)) sum += transfer->remap->pieces.area[piece[i]] * per_area * (value - base);
   }
   return range_clamp(range, base + sum);
 }

@@ -34,7 +34,7 @@ WlsenorStatus surround_marks(Call *call, Transfer *transfer) {
   const Remap *remap = transfer->remap;
   const Graph *graph = &remap->sites.graph;
   if (!transfer->flags || !remap->has_bare_samples) return WLSENOR_OK;
-  const int rings = (fit_count_half_rings(remap->options.degree, false) + 1) / 2;
+  const int rings = fit_count_first_rings(remap->options.degree);
   TRY(vicinity_create(call, graph, rings, &transfer->near_marks));
   for (Index site = 0; site < graph->num_sites; site++)
     if (transfer->flags[site] & SITE_MARKED) vicinity_add(&transfer->near_marks, site, 0);

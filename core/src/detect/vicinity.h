@@ -17,13 +17,6 @@ typedef struct {
   atomic_bool *has_sites;  /* per group */
 } Vicinity;
 
-/* Runs `other` over the sites that share an element with `site`. */
-#define FOR_NEIGHBORS(graph, site, other)                                               \
-  for (Index other, i_##other = (graph)->neighbors.start[site],                         \
-                    end_##other = (graph)->neighbors.start[(site) + 1];                 \
-       i_##other < end_##other && ((other) = (graph)->neighbors.item[i_##other], true); \
-       i_##other++)
-
 /* An empty one, in scratch memory. */
 WlsenorStatus vicinity_create(Call *call, const Graph *graph, int rings, Vicinity *vicinity);
 

@@ -40,6 +40,10 @@ int fit_count_half_rings(int degree, bool is_eno) {
   return is_eno ? index_max(6, 2 * degree + 1) : index_max(2, 3 * degree / 2);
 }
 
+int fit_count_first_rings(int degree) {
+  return (fit_count_half_rings(degree, false) + 1) / 2;
+}
+
 int fit_count_rings(int degree) {
   return (fit_count_half_rings(degree, false) + MAX_EXTRA_HALF_RINGS + 1) / 2 + MAX_GROWTH;
 }

@@ -40,6 +40,8 @@ RadialWeights fit_weights(const FitRule *rule, int degree, int growth);
 
 /* The paper's rings: floor(1.5 p) / 2 for WLS; for ENO 3, or q + 1/2 if that is more. */
 int fit_count_half_rings(int degree, bool is_eno);
+/* The rings that a WLS stencil spans before it grows. */
+int fit_count_first_rings(int degree);
 /* The most rings that a fit of this degree can reach. */
 int fit_count_rings(int degree);
 

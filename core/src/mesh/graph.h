@@ -63,6 +63,13 @@ struct Graph {
   int element_size; /* 3 or 4 where the elements are faces, all of that size; else 0 */
 };
 
+/* Runs `other` over the sites that share an element with `site`. */
+#define FOR_NEIGHBORS(graph, site, other)                                               \
+  for (Index other, i_##other = (graph)->neighbors.start[site],                         \
+                    end_##other = (graph)->neighbors.start[(site) + 1];                 \
+       i_##other < end_##other && ((other) = (graph)->neighbors.item[i_##other], true); \
+       i_##other++)
+
 static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
   return graph->corner_tuple ? graph->corner_tuple[corner]
                              : graph->site_tuple[graph->element_sites.item[corner]];

@@ -20,7 +20,7 @@ WlsenorStatus remap_prepare_detection(Call *call, Pool *pool, const Remap *remap
     if (is_wanted[site]) queue[count++] = site;
   /* A target on a site has no row, but is marked from the rings that one would have had. The rows'
    * own sites join after those. */
-  const int row_rings = (fit_count_half_rings(remap->options.degree, false) + 1) / 2;
+  const int row_rings = fit_count_first_rings(remap->options.degree);
   for (Index ring = 0, i = 0; ring < row_rings + DETECTOR_FIT_RINGS; ring++) {
     for (Index s = 0; ring == row_rings && s < remap->num_samples; s++) {
       for (int j = 0; j < remap->rows[s].count; j++) {

@@ -26,6 +26,17 @@ INLINE Real ramps(Range range, Real a) {
   return clamp((Ranges){broadcast(0), broadcast(1)}, (a - range.low) / range_width(range));
 }
 
+/* Adds entry j's share to each term of a quartic. */
+INLINE void add_entry(const Stamp *stamp, int j, Real difference, Real *term) {
+  const double *entry = stamp->matrix + j;
+  UNROLL
+  for (int k = 0; k < QUARTIC_TERMS; k++, entry += stamp->count) term[k] += *entry * difference;
+}
+
+static inline bool is_same_imprint(Imprint a, Imprint b) {
+  return a.stamp == b.stamp && a.offset == b.offset;
+}
+
 /* Spare lanes repeat the last group, and a lane with fewer pieces its last one. */
 typedef struct {
   const Transfer *transfer;

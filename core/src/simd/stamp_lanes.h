@@ -24,15 +24,4 @@ INLINE Real gather_offset(const Cells *cells, ptrdiff_t offset) {
 #endif
 }
 
-/* Adds entry j's share to each term of a quartic. */
-INLINE void add_entry(const Stamp *stamp, int j, Real difference, Real *term) {
-  const double *entry = stamp->matrix + j;
-  UNROLL
-  for (int k = 0; k < QUARTIC_TERMS; k++, entry += stamp->count) term[k] += *entry * difference;
-}
-
-static inline bool is_same_imprint(Imprint a, Imprint b) {
-  return a.stamp == b.stamp && a.offset == b.offset;
-}
-
 #endif
