@@ -43,10 +43,11 @@ static void a_row_fitted_once_gives_what_each_cell_would(void) {
   for (int k = 0; k < 12; k++) {
     const Mesh source = sources[k % 4];
     const double *values = rough_cells(source, k % 3 == 2 ? 0.01 : 0);
-    const Settings settings = for_cells(k == 5   ? WLSENOR_METHOD_LINEAR
-                                        : k == 6 ? WLSENOR_METHOD_WLS
-                                                 : WLSENOR_METHOD_WLS_ENO,
-                                        k < 8 ? 4 : (int[]){2, 3, 5, 6}[k - 8]);
+    Settings settings = for_cells(k == 5   ? WLSENOR_METHOD_LINEAR
+                                  : k == 6 ? WLSENOR_METHOD_WLS
+                                           : WLSENOR_METHOD_WLS_ENO,
+                                  k < 8 ? 4 : (int[]){2, 3, 5, 6}[k - 8]);
+    settings.call.num_threads = 1; /* else the memory depends on how they share the work */
     const Outcome even = remap(source, target, values, settings);
     const Outcome uneven = remap(mapped(source, to_uneven), target, values, settings);
     double largest = 0;
@@ -220,18 +221,24 @@ static double moving_front(Point p) {
   return wave(p) + tanh(40 * (p.x + 0.2 * p.y - front_place)) + (p.y > 0.8);
 }
 
-/* Each step finds some of its stencils stored, and walks the others. */
+static Point sheared(Point p) {
+  return (Point){p.x + 3 * (p.y - 0.5), p.y, 0};
+}
+
+/* Each step finds some of its stencils and krigings stored, and makes the others. */
 static void earlier_steps_leave_no_trace(void) {
-  const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5)}, target = grid(37, 41);
-  for (int k = 0; k < 4; k++) {
-    const Mesh source = sources[k % 2];
+  const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5),
+                          mapped(grid(30, 30), sheared)};
+  const Mesh target = grid(37, 41);
+  for (int k = 0; k < 5; k++) {
+    const Mesh source = sources[k % 3];
     Settings settings = defaults();
-    settings.remap.location = k < 2 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES;
+    settings.remap.location = k < 3 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES;
     const Pair pair = open_pair(source, target, settings);
     double *out = NEW(double, pair.info.num_targets);
     for (int step = 0; step < 5; step++) {
       front_place = 0.3 + 0.05 * step;
-      const double *values = (k < 2 ? at_points : at_centers)(source, moving_front);
+      const double *values = (k < 3 ? at_points : at_centers)(source, moving_front);
       const Outcome fresh = remap(source, target, values, settings);
       CHECK(apply(&pair, values, NULL, out) == WLSENOR_OK);
       CHECK(largest_difference(out, fresh.values, fresh.count) == 0);

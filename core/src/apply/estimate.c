@@ -9,7 +9,7 @@
 
 #include "apply/defects.h"
 #include "apply/hermite.h"
-#include "apply/kriging.h"
+#include "apply/nearer.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
 
@@ -18,6 +18,7 @@ typedef struct {
   const Transfer *transfer;
   Chunk *chunks;        /* per thread */
   double *miss, *doubt; /* per sample: the part that has a sign, and the part that has none */
+  double *of_defects;   /* per sample of point data: what they count for */
 } Job;
 
 /* The pieces of Area Average and Nearest lack the moments for a higher degree. */
@@ -47,43 +48,50 @@ static WlsenorStatus fit_second_opinions(Chunk *chunk) {
   return chunk_fit_queue(chunk, &rule, 0, (int)transfer->width);
 }
 
+/* Nothing vouches for the field where no corner is described, or where the stencil was too poor for
+ * a cubic, as between hubs. The second opinion would only repeat the first. */
+static bool is_vouched_for(const Chunk *chunk, int i) {
+  const Transfer *transfer = chunk->transfer;
+  const Remap *remap = transfer->remap;
+  const Interpolant *linear = &chunk->interpolant[i];
+  if (remap->num_fits > 0 &&
+      remap->rows[chunk->first + i].degree < index_min(remap->options.degree, TRUSTED_DEGREE))
+    return false;
+  for (int k = 0; k < linear->count; k++)
+    if (rough_node(transfer, linear->slot[k])) return true;
+  return false;
+}
+
 static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss, double *doubt) {
   const double *value = transfer_sample(job->transfer, chunk->first + i);
   const Transfer *transfer = chunk->transfer;
   const Interpolant *linear = &chunk->interpolant[i];
   double unresolved, roughness, *hermite = chunk->work;
   interpolate_roughness(transfer, linear, &unresolved, &roughness);
-  bool is_described = false; /* else nothing vouches for the field here */
-  for (int k = 0; k < linear->count; k++)
-    is_described |= rough_node(transfer, linear->slot[k]) != NULL;
-  if (!is_described) roughness = 1;
+  /* What the face's edges leave open matters only as far as they gave the value. */
+  const double of_face =
+      transfer->is_gradual && roughness > 0 ? 1 - roughness * share_of_nearer_nodes(chunk, i) : 1;
+  if (!is_vouched_for(chunk, i)) unresolved = roughness = 1;
   for (size_t c = 0; c < transfer->width; c++)
     hermite[c] = interpolate(linear, transfer->values->component[c]);
   add_hermite_terms(transfer, linear, hermite, doubt);
   for (size_t c = 0; c < transfer->width; c++) {
     /* The wider stencil may reach a front that the nodes do not see. */
     const double most = fabs(value[c] - hermite[c]) + DOUBT_ON_EDGE * doubt[c];
-    miss[c] =
-        (1 - roughness) * range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]) +
-        roughness * (value[c] - hermite[c]);
-    doubt[c] *= roughness * DOUBT_ON_EDGE;
+    miss[c] = of_face * ((1 - roughness) * range_clamp((Range){-most, most},
+                                                       value[c] - chunk_value(chunk, i)[c]) +
+                         roughness * (value[c] - hermite[c]));
+    doubt[c] *= of_face * roughness * DOUBT_ON_EDGE;
   }
-  if (roughness > 0)
-    add_doubt_from_kriging(job->transfer, chunk->first + i, linear, roughness * DOUBT_OF_KRIGING,
-                           doubt);
-}
-
-/* The sample's share of the doubt from defects; 0 where it has none. */
-static double weigh_defects(const Transfer *second, Index sample, Interpolant *linear) {
-  double unresolved, roughness;
-  if (second->remap->samples[sample].is_at_site || !transfer_interpolant(second, sample, linear))
-    return 0;
-  interpolate_roughness(second, linear, &unresolved, &roughness);
-  return roughness * DOUBT_OF_DEFECTS;
+  const double suspicion = ramp(SUSPECT, unresolved);
+  job->of_defects[chunk->first + i] = suspicion * DOUBT_OF_DEFECTS;
+  if (suspicion > 0)
+    add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,
+                                suspicion * DOUBT_OF_NEARER, doubt);
 }
 
 /* For point data. */
-static WlsenorStatus add_defects(Call *call, const Transfer *second, double *doubt) {
+static WlsenorStatus add_defects(Call *call, const Transfer *second, const Job *job) {
   const Remap *remap = second->remap;
   const Graph *graph = &remap->sites.graph;
   const Values *values = second->values;
@@ -101,9 +109,9 @@ static WlsenorStatus add_defects(Call *call, const Transfer *second, double *dou
     PARALLEL_FOR(call, remap->num_samples)
     for (Index i = 0; i < remap->num_samples; i++) {
       Interpolant linear;
-      const double weight = weigh_defects(second, i, &linear) * spread;
-      double *own = &doubt[(size_t)i * second->width + (size_t)c];
-      if (weight > 0)
+      const double weight = job->of_defects[i] * spread;
+      double *own = &job->doubt[(size_t)i * second->width + (size_t)c];
+      if (weight > 0 && transfer_interpolant(second, i, &linear))
         *own =
             hypot(*own, weight * doubt_from_defects(&planes, &linear, remap->samples[i].position));
     }
@@ -208,10 +216,11 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
   ALLOCATE_ZEROED(&call->scratch, job.doubt, size);
   if (!remap->is_identity) {
     ALLOCATE(&call->scratch, second.sample_value, size);
+    ALLOCATE_ZEROED(&call->scratch, job.of_defects, remap->num_samples);
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));
-    if (!sites_are_cells(&remap->sites)) TRY(add_defects(call, &second, job.doubt));
+    if (!sites_are_cells(&remap->sites)) TRY(add_defects(call, &second, &job));
   }
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++)

@@ -56,9 +56,11 @@ static EdgeCubic edge_cubic(const Transfer *transfer, const Index slot[2],
   cubic.doubt =
       lesser(fabs(cubic.bend[0] - cubic.bend[1]),
              2 * (fabs(step) + lesser(most, lesser(fabs(cubic.bend[0]), fabs(cubic.bend[1])))));
-  /* A borrowed bend confirms nothing. */
-  if (!node[0] || !node[1]) cubic.doubt = fabs(step) + lesser(fabs(cubic.bend[0]), most);
-  const double peak = range_clamp((Range){-most, most}, minmod(cubic.bend[0], cubic.bend[1]));
+  /* A borrowed bend confirms nothing, and so no peak. */
+  const bool is_borrowed = !node[0] || !node[1];
+  if (is_borrowed) cubic.doubt = fabs(step) + lesser(fabs(cubic.bend[0]), most);
+  const double peak =
+      is_borrowed ? 0 : range_clamp((Range){-most, most}, minmod(cubic.bend[0], cubic.bend[1]));
   for (int end = 0; end < 2; end++) {
     const double onward = end == 0 ? step : -step;
     cubic.room[end] =

@@ -2,8 +2,10 @@
  *
  * Where the field is resolved, the operator's value stands. As the roughness rises, that value is
  * held in an ever narrower corridor round the Hermite interpolant, and within the range of the
- * nearest nodes. Each bound is interpolated from the nodes, and so is continuous. */
+ * nearest nodes. Among slivers it then moves towards what nearer nodes say. Each bound is
+ * interpolated from the nodes, and so is continuous. */
 #include "apply/hermite.h"
+#include "apply/nearer.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
 
@@ -162,7 +164,10 @@ void limit_point_samples(const Chunk *chunk) {
       sample.linear[c] = interpolate(sample.interpolant, transfer->values->component[c]);
     double unresolved, roughness;
     interpolate_roughness(transfer, sample.interpolant, &unresolved, &roughness);
-    if (roughness > 0) follow_hermite(&sample, roughness);
+    if (roughness > 0) {
+      follow_hermite(&sample, roughness);
+      follow_nearer_nodes(chunk, i, roughness, sample.linear, sample.hermite);
+    }
     limit_at_tear(&sample);
     pinch(&sample, point);
     if (transfer->remap->rim_edges)

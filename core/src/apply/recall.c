@@ -9,6 +9,9 @@ static WlsenorStatus open_store(Call *call, Transfer *transfer) {
   if (!kept->stencils)
     // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     ALLOCATE_ZEROED(&kept->pool, kept->stencils, transfer->remap->sites.graph.num_sites);
+  if (!kept->krigings && !sites_are_cells(&transfer->remap->sites))
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
+    ALLOCATE_ZEROED(&kept->pool, kept->krigings, transfer->remap->num_samples);
   if (pool_size(&kept->pool) < pool_reserve_limit(&transfer->remap->pool))
     TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);

@@ -38,6 +38,13 @@ static void flag_with_neighbors(const Graph *graph, Index site, atomic_bool *fla
     atomic_store_explicit(&flag[graph->neighbors.item[i]], true, memory_order_relaxed);
 }
 
+static void flag_round_hub(const Graph *graph, Index hub, atomic_bool *flag) {
+  const Lists *faces = &graph->site_elements, *nodes = &graph->element_sites;
+  for (Index i = faces->start[hub]; i < faces->start[hub + 1]; i++)
+    for (Index c = nodes->start[faces->item[i]]; c < nodes->start[faces->item[i] + 1]; c++)
+      atomic_store_explicit(&flag[nodes->item[c]], true, memory_order_relaxed);
+}
+
 static bool is_regular(const Job *job, Index site) {
   return can_have_quadratic(&job->transfer->fitters->walker, site);
 }
@@ -63,6 +70,7 @@ static RoughNode *describe(const Job *job, int thread, Index site) {
       arena_allocate(&job->arenas[thread], sizeof *node + transfer->width * sizeof(NodeComponent));
   if (!node) return NULL;
   node->unresolved = node->roughness = 0;
+  node->is_hub = false;
   const Interpolant center = interpolant_at(site);
   for (size_t c = 0; c < transfer->width; c++)
     node->component[c] = (NodeComponent){
@@ -92,6 +100,38 @@ static WlsenorStatus list_nodes(const Job *job, Span span, const atomic_bool *fl
   return WLSENOR_OK;
 }
 
+static void take_residuals(const Transfer *transfer, const Residuals *own, RoughNode *node) {
+  for (size_t c = 0; c < transfer->width; c++)
+    node->component[c].residuals = (Residuals){
+        own[c].linear, notable_residual(&transfer->invariants, own[c], (int)c), own[c].range};
+  node->unresolved = unresolved_share(&transfer->invariants, own);
+  node->roughness = ramp(ROUGH, node->unresolved);
+}
+
+/* A hub lies so far from the other nodes of a sliver that their fits pass through it whatever its
+ * value. So a front that crosses its fan shows only in its own ring. */
+static WlsenorStatus measure_hubs(const Job *job, Span span) {
+  const Transfer *transfer = job->transfer;
+  const uint8_t *state = transfer->values->state;
+  for (Index site = span.begin; site < span.end; site++) {
+    if (!graph_is_hub_site(job->graph, site) || !transfer->remap->is_site_used[site] ||
+        (state && state[site] & SITE_IRREGULAR))
+      continue;
+    RoughNode *node = describe(job, span.thread, site);
+    if (!node) return WLSENOR_OUT_OF_MEMORY;
+    node->is_hub = true;
+    SiteValues field = transfer_site_values(transfer, &site);
+    field.count = 1;
+    find_residuals(&transfer->fitters[span.thread], &field, transfer->work[span.thread]);
+    take_residuals(transfer, transfer->work[span.thread], node);
+    if (node->roughness > 0)
+      flag_round_hub(job->graph, site, job->is_near_rough);
+    else
+      transfer->rough_nodes[site] = NULL;
+  }
+  return WLSENOR_OK;
+}
+
 static WlsenorStatus measure_span(void *context, Span span) {
   const Job *job = context;
   const Transfer *transfer = job->transfer;
@@ -105,16 +145,11 @@ static WlsenorStatus measure_span(void *context, Span span) {
 
     for (int k = 0; k < field.count; k++) {
       RoughNode *node = transfer->rough_nodes[sites[k]];
-      const Residuals *own = residuals + k * transfer->width;
-      for (size_t c = 0; c < transfer->width; c++)
-        node->component[c].residuals = (Residuals){
-            own[c].linear, notable_residual(&transfer->invariants, own[c], (int)c), own[c].range};
-      node->unresolved = unresolved_share(&transfer->invariants, own);
-      node->roughness = ramp(ROUGH, node->unresolved);
+      take_residuals(transfer, residuals + k * transfer->width, node);
       if (node->roughness > 0) flag_with_neighbors(job->graph, sites[k], job->is_near_rough);
     }
   }
-  return WLSENOR_OK;
+  return sites_are_cells(&transfer->remap->sites) ? WLSENOR_OK : measure_hubs(job, span);
 }
 
 static WlsenorStatus gradient_span(void *context, Span span) {

@@ -25,6 +25,7 @@ typedef struct {
 /* A node in a rough part of the field, or next to one. */
 struct RoughNode {
   double unresolved, roughness;
+  bool is_hub; /* then it has only those */
   NodeComponent component[];
 };
 
@@ -36,7 +37,8 @@ WlsenorStatus describe_all_sites(Call *call, Transfer *transfer);
 
 /* NULL for a node that has no description: one in a resolved part, a hub, or a torn one. */
 static inline const RoughNode *rough_node(const Transfer *transfer, Index slot) {
-  return transfer->rough_nodes[slot_site(&transfer->remap->sites.graph, slot)];
+  const RoughNode *node = transfer->rough_nodes[slot_site(&transfer->remap->sites.graph, slot)];
+  return node && !node->is_hub ? node : NULL;
 }
 
 /* Those two, interpolated over the nodes that have them. */

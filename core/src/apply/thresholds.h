@@ -31,6 +31,11 @@ static const double HEADROOM = 0.2;
 static const double STEEPEST_END = 3;
 /* ENO takes over a node's gradient as this share of the local range is free of values. */
 static const Range CLEAN_JUMP = {0.6, 0.8};
+/* Nearer nodes take over a rough value as they remove this share of its variance. On meshes of well
+ * shaped faces they seldom reach the lower end. */
+static const Range INFORMED = {0.1, 0.4};
+/* As its weight rises, a node's value widens the range in which they may put the result. */
+static const Range WEIGHTY = {0, 0.2};
 /* How fast the room around the interpolant opens with the distance from a node or a held rim. */
 static const double PINCH = 4;
 /* Values on a rim count as one constant when they differ by this share of the field's range. */
@@ -73,14 +78,18 @@ static const double NOT_LINEAR = 1e-4;
 /* The RMS error on rough data: per unit of disagreement on an edge's curvature; and in a cell, per
  * unit of the quartic's residual, of the plane's (for Linear) and of the ring's range (for
  * Nearest). */
-static const double DOUBT_ON_EDGE = 0.5, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0.1,
+static const double DOUBT_ON_EDGE = 0.35, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0.1,
                     DOUBT_OF_RING = 0.1;
 /* The same per unit of the defects round a face. On slivers it is the gradients that are wrong, so
  * the defects count up to the second number times the RMS deviation of the face's corners. */
 static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
-/* The same per unit of disagreement with nearer nodes. They see only the flank of what a face has
- * lost. */
-static const double DOUBT_OF_KRIGING = 2;
+/* The same per unit of disagreement with nearer nodes: with their mean, and with each. They see
+ * only the flank of what a face has lost. */
+static const double DOUBT_OF_KRIGING = 2, DOUBT_OF_NEARER = 0.7;
+/* Those three set in sooner than the limiter does: over this ramp of the quartic's residual. */
+static const Range SUSPECT = {0.005, 0.05};
+/* A row that had to fall below this degree tells nothing of the field between the nodes. */
+enum { TRUSTED_DEGREE = 3 };
 
 /* ---- Tensors ---- */
 

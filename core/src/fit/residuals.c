@@ -41,6 +41,8 @@ static Residuals measure_residuals(Fitter *fitter, const SiteValues *field, int 
 }
 
 static Stencil walk_for_residuals(Fitter *fitter, const Interpolant *center) {
+  if (center->slot[0] >= 0 && graph_is_hub_site(fitter->walker.graph, center->slot[0]))
+    return walk_round_hub(&fitter->walker, center->slot[0]);
   return walk_enough_rings(&fitter->walker, center, RESIDUAL_HALF_RINGS, RESIDUAL_SITES);
 }
 

@@ -79,6 +79,12 @@ static inline bool graph_is_hub_element(const Graph *graph, Index element) {
   return graph->has_hub_elements && list_length(&graph->element_sites, element) > HUB_SIZE;
 }
 
+/* Whether it is a hub at which rings end. */
+static inline bool graph_is_hub_site(const Graph *graph, Index site) {
+  return list_length(&graph->neighbors, site) == 0 &&
+         list_length(&graph->site_elements, site) > HUB_SIZE;
+}
+
 /* The mean of an element's sites. */
 static inline Vec3 graph_element_center(const Graph *graph, Index element) {
   const Lists *sites = &graph->element_sites;

@@ -27,8 +27,10 @@ WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state
     pool_release(&pool, NULL);
     return WLSENOR_OUT_OF_MEMORY;
   }
-  *entry = (Refits){pool, *list, tuned, state ? memcpy(entry + 1, state, (size_t)num_sites) : NULL,
-                    NULL, NULL};
+  *entry = (Refits){.pool = pool,
+                    .next = *list,
+                    .tuned = tuned,
+                    .state = state ? memcpy(entry + 1, state, (size_t)num_sites) : NULL};
   *list = entry;
   return WLSENOR_OK;
 }

@@ -1,6 +1,6 @@
 /* What was worked out for one field and is kept for the next with the same mask of missing values:
- * the rows that were fitted again round those, and the stencils of its rough parts. A series keeps
- * its mask, or goes through those of its levels in turn. */
+ * the rows that were fitted again round those, and the stencils and krigings of its rough parts. A
+ * series keeps its mask, or goes through those of its levels in turn. */
 #ifndef WLSENOR_SETUP_REFITS_H
 #define WLSENOR_SETUP_REFITS_H
 
@@ -15,6 +15,7 @@ struct Refits {
   uint8_t *state;     /* per site; NULL where none is missing */
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
+  const struct Kriging **krigings;          /* per sample of point data; likewise */
 };
 
 /* The latest first. Threads may share it: all but one find it empty. */

@@ -136,6 +136,33 @@ Stencil walk_rings(Walker *walker, const Interpolant *center, int half_rings) {
   return (Stencil){slot, count, outer};
 }
 
+static uint32_t hash_position(Vec3 position) {
+  uint64_t bits[3], hash = 0;
+  memcpy(bits, &(double[3]){position.x + 0.0, position.y + 0.0, position.z + 0.0}, sizeof bits);
+  for (int k = 0; k < 3; k++)
+    hash = (hash ^ hash >> 32 ^ bits[k] ^ bits[k] >> 32) * 0x9E3779B97F4A7C15U;
+  return (uint32_t)(hash >> 32);
+}
+
+Stencil walk_round_hub(Walker *walker, Index hub) {
+  const Graph *graph = walker->graph;
+  const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
+  const uint32_t one_in = 1 + (uint32_t)list_length(elements, hub) / (MAX_STENCIL / 3);
+  clear_stamps(walker);
+  Walk walk = {walker->slot, walker->stamp, walker->clock, 0};
+  visit(&walk, hub, hub);
+  for (Index i = elements->start[hub]; i < elements->start[hub + 1]; i++) {
+    const Index element = elements->item[i];
+    for (Index c = sites->start[element]; c < sites->start[element + 1]; c++) {
+      const Index site = sites->item[c];
+      if (walk.count < MAX_STENCIL && !(walker->state && walker->state[site] & SITE_IRREGULAR) &&
+          hash_position(graph->position[site]) % one_in == 0)
+        visit(&walk, site, site);
+    }
+  }
+  return (Stencil){walker->slot, (int)walk.count, 1};
+}
+
 Stencil walk_enough_rings(Walker *walker, const Interpolant *center, int half_rings, int wanted) {
   Stencil stencil = walk_rings(walker, center, half_rings);
   for (int more = 1;

@@ -79,6 +79,10 @@ WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, 
  * side of a tear. The slots last until the next walk. */
 Stencil walk_rings(Walker *walker, const Interpolant *center, int half_rings);
 
+/* A hub site and its own ring, which other walks do not enter. Of a ring that might overfill the
+ * stencil it takes a share, chosen by position so that the numbering does not matter. */
+Stencil walk_round_hub(Walker *walker, Index hub);
+
 /* Enough for a corner of a boundary. */
 enum { MAX_EXTRA_HALF_RINGS = 6 };
 

@@ -23,7 +23,6 @@ THINNED = ("blunt_fin_plate.halved", "blunt_fin_wall.halved", "bracket.collapsed
            "shock_boundary_layer.decimated", "wedge.halved")
 ARRAYS = ("Pressure", "Mach", "Stress")
 MEAN_OVER_LINEAR = 0.75
-OVER_LINEAR = {"halved": 1.0, "collapsed": 1.0, "decimated": 1.1}
 OVERSHOOT = 0.01
 ESTIMATE_FACTOR = 3
 SHARE_IN_WORST_TENTH = 0.5
@@ -103,7 +102,7 @@ def solver_output(report: Report) -> None:
             ratios.append(rms(error) / rms(linear))
             factor, share = rms(estimate) / rms(error), share_in_worst_tenth(error, estimate)
             label = f"{file}, {how}, {name}"
-            report.at_most(f"{label}, error over Linear's", ratios[-1], OVER_LINEAR[how])
+            report.at_most(f"{label}, error over Linear's", ratios[-1], 1)
             report.at_most(f"{label}, overshoot", excess, OVERSHOOT)
             report.at_most(f"{label}, factor between estimate and error",
                            max(factor, 1 / factor), ESTIMATE_FACTOR)
