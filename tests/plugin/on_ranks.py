@@ -12,11 +12,14 @@ from pathlib import Path
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkStringArray
+from vtkmodules.vtkFiltersCore import vtkDecimatePro
+from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter
 from vtkmodules.vtkParallelCore import vtkMultiProcessController
 
 from plugin.pieces import Piece, face_centers, scattered, slabs
 from plugin.support import (attributes, curves, detect, generate, get, grid, meshes, names,
                             points_of, put, remap, summary)
+from validation import real_files
 
 X, Z, ASKEW = np.array([1.0, 0, 0]), np.array([0, 0, 1.0]), np.array([0.5, -0.7, 0.4])
 AGREEMENT = 1e-10  # of each array's range
@@ -148,6 +151,29 @@ def estimate_among_slivers(ranks):
     data = grid(source)
     put(data, "f", front(square.points))
     ranks.remap(source, data, target, (slabs(X), slabs(ASKEW)), ComputeErrorEstimate=True)
+
+
+def fans_of_a_decimated_mesh(ranks):
+    square = meshes.jittered_square(110)
+    surface, decimation = vtkGeometryFilter(), vtkDecimatePro()
+    surface.SetInputData(grid(square))
+    decimation.SetInputConnection(surface.GetOutputPort())
+    decimation.SetTargetReduction(0.7)
+    decimation.SetDegree(60)
+    decimation.PreserveTopologyOn()
+    decimation.BoundaryVertexDeletionOff()
+    decimation.Update()
+    source = real_files.from_vtk(decimation.GetOutput())
+    assert np.bincount(source.corners).max() > 24
+    ranks.remap(source, with_data(source), meshes.square(61), (slabs(X), slabs(ASKEW)),
+                ComputeErrorEstimate=True)
+
+
+def rough_pole(ranks):
+    """The pole has so many neighbours that only a share of them judge it."""
+    globe = meshes.lat_lon_sphere(64)
+    data = grid(globe, f=lambda p: front(p) + (p[:, 0] > 0.01))
+    ranks.remap(globe, data, SPHERE)
 
 
 def seam_and_poles(ranks):
@@ -305,9 +331,9 @@ def abort_on_one_rank(ranks):
 
 
 CASES = (point_data, cell_data, conservation, budgets_with_holes, coarse_cells_under_fine_ones,
-         extrapolation, open_surface, creases, estimate_among_slivers, seam_and_poles,
-         hanging_nodes, repeated_columns, thin_pieces, scattered_cells, empty_ranks, ghost_cells,
-         bare_points_partly_unmapped,
+         extrapolation, open_surface, creases, estimate_among_slivers, fans_of_a_decimated_mesh,
+         rough_pole, seam_and_poles, hanging_nodes, repeated_columns, thin_pieces, scattered_cells,
+         empty_ranks, ghost_cells, bare_points_partly_unmapped,
          missing_integer_and_text, spheres_of_different_radius, detection, discontinuity_curves,
          later_steps_send_only_values, error_on_one_rank, abort_on_one_rank)
 
