@@ -50,6 +50,9 @@ void IN_SET(weigh_eno)(Batch *batch, const EnoWeights *eno, const Lanes linear);
 void IN_SET(factor)(Batch *batch, int degree, const CellRules *rules);
 /* The row that applies the functional to the fit, and its absolute sum. */
 void IN_SET(make_row)(Batch *batch, int degree, bool of_averages);
+/* One step of iterative refinement, for values at points, in the lanes whose worst pivot is lower.
+ * Where it does not converge, the sum is NaN. */
+void IN_SET(refine_row)(Batch *batch, int degree, double pivot);
 /* After factor, for values at points. */
 void IN_SET(find_height_residual)(Batch *batch, int degree);
 

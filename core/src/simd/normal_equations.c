@@ -116,6 +116,34 @@ void IN_SET(make_row)(Batch *batch, int degree, bool of_averages) {
   }
 }
 
+/* Several small pivots can hide a far worse condition. So refinement is trusted only where it
+ * changes a row by less than this share, which leaves about its square. */
+static const double CONVERGED = 1e-6;
+
+/* Adds the row for what the present one misses of the functional. */
+INLINE void refine_row_of_degree(Batch *batch, int lane0, double pivot, const int degree) {
+  const int terms = count_terms(degree);
+  Real z[MAX_TERMS], total = {0}, change = {0};
+  for (int k = 0; k < terms; k++) z[k] = AT(batch->functional[k]);
+  for (int j = 0; j < batch->num_rows; j++)
+    add_monomials(-AT(batch->row[j]), AT(batch->u[j]), AT(batch->v[j]), z, degree);
+  solve(batch, lane0, terms, z);
+  const Mask is_doubtful = AT(batch->worst_pivot) < pivot;
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real entry = evaluate(z, AT(batch->u[j]), AT(batch->v[j]), degree);
+    const Real step = or_zero(is_doubtful, entry * AT(batch->weight[j]));
+    change += real_abs(step);
+    total += real_abs(AT(batch->row[j]) += step);
+  }
+  AT(batch->row_sum) = choose(change <= CONVERGED * total, total, broadcast(NAN));
+}
+
+void IN_SET(refine_row)(Batch *batch, int degree, double pivot) {
+  FOR_EACH_REGISTER {
+    WITH_CONSTANT_DEGREE(refine_row_of_degree, degree, batch, lane0, pivot)
+  }
+}
+
 void IN_SET(find_height_residual)(Batch *batch, int degree) {
   FOR_EACH_REGISTER {
     WITH_CONSTANT_DEGREE(find_height_residual_of_degree, degree, batch, lane0)

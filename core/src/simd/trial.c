@@ -2,8 +2,9 @@
 #include "simd/batch.h"
 #include "simd/overrides.h"
 
-/* Normal equations lose the reciprocal of the worst pivot ratio in accuracy. */
-static const double TRUSTED_PIVOT = 1e-4;
+/* Normal equations lose the reciprocal of the worst pivot ratio in accuracy. Refining a row squares
+ * that loss. */
+static const double TRUSTED_PIVOT = 1e-4, REFINED_PIVOT = 1e-8;
 
 static Batch *load_and_weigh(Walker *walker, const Trial *trial) {
   const EnoWeights *eno = trial->rule->eno;
@@ -78,9 +79,12 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, double *worst
   IN_SET(factor)(batch, degree, trial->rule->rules);
   int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(degree) * sizeof(Lanes));
+  const bool can_refine = !trial->rule->rules && !trial_has_height_term(fitter, trial);
+  bool refines = false;
   for (int lane = 0; lane < trial->count; lane++) {
-    if (batch->worst_pivot[lane] >= TRUSTED_PIVOT)
+    if (batch->worst_pivot[lane] >= (can_refine ? REFINED_PIVOT : TRUSTED_PIVOT))
       trusted[lane] = count_functionals(&trial->origins[trial->first + lane]);
+    refines |= trusted[lane] > 0 && batch->worst_pivot[lane] < TRUSTED_PIVOT;
     most = index_max(most, trusted[lane]);
     worst_sum[lane] = 0;
   }
@@ -88,9 +92,14 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, double *worst
     for (int lane = 0; lane < trial->count; lane++)
       if (functional < trusted[lane]) set_functional(batch, lane, trial, functional);
     IN_SET(make_row)(batch, degree, trial->rule->rules != NULL);
+    if (refines) IN_SET(refine_row)(batch, degree, TRUSTED_PIVOT);
     if (trial_has_height_term(fitter, trial)) add_height_term(batch, degree);
     for (int lane = 0; lane < trial->count; lane++) {
       if (functional >= trusted[lane]) continue;
+      if (batch->worst_pivot[lane] < TRUSTED_PIVOT && isnan(batch->row_sum[lane])) {
+        trusted[lane] = 0;
+        continue;
+      }
       pack_lane(batch, lane, &fitter->row);
       TRY(trial_deliver(fitter, trial, trial->first + lane, functional, &worst_sum[lane]));
     }
