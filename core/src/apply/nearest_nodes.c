@@ -6,7 +6,7 @@
 enum { MOST_VISITS = 64, MOST_FACES = 3 * MOST_VISITS + 2 };
 
 /* A search that takes the nearest face first. A face is as far as the farthest edge on the way to
- * it, and a node no nearer than its face. */
+ * it, and a node no nearer than its face. Until it ends, all distances are squared. */
 typedef struct {
   const NearestQuery *query;
   NearestNodes *found;
@@ -29,7 +29,7 @@ static bool is_known(const Search *search, Vec3 point) {
 static void meet_node(Search *search, Index node, double of_face) {
   NearestNodes *found = search->found;
   const Vec3 point = search->query->graph->position[node];
-  const double distance = greater(of_face, sqrt(vec_distance2(point, search->query->point)));
+  const double distance = greater(of_face, vec_distance2(point, search->query->point));
   if (!(distance < found->radius) || !is_regular(search, node) || is_known(search, point)) return;
   int k = index_min(found->count, MOST_NEAREST);
   found->count = k + 1;
@@ -47,7 +47,7 @@ static void cross_edge(Search *search, Index from, Index to, Index across, doubl
     if (search->face[k] == face && search->distance[k] <= so_far) return;
   const Vec3 a = query->graph->position[from], b = query->graph->position[to];
   const Vec3 closest = vec_step(a, closest_on_edge(a, b, query->point), vec_sub(b, a));
-  const double distance = greater(so_far, sqrt(vec_distance2(closest, query->point)));
+  const double distance = greater(so_far, vec_distance2(closest, query->point));
   if (!(distance < search->found->radius)) return;
   int k = search->num_done;
   while (k < search->num_faces && search->face[k] != face) k++;
@@ -81,12 +81,14 @@ static bool visit_next_face(Search *search) {
 }
 
 NearestNodes find_nearest_nodes(const NearestQuery *query) {
-  NearestNodes found = {.radius = query->radius};
+  NearestNodes found = {.radius = square(query->radius)};
   Search search;
   search.query = query, search.found = &found;
   search.num_done = 0, search.num_faces = 1;
   search.face[0] = query->face, search.distance[0] = 0;
   while (visit_next_face(&search)) continue;
   while (found.count > 0 && !(found.distance[found.count - 1] < found.radius)) found.count--;
+  found.radius = sqrt(found.radius);
+  for (int k = 0; k < found.count; k++) found.distance[k] = sqrt(found.distance[k]);
   return found;
 }

@@ -48,11 +48,14 @@ static Index nearest_tuple(const Remap *remap, Index target) {
 WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *nearest, int8_t *degree,
                                         double *distance) {
   if (!remap) return WLSENOR_INVALID_ARGUMENT;
-  for (Index t = 0; t < remap->num_targets; t++) {
+  /* In the order of the samples, which is that of the source's memory. */
+  const bool by_sample = remap->target_sample && remap->num_samples == remap->num_targets;
+  for (Index i = 0; i < remap->num_targets; i++) {
+    const Index t = by_sample ? remap->samples[i].id : i;
     if (nearest) nearest[t] = nearest_tuple(remap, t);
     if (degree) degree[t] = target_degree(remap, t);
-    if (distance) distance[t] = remap->distance[t];
   }
+  if (distance) memcpy(distance, remap->distance, (size_t)remap->num_targets * sizeof *distance);
   return WLSENOR_OK;
 }
 

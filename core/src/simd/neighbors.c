@@ -1,4 +1,4 @@
-/* The neighbours of nodes among triangles, which need no search for repeats. */
+/* The neighbours of nodes among faces of one size. Triangles need no search for repeats. */
 #include "simd/graph_prefetch.h"
 #include "simd/overrides.h"
 
@@ -28,15 +28,33 @@ static inline Index list_triangle_fan_neighbors(const Graph *graph, Index begin,
   return count + (list[count] != list[0]);
 }
 
+static inline Index list_quad_fan_neighbors(const Graph *graph, Index site,
+                                            Index *restrict last_seen, Index *restrict list) {
+  const Lists *faces = &graph->site_elements;
+  Index count = 0;
+  last_seen[site] = site + 1;
+  for (Index i = faces->start[site], end = faces->start[site + 1]; i < end; i++) {
+    const Index *nodes = graph->element_sites.item + 4 * (ptrdiff_t)faces->item[i];
+    UNROLL
+    for (int k = 1; k < 4; k++) {
+      const Index other = list[count] = nodes[(graph->site_corner[i] + k) & 3];
+      count += last_seen[other] != site + 1;
+      last_seen[other] = site + 1;
+    }
+  }
+  return count;
+}
+
 Index IN_SET(list_neighbors)(const Graph *graph, Span sites, Index *last_seen, Index *list) {
   graph_prefetch_elements(graph, sites.begin, sites.end);
-  if (graph->element_size != 3) return list_neighbors(graph, sites, last_seen, list);
+  if (graph->element_size == 0) return list_neighbors(graph, sites, last_seen, list);
   const Graph own = *graph;
   Index count = 0;
   for (Index site = sites.begin; site < sites.end; own.neighbors.start[++site] = count) {
     const Index begin = own.site_elements.start[site], end = own.site_elements.start[site + 1];
     if (end - begin <= HUB_SIZE)
-      count += list_triangle_fan_neighbors(&own, begin, end, list + count);
+      count += own.element_size == 3 ? list_triangle_fan_neighbors(&own, begin, end, list + count)
+                                     : list_quad_fan_neighbors(&own, site, last_seen, list + count);
   }
   return count;
 }

@@ -4,12 +4,35 @@
 
 enum { FACES_AHEAD = 2048, FACES_PER_STEP = 16, CORNERS_AHEAD = 256 };
 
+/* Fills `across` for faces of one size, and tells whether all their edges are shared and smooth. */
+INLINE bool link_smooth_faces(const Splitting *job, Span faces, const ptrdiff_t size) {
+  const Index *restrict twin = job->topology->twin;
+  Index *restrict across = job->surface->nodes.across;
+  const FaceArea *area = job->area;
+  const double least_cosine = job->least_cosine;
+  for (ptrdiff_t f = faces.begin; f < faces.end; f++) {
+    const FaceArea own = area[f];
+    UNROLL
+    for (ptrdiff_t k = 0; k < size; k++) {
+      const Index other = across[size * f + k] = twin[4 * f + k] >> 2;
+      if (other < 0 || !(vec_dot(own.vector, area[other].vector) >=
+                         least_cosine * (own.size * area[other].size)))
+        return false;
+    }
+  }
+  return true;
+}
+
 Index IN_SET(find_creases)(const Splitting *job, Span faces) {
+  const int size = job->topology->is_twisted ? 0 : job->surface->nodes.element_size;
   Index count = 0;
   for (Index f = faces.begin; f < faces.end; f += FACES_PER_STEP) {
+    const Span step = {.begin = f, .end = index_min(f + FACES_PER_STEP, faces.end)};
     for (size_t at = 0; at < FACES_PER_STEP * sizeof(FaceArea); at += 64)
       prefetch_beyond(job->area + f, FACES_AHEAD * sizeof(FaceArea) + at);
-    count += find_creases(job, (Span){.begin = f, .end = index_min(f + FACES_PER_STEP, faces.end)});
+    if (!(size == 3 ? link_smooth_faces(job, step, 3)
+                    : size == 4 && link_smooth_faces(job, step, 4)))
+      count += find_creases(job, step);
   }
   return count;
 }
