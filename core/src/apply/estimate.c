@@ -96,10 +96,9 @@ static WlsenorStatus add_defects(Call *call, const Transfer *second, const Job *
   const Graph *graph = &remap->sites.graph;
   const Values *values = second->values;
   Vicinity vicinity;
-  TRY(vicinity_create(call, graph, 1, &vicinity));
-  for (Index site = 0; site < graph->num_sites; site++)
-    if (remap->is_site_used[site]) vicinity_add(&vicinity, site, 0);
-  TRY(vicinity_grow(call, &vicinity));
+  TRY(vicinity_create(call, graph, &vicinity));
+  vicinity_add_flagged(&vicinity, remap->is_site_used, true);
+  vicinity_grow(&vicinity, 1);
   for (int c = 0; c < (int)second->width; c++) {
     const double spread = values_spread(values, c);
     if (spread == 0) continue;

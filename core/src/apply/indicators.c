@@ -1,5 +1,6 @@
 /* Carries the detector's outputs to the targets (the paper's section 4.1.4). */
 #include "apply/stages.h"
+#include "stencil/vicinity.h"
 
 /* Beside the marks of a sample's interpolant: that its stencil has a mark. */
 enum { IS_MARKED = 1 };
@@ -25,20 +26,20 @@ static double containing_alpha(const Remap *remap, const SamplePoint *sample,
 }
 
 static bool is_near_mark(const Transfer *transfer, const Interpolant *linear) {
-  const Vicinity *near = &transfer->near_marks;
-  return near->closeness && linear->count > 0 &&
-         vicinity_ring(near, slot_site(near->graph, linear->slot[0])) <= near->rings;
+  return transfer->is_near_mark && linear->count > 0 &&
+         transfer->is_near_mark[slot_site(&transfer->remap->sites.graph, linear->slot[0])];
 }
 
 WlsenorStatus surround_marks(Call *call, Transfer *transfer) {
   const Remap *remap = transfer->remap;
-  const Graph *graph = &remap->sites.graph;
   if (!transfer->flags || !remap->has_bare_samples) return WLSENOR_OK;
-  const int rings = fit_count_first_rings(remap->options.degree);
-  TRY(vicinity_create(call, graph, rings, &transfer->near_marks));
-  for (Index site = 0; site < graph->num_sites; site++)
-    if (transfer->flags[site] & SITE_MARKED) vicinity_add(&transfer->near_marks, site, 0);
-  return vicinity_grow(call, &transfer->near_marks);
+  Vicinity near;
+  TRY(vicinity_create(call, &remap->sites.graph, &near));
+  vicinity_add_flagged(&near, transfer->flags, SITE_MARKED);
+  vicinity_grow(&near, fit_count_first_rings(remap->options.degree));
+  transfer->is_near_mark = near.holds;
+  pool_free(&call->scratch, near.site);
+  return WLSENOR_OK;
 }
 
 typedef struct {

@@ -32,12 +32,6 @@ typedef struct {
   bool is_estimate; /* its gradients must show a jump, so they are left as they are */
 } Job;
 
-static void flag_with_neighbors(const Graph *graph, Index site, atomic_bool *flag) {
-  atomic_store_explicit(&flag[site], true, memory_order_relaxed);
-  for (Index i = graph->neighbors.start[site]; i < graph->neighbors.start[site + 1]; i++)
-    atomic_store_explicit(&flag[graph->neighbors.item[i]], true, memory_order_relaxed);
-}
-
 static void flag_round_hub(const Graph *graph, Index hub, atomic_bool *flag) {
   const Lists *faces = &graph->site_elements, *nodes = &graph->element_sites;
   for (Index i = faces->start[hub]; i < faces->start[hub + 1]; i++)
@@ -58,7 +52,7 @@ static WlsenorStatus doubt_span(void *context, Span span) {
     const float *unexplained = job->transfer->detection->component[c].unexplained;
     for (Index site = span.begin; site < span.end; site++)
       if (spacing[site] > 0 && !(unexplained[site] <= limit) && is_regular(job, site))
-        flag_with_neighbors(job->graph, site, job->is_doubtful);
+        graph_flag_ring(job->graph, site, job->is_doubtful);
   }
   return WLSENOR_OK;
 }
@@ -146,7 +140,7 @@ static WlsenorStatus measure_span(void *context, Span span) {
     for (int k = 0; k < field.count; k++) {
       RoughNode *node = transfer->rough_nodes[sites[k]];
       take_residuals(transfer, residuals + k * transfer->width, node);
-      if (node->roughness > 0) flag_with_neighbors(job->graph, sites[k], job->is_near_rough);
+      if (node->roughness > 0) graph_flag_ring(job->graph, sites[k], job->is_near_rough);
     }
   }
   return sites_are_cells(&transfer->remap->sites) ? WLSENOR_OK : measure_hubs(job, span);

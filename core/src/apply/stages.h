@@ -10,7 +10,7 @@ WlsenorStatus recall_mask(Call *call, Transfer *transfer);
 /* refit.c: fills `refitted`. */
 WlsenorStatus refit_operator(Call *call, Transfer *transfer);
 
-/* indicators.c: fills `near_marks`. */
+/* indicators.c: fills `is_near_mark`. */
 WlsenorStatus surround_marks(Call *call, Transfer *transfer);
 
 /* ---- For each chunk of samples ---- */

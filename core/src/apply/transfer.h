@@ -3,7 +3,6 @@
 #define WLSENOR_APPLY_TRANSFER_H
 
 #include "apply/admissible.h"
-#include "detect/vicinity.h"
 #include "fit/residuals.h"
 #include "setup/remap.h"
 
@@ -47,7 +46,7 @@ struct Transfer {
   const Detector *detector;
   const Detection *detection; /* NULL without one */
   const uint8_t *flags;       /* per site; NULL where none is marked */
-  Vicinity near_marks;        /* within a stencil of them; only where a target lies on a site */
+  const bool *is_near_mark;   /* per site: within a stencil; NULL unless a target lies on a site */
 
   /* For the limiters and the error estimate. */
   bool is_gradual; /* WLS-ENO limits by roughness, and not by marks as in the paper */

@@ -4,8 +4,11 @@
 #define WLSENOR_DETECT_PLANE_H
 
 #include "detect/thresholds.h"
-#include "detect/vicinity.h"
 #include "stencil/rings.h"
+#include "stencil/vicinity.h"
+
+/* Planes are fitted for runs of this many sites, by their numbers. */
+enum { GROUP_SITES = 8 };
 
 struct Plane {
   Vec3 gradient;

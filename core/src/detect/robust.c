@@ -6,7 +6,8 @@
 
 typedef struct {
   Survey survey;
-  Arena *arenas; /* per thread, for the fronts */
+  atomic_bool *is_nominee; /* per site */
+  Arena *arenas;           /* per thread, for the fronts */
 } Job;
 
 static double find_swing(const Planes *planes, Index site) {
@@ -22,7 +23,8 @@ static double find_swing(const Planes *planes, Index site) {
  * alpha is the same on both sides. A strip may be too narrow for alpha, so there the values speak.
  */
 static WlsenorStatus nominate_span(void *context, Span span) {
-  const Survey survey = *(const Survey *)context;
+  const Survey survey = ((const Job *)context)->survey;
+  atomic_bool *is_nominee = ((const Job *)context)->is_nominee;
   const Marking marking = *survey.marking;
   const double kappa = NOMINATE_BETA * marking.options->kappa;
   const double least =
@@ -32,8 +34,7 @@ static WlsenorStatus nominate_span(void *context, Span span) {
         !(marking.is_narrow && marking.is_narrow[site] &&
           find_swing(&survey.planes, site) * marking.spread > least))
       continue;
-    vicinity_add(&survey.vicinity, site, 0);
-    FOR_NEIGHBORS(marking.alpha->graph, site, other) vicinity_add(&survey.vicinity, other, 0);
+    graph_flag_ring(marking.alpha->graph, site, is_nominee);
   }
   return WLSENOR_OK;
 }
@@ -57,10 +58,10 @@ static bool needs_test(const Survey *survey, Index site, int test) {
 
 static WlsenorStatus run_test(const Job *job, Span span, int test) {
   const Survey *survey = &job->survey;
-  for (Index site = span.begin; site < span.end;) {
+  for (Index i = span.begin; i < span.end;) {
     Nominees nominees;
-    for (nominees.count = 0; site < span.end && nominees.count < MOST_TRANSECTS; site++) {
-      nominees.site[nominees.count] = site;
+    for (nominees.count = 0; i < span.end && nominees.count < MOST_TRANSECTS; i++) {
+      const Index site = nominees.site[nominees.count] = survey->vicinity.site[i];
       nominees.count += needs_test(survey, site, test);
     }
     (test == TEST_STEP ? find_steps : find_breaks)(&survey->planes, &survey->criteria, &nominees);
@@ -82,7 +83,7 @@ static WlsenorStatus examine_span(void *job, Span span) {
 
 static WlsenorStatus confirm_span(void *context, Span span) {
   const Survey *survey = context;
-  for (Index site = span.begin; site < span.end; site++) {
+  FOR_SURVEYED(survey, span, site) {
     if (survey_stage(survey, site) != IS_CANDIDATE) continue;
     const Front *front = survey_front(survey, site);
     if (lesser(front->strength, 1) >= survey->marking->options->minimum_strength &&
@@ -140,7 +141,7 @@ static WlsenorStatus report_span(void *context, Span span) {
   const Survey *survey = context;
   const Marking *marking = survey->marking;
   const Planes *planes = &survey->planes;
-  for (Index site = span.begin; site < span.end; site++) {
+  FOR_SURVEYED(survey, span, site) {
     if (survey_stage(survey, site) < IS_KINK) continue;
     const Front *front = survey_front(survey, site);
     const bool is_jump = front->kind == WLSENOR_JUMP;
@@ -175,16 +176,18 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
   ALLOCATE(&call->scratch, survey->front, count);
   survey->planes =
       planes_of_field(call, graph, marking->value, marking->fitters->walker.state, marking->spread);
-  TRY(vicinity_create(call, graph, TRANSECT_STEPS, &survey->vicinity));
+  ALLOCATE_ZEROED(&call->scratch, job.is_nominee, count);
+  TRY(vicinity_create(call, graph, &survey->vicinity));
   TRY(call_make_arenas(call, &call->scratch, &job.arenas));
-  TRY(call_parallel(call, count, MARKING_CHUNK, nominate_span, survey));
-  TRY(vicinity_grow(call, &survey->vicinity));
+  TRY(call_parallel(call, count, MARKING_CHUNK, nominate_span, &job));
+  vicinity_add_flagged(&survey->vicinity, job.is_nominee, true);
+  vicinity_grow(&survey->vicinity, TRANSECT_STEPS);
   TRY(planes_fit(call, &survey->vicinity, &survey->planes));
   TRY(sift_nominees(call, survey));
-  TRY(call_parallel(call, count, MARKING_CHUNK, examine_span, &job));
-  TRY(call_parallel(call, count, MARKING_CHUNK, confirm_span, survey));
+  TRY(survey_sweep(call, survey, 0, examine_span, &job));
+  TRY(survey_sweep(call, survey, 0, confirm_span, survey));
   TRY(widen_jumps(call, survey));
-  TRY(call_parallel(call, count, MARKING_CHUNK, report_span, survey));
+  TRY(survey_sweep(call, survey, WIDENING_RINGS, report_span, survey));
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

@@ -18,8 +18,7 @@ typedef struct {
 static WlsenorStatus measure_span(void *context, Span span) {
   const Job job = *(const Job *)context;
   const Planes planes = job.survey->planes;
-  const Vicinity vicinity = job.survey->vicinity;
-  FOR_VICINITY(&vicinity, span, job.rings, site) {
+  FOR_SURVEYED(job.survey, span, site) {
     const Plane *plane = plane_at(&planes, site);
     job.to[site] = planes_can_read(&planes, site)
                        ? (Unrest){(float)plane_swing(plane), (float)plane_roughness(plane)}
@@ -64,9 +63,8 @@ static inline Unrest most_in_ring(const Graph *graph, const Unrest *unrest, Inde
 
 static WlsenorStatus filter_span(void *context, Span span) {
   const Job job = *(const Job *)context;
-  const Vicinity vicinity = job.survey->vicinity;
-  const Graph graph = *vicinity.graph;
-  FOR_VICINITY(&vicinity, span, job.rings, site) {
+  const Graph graph = *job.survey->planes.graph;
+  FOR_SURVEYED(job.survey, span, site) {
     job.to[site] = job.rings == OPENING_RINGS   ? mean_in_ring(&graph, job.from, site)
                    : job.rings >= MAXIMUM_RINGS ? least_in_ring(&graph, job.from, site)
                                                 : most_in_ring(&graph, job.from, site);
@@ -78,7 +76,7 @@ static WlsenorStatus choose_span(void *context, Span span) {
   const Job job = *(const Job *)context;
   const Survey survey = *job.survey;
   const double demand = lesser(survey.criteria.demand, 1);
-  FOR_VICINITY(&survey.vicinity, span, 0, site) {
+  FOR_SURVEYED(&survey, span, site) {
     if (!can_mark(survey.marking, site)) continue;
     const Plane *own = plane_at(&survey.planes, site);
     const Unrest flanks = most_in_ring(survey.planes.graph, job.from, site);
@@ -97,9 +95,9 @@ WlsenorStatus sift_nominees(Call *call, Survey *survey) {
   ALLOCATE(&call->scratch, job.from, count);
   ALLOCATE(&call->scratch, job.to, count);
   for (; job.rings > 0; job = (Job){survey, job.rings - 1, job.to, job.from})
-    TRY(call_parallel(call, count, MARKING_CHUNK,
-                      job.rings > OPENING_RINGS ? measure_span : filter_span, &job));
-  TRY(call_parallel(call, count, MARKING_CHUNK, choose_span, &job));
+    TRY(survey_sweep(call, survey, job.rings,
+                     job.rings > OPENING_RINGS ? measure_span : filter_span, &job));
+  TRY(survey_sweep(call, survey, 0, choose_span, &job));
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

@@ -22,6 +22,18 @@ typedef struct {
   _Atomic(const Front *) *front; /* per site, from IS_CANDIDATE on: its own, or a neighbour's */
 } Survey;
 
+/* Runs a task over those places in the vicinity's list that lie within so many rings. */
+static inline WlsenorStatus survey_sweep(Call *call, const Survey *survey, int rings, SpanTask task,
+                                         void *context) {
+  enum { SITES_PER_CHUNK = 1024 };
+  return call_parallel(call, survey->vicinity.end[rings], SITES_PER_CHUNK, task, context);
+}
+
+/* For such a task. */
+#define FOR_SURVEYED(survey, span, own)   \
+  for (Index own, i_##own = (span).begin; \
+       i_##own < (span).end && ((own) = (survey)->vicinity.site[i_##own], true); i_##own++)
+
 static inline int survey_stage(const Survey *survey, Index site) {
   return atomic_load_explicit(&survey->stage[site], memory_order_relaxed);
 }

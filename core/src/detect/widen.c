@@ -38,7 +38,7 @@ static WlsenorStatus widen_span(void *context, Span span) {
   const Pass *pass = context;
   const Survey *survey = pass->survey;
   const Planes *planes = &survey->planes;
-  for (Index site = span.begin; site < span.end; site++) {
+  FOR_SURVEYED(survey, span, site) {
     if (survey_stage(survey, site) != pass->stage - 1) continue;
     FOR_NEIGHBORS(planes->graph, site, other) {
       if (survey_stage(survey, other) >= IS_JUMP || !can_mark(survey->marking, other)) continue;
@@ -51,6 +51,6 @@ static WlsenorStatus widen_span(void *context, Span span) {
 
 WlsenorStatus widen_jumps(Call *call, const Survey *survey) {
   for (Pass pass = {survey, IS_JUMP + 1}; pass.stage <= IS_JUMP + WIDENING_RINGS; pass.stage++)
-    TRY(call_parallel(call, survey->planes.graph->num_sites, MARKING_CHUNK, widen_span, &pass));
+    TRY(survey_sweep(call, survey, pass.stage - 1 - IS_JUMP, widen_span, &pass));
   return WLSENOR_OK;
 }

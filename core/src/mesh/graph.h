@@ -6,6 +6,8 @@
 #ifndef WLSENOR_MESH_GRAPH_H
 #define WLSENOR_MESH_GRAPH_H
 
+#include <stdatomic.h>
+
 #include "base/call.h"
 
 /* A site with more elements than this, or an element with more sites, is a hub, such as a pole.
@@ -69,6 +71,12 @@ struct Graph {
                     end_##other = (graph)->neighbors.start[(site) + 1];                 \
        i_##other < end_##other && ((other) = (graph)->neighbors.item[i_##other], true); \
        i_##other++)
+
+/* Sets the flags of a site and its neighbours. Threads may do so at once. */
+static inline void graph_flag_ring(const Graph *graph, Index site, atomic_bool *flag) {
+  atomic_store_explicit(&flag[site], true, memory_order_relaxed);
+  FOR_NEIGHBORS(graph, site, other) atomic_store_explicit(&flag[other], true, memory_order_relaxed);
+}
 
 static inline Index graph_corner_tuple(const Graph *graph, Index corner) {
   return graph->corner_tuple ? graph->corner_tuple[corner]
