@@ -165,7 +165,7 @@ def fans_of_a_decimated_mesh(ranks):
     decimation.Update()
     source = real_files.from_vtk(decimation.GetOutput())
     assert np.bincount(source.corners).max() > 24
-    ranks.remap(source, with_data(source), meshes.square(61), (slabs(X), slabs(ASKEW)),
+    ranks.remap(source, grid(source, f=front), meshes.square(61), (slabs(X), slabs(ASKEW)),
                 ComputeErrorEstimate=True)
 
 
