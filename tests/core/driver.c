@@ -194,6 +194,12 @@ double rms_error(Outcome outcome, Mesh target, Function exact) {
   return sqrt(sum / target.num_points);
 }
 
+double estimate_factor(Outcome outcome, const double *estimate, Mesh target, Function exact) {
+  double sum = 0;
+  for (int p = 0; p < outcome.count; p++) sum += estimate[p] * estimate[p];
+  return exp(fabs(log(sqrt(sum / outcome.count) / rms_error(outcome, target, exact))));
+}
+
 double remap_error(Mesh source, Mesh target, Function function) {
   return rms_error(remap(source, target, at_points(source, function), defaults()), target,
                    function);

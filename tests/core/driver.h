@@ -59,6 +59,8 @@ double *cell_areas(Mesh mesh);
 double largest_difference(const double *a, const double *b, int count);
 double largest_error(Outcome outcome, Mesh target, Function exact);
 double rms_error(Outcome outcome, Mesh target, Function exact);
+/* The factor between that and the RMS of an estimate, whichever is larger. */
+double estimate_factor(Outcome outcome, const double *estimate, Mesh target, Function exact);
 /* The RMS error of the default remap of a function. */
 double remap_error(Mesh source, Mesh target, Function function);
 

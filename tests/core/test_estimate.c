@@ -14,9 +14,19 @@ static void the_estimate_is_near_the_error_and_changes_no_value(void) {
     settings.error = NEW(double, target.num_points);
     const Outcome out = remap(source, target, at_points(source, exact), settings);
     CHECK(largest_difference(out.values, plain.values, out.count) == 0);
-    double sum = 0;
-    for (int p = 0; p < out.count; p++) sum += settings.error[p] * settings.error[p];
-    CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, exact))), log(3));
+    CHECK_BELOW(estimate_factor(out, settings.error, target, exact), 3);
+  }
+}
+
+/* Round a pole the wider stencil of the second opinion is unhealthy, and has to be tried again. */
+static void the_estimate_is_near_the_error_round_a_pole(void) {
+  const Mesh target = cubed_sphere(41);
+  for (int rows = 30; rows <= 60; rows += 15) {
+    const Mesh source = lat_lon_sphere(rows);
+    Settings settings = defaults();
+    settings.error = NEW(double, target.num_points);
+    const Outcome out = remap(source, target, at_points(source, f1), settings);
+    CHECK_BELOW(estimate_factor(out, settings.error, target, f1), 3);
   }
 }
 
@@ -32,9 +42,7 @@ static void the_estimate_doubts_the_edges_of_a_hub(void) {
   Settings settings = defaults();
   settings.error = NEW(double, target.num_points);
   const Outcome out = remap(source, target, at_points(source, disc), settings);
-  double sum = 0;
-  for (int p = 0; p < out.count; p++) sum += settings.error[p] * settings.error[p];
-  CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, disc))), log(3));
+  CHECK_BELOW(estimate_factor(out, settings.error, target, disc), 3);
 }
 
 /* Ripples of about four cells, which the mesh barely holds. */
@@ -56,6 +64,7 @@ static void the_estimate_is_seldom_far_too_small(void) {
 
 int main(void) {
   RUN(the_estimate_is_near_the_error_and_changes_no_value);
+  RUN(the_estimate_is_near_the_error_round_a_pole);
   RUN(the_estimate_doubts_the_edges_of_a_hub);
   RUN(the_estimate_is_seldom_far_too_small);
   return report_tests();

@@ -151,9 +151,7 @@ static void the_estimate_doubts_a_front_between_a_plateau_and_a_hub(void) {
   Settings settings = defaults();
   settings.error = NEW(double, target.num_points);
   const Outcome out = remap(source, target, at_points(source, far_front), settings);
-  double sum = 0;
-  for (int p = 0; p < out.count; p++) sum += settings.error[p] * settings.error[p];
-  CHECK_BELOW(fabs(log(sqrt(sum / out.count) / rms_error(out, target, far_front))), log(3));
+  CHECK_BELOW(estimate_factor(out, settings.error, target, far_front), 3);
 }
 
 enum { COLUMNS = 30, FINE_ROWS = 6, SLIVERS = 2 };

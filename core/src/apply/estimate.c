@@ -48,18 +48,15 @@ static WlsenorStatus fit_second_opinions(Chunk *chunk) {
   return chunk_fit_queue(chunk, &rule, 0, (int)transfer->width);
 }
 
-/* Nothing vouches for the field where no corner is described, or where the stencil was too poor for
- * a cubic, as between hubs. The second opinion would only repeat the first. */
-static bool is_vouched_for(const Chunk *chunk, int i) {
-  const Transfer *transfer = chunk->transfer;
-  const Remap *remap = transfer->remap;
-  const Interpolant *linear = &chunk->interpolant[i];
-  if (remap->num_fits > 0 &&
-      remap->rows[chunk->first + i].degree < index_min(remap->options.degree, TRUSTED_DEGREE))
-    return false;
+static bool has_described_corner(const Transfer *transfer, const Interpolant *linear) {
   for (int k = 0; k < linear->count; k++)
     if (rough_node(transfer, linear->slot[k])) return true;
   return false;
+}
+
+/* Its row had to take a lower degree, so a second fit would only repeat it. */
+static bool has_poor_stencil(const Remap *remap, Index sample) {
+  return remap->num_fits > 0 && remap->rows[sample].degree < remap->options.degree;
 }
 
 static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss, double *doubt) {
@@ -71,19 +68,19 @@ static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss,
   /* What the face's edges leave open matters only as far as they gave the value. */
   const double of_face =
       transfer->is_gradual && roughness > 0 ? 1 - roughness * share_of_nearer_nodes(chunk, i) : 1;
-  if (!is_vouched_for(chunk, i)) unresolved = roughness = 1;
+  if (!has_described_corner(transfer, linear)) roughness = 1; /* nothing vouches for the field */
+  const bool is_poor = has_poor_stencil(transfer->remap, chunk->first + i);
+  const double of_hermite = is_poor ? 1 : roughness, suspicion = ramp(SUSPECT, unresolved);
   for (size_t c = 0; c < transfer->width; c++)
     hermite[c] = interpolate(linear, transfer->values->component[c]);
   add_hermite_terms(transfer, linear, hermite, doubt);
   for (size_t c = 0; c < transfer->width; c++) {
     /* The wider stencil may reach a front that the nodes do not see. */
     const double most = fabs(value[c] - hermite[c]) + DOUBT_ON_EDGE * doubt[c];
-    miss[c] = of_face * ((1 - roughness) * range_clamp((Range){-most, most},
-                                                       value[c] - chunk_value(chunk, i)[c]) +
-                         roughness * (value[c] - hermite[c]));
+    const double by_fit = range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]);
+    miss[c] = of_face * ((1 - of_hermite) * by_fit + of_hermite * (value[c] - hermite[c]));
     doubt[c] *= of_face * roughness * DOUBT_ON_EDGE;
   }
-  const double suspicion = ramp(SUSPECT, unresolved);
   job->of_defects[chunk->first + i] = suspicion * DOUBT_OF_DEFECTS;
   if (suspicion > 0)
     add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,

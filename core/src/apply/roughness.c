@@ -194,6 +194,7 @@ WlsenorStatus describe_all_sites(Call *call, Transfer *transfer) {
   const Index count = job.graph->num_sites;
   for (Index site = 0; site < count; site++)
     atomic_store_explicit(&job.is_doubtful[site], true, memory_order_relaxed);
+  job.is_near_rough = job.is_doubtful;
   TRY(call_parallel(call, count, SITES_PER_CHUNK, measure_span, &job));
   if (sites_are_cells(&transfer->remap->sites)) return WLSENOR_OK;
   job.is_estimate = true;

@@ -86,10 +86,8 @@ static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
 /* The same per unit of disagreement with nearer nodes: with their mean, and with each. They see
  * only the flank of what a face has lost. */
 static const double DOUBT_OF_KRIGING = 2, DOUBT_OF_NEARER = 0.7;
-/* Those three set in sooner than the limiter does: over this ramp of the quartic's residual. */
-static const Range SUSPECT = {0.005, 0.05};
-/* A row that had to fall below this degree tells nothing of the field between the nodes. */
-enum { TRUSTED_DEGREE = 3 };
+/* The defects and the nearer nodes count in full sooner than ROUGH ends. */
+static const Range SUSPECT = {0.025, 0.05};
 
 /* ---- Tensors ---- */
 

@@ -72,10 +72,9 @@ static WlsenorStatus run_trial(Fitter *fitter, Trial trial, int degree, int grow
   return TUNED(fitter->walker.tuned, try_fits)(fitter, &trial, sum);
 }
 
-/* Tries larger stencils at this degree, after the plain one gave `sum`. */
-static WlsenorStatus try_growing(Fitter *fitter, Trial trial, int degree, double sum,
+/* Tries larger stencils at this degree, after the first, of growth `best`, gave `sum`. */
+static WlsenorStatus try_growing(Fitter *fitter, Trial trial, int degree, int best, double sum,
                                  bool *is_done) {
-  int best = 0;
   double best_sum = sum;
   *is_done = true;
   for (int growth = 1; growth <= MAX_GROWTH; growth++) {
@@ -145,9 +144,9 @@ static WlsenorStatus recover(Fitter *fitter, Trial trial, double sum) {
   const Strip strip = rule->eno ? (Strip){0, {0, 0}}
                                 : find_strip(&fitter->walker, &origin->interpolant,
                                              origin->position, origin->normal);
-  for (int degree = rule->degree;;) {
+  for (int degree = rule->degree, growth = rule->growth;; growth = 0) {
     bool is_done = false;
-    if (!rule->eno) TRY(try_growing(fitter, trial, degree, sum, &is_done));
+    if (!rule->eno) TRY(try_growing(fitter, trial, degree, growth, sum, &is_done));
     if (!is_done) TRY(try_strip(fitter, trial, degree, &strip, &is_done));
     if (!is_done && !rule->eno && degree == index_max(rule->degree - 1, lowest))
       TRY(try_uncut(fitter, trial, &is_done));
