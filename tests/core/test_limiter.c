@@ -96,6 +96,19 @@ static void a_curved_wall_passes_on_its_constant(void) {
   CHECK(count == 48);
 }
 
+static Point round_part_of_post(Point p) {
+  return round_a_post((Point){0.202 + 0.5 * p.x, p.y, 0});
+}
+
+/* The target ends near a line of the source's nodes, some of which lie within the wall's sag. */
+static void a_cut_through_a_boundary_layer_is_no_wall(void) {
+  const Mesh source = mapped(grid(20, 60), round_a_post);
+  const Mesh target = mapped(grid(23, 47), round_part_of_post);
+  const Outcome out = remap(source, target, at_points(source, boundary_layer), defaults());
+  for (int p = 0; p < out.count; p += 24)
+    CHECK_BELOW(fabs(out.values[p] - boundary_layer(target.points[p])), 0.05);
+}
+
 static void limited_cells_keep_their_integral(void) {
   const Mesh source = jittered_grid(20), target = grid(43, 41);
   const double *values = noise(source.num_faces, 3);
@@ -160,6 +173,7 @@ int main(void) {
   RUN(shares_still_sum_to_one);
   RUN(a_rim_passes_on_its_constant);
   RUN(a_curved_wall_passes_on_its_constant);
+  RUN(a_cut_through_a_boundary_layer_is_no_wall);
   RUN(limited_cells_keep_their_integral);
   RUN(strips_have_full_order_and_do_not_ring);
   RUN(damping_spares_a_smooth_field_at_degree_six);

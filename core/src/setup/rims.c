@@ -6,6 +6,16 @@ enum { DEEPEST_LAYER = 16 };
  * much allows for a curvature that varies. */
 static const double SAG_PER_TURN = 0.25;
 
+/* The two rims must run one way, to within 45 degrees. Else the target's is a cut through the
+ * domain, which crosses the thin layers along a wall. */
+static const double LEAST_COSINE2 = 0.5;
+
+/* A point of the target, with its neighbours on the rim as nodes; NONE where it has fewer. */
+typedef struct {
+  bool is_on_rim;
+  Index next[2];
+} RimPoint;
+
 /* Whether any of the listed nodes took the rim node of a neighbour. */
 static bool take_nearer_roots(const Graph *nodes, const Index *list, Index count, Index *root) {
   bool has_changed = false;
@@ -70,8 +80,20 @@ static double distance_to_arc(const Surface *source, Index a, Index b, Vec3 poin
                                                                                 : INFINITY;
 }
 
+static bool runs_along(const Surface *target, const RimPoint *own, Vec3 point, Vec3 edge) {
+  for (int k = 0; k < 2 && own->next[k] != NONE; k++) {
+    const Vec3 step = vec_sub(target->nodes.position[own->next[k]], point);
+    if (square(vec_dot(step, edge)) >= LEAST_COSINE2 * vec_norm2(step) * vec_norm2(edge))
+      return true;
+  }
+  return own->next[0] == NONE;
+}
+
 /* Among the two edges each way from the rim nodes that are nearest to the place's corners. */
-static RimEdge find_rim_edge(const Surface *source, const Index *root, const SamplePoint *sample) {
+static RimEdge find_rim_edge(const Remap *remap, const Index *root, const SamplePoint *sample,
+                             const RimPoint *own) {
+  const Surface *source = remap->sites.surface;
+  const Vec3 *position = source->nodes.position;
   RimEdge best = {NONE, NONE};
   double least = INFINITY;
   for (int k = 0; k < 2 * MAX_CORNERS; k++) {
@@ -80,30 +102,47 @@ static RimEdge find_rim_edge(const Surface *source, const Index *root, const Sam
       const Index b = next_on_rim(source, a, k % 2);
       const double distance =
           b == NONE ? INFINITY : distance_to_arc(source, a, b, sample->position);
-      if (distance < least) least = distance, best = (RimEdge){a, b};
+      if (distance < least &&
+          runs_along(remap->target, own, sample->position, vec_sub(position[b], position[a])))
+        least = distance, best = (RimEdge){a, b};
       a = b;
     }
   }
   return best;
 }
 
+/* A point on a crease has a node on each side, with one edge of the rim each. */
+static WlsenorStatus list_rim_points(Call *call, const Surface *target, RimPoint **result) {
+  const Graph *nodes = &target->nodes;
+  RimPoint *points;
+  ALLOCATE_ZEROED(&call->scratch, points, target->num_points);
+  for (Index corner = 0; corner < nodes->element_sites.start[nodes->num_elements]; corner++) {
+    const Index node = nodes->element_sites.item[corner];
+    if (target->rim_turn[node] < 0) continue;
+    RimPoint *own = &points[graph_corner_tuple(nodes, corner)];
+    if (!own->is_on_rim) *own = (RimPoint){true, {NONE, NONE}};
+    for (int side = 0; side < 2; side++) {
+      const Index next = next_on_rim(target, node, side);
+      if (next != NONE && next != own->next[0]) own->next[own->next[0] != NONE] = next;
+    }
+  }
+  *result = points;
+  return WLSENOR_OK;
+}
+
 WlsenorStatus remap_pair_rims(Call *call, Remap *remap) {
   const Surface *source = remap->sites.surface, *target = remap->target;
   if (sites_are_cells(&remap->sites) || !source->rim_turn || !target->rim_turn) return WLSENOR_OK;
   Index *root;
-  bool *is_on_rim; /* per point of the target */
+  RimPoint *points;
   TRY(find_nearest_rim_nodes(call, source, &root));
-  ALLOCATE_ZEROED(&call->scratch, is_on_rim, target->num_points);
-  const Graph *nodes = &target->nodes;
-  for (Index corner = 0; corner < nodes->element_sites.start[nodes->num_elements]; corner++)
-    if (target->rim_turn[nodes->element_sites.item[corner]] >= 0)
-      is_on_rim[graph_corner_tuple(nodes, corner)] = true;
+  TRY(list_rim_points(call, target, &points));
   ALLOCATE(&remap->pool, remap->rim_edges, remap->num_samples);
   PARALLEL_FOR(call, remap->num_samples)
   for (Index i = 0; i < remap->num_samples; i++) {
     const SamplePoint *sample = &remap->samples[i];
-    remap->rim_edges[i] = sample->is_mapped && is_on_rim[sample->id]
-                              ? find_rim_edge(source, root, sample)
+    remap->rim_edges[i] = sample->is_mapped && points[sample->id].is_on_rim
+                              ? find_rim_edge(remap, root, sample, &points[sample->id])
                               : (RimEdge){NONE, NONE};
   }
   return WLSENOR_OK;
