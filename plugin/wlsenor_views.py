@@ -33,7 +33,7 @@ KINDS = {"smooth": GREY, "kink": BLUE, "jump": RED}
 MARKERS = {"unmarked": GREY, "marked": RED}
 
 LAYOUT_SIZE = (1200, 800)  # in a script; a window has its own
-FREE_WIDTH = 0.85  # the share of a view that its legend leaves free
+FREE_WIDTH = 0.8  # the share of a view that its legend leaves free
 LEGEND_SHIFT = 0.2  # of half the height: the middle of that lies so far to the left
 LONGEST_TITLE = 12  # letters; a longer name would widen its legend over the surface
 MARGIN = 1.04

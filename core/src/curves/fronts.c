@@ -134,7 +134,8 @@ WlsenorStatus wlsenor_detector_find_fronts(const WlsenorDetector *detector,
   WlsenorStatus status = call_begin(&call, caller);
   if (detector) pool_take_reserve(&call.scratch, detector->reserve);
   if (status == WLSENOR_OK) status = find(&call, detector, field, options, fronts);
-  if (detector) pool_leave_reserve(&call.scratch, detector->reserve, pool_size(&detector->pool));
+  if (detector)
+    pool_leave_reserve(&call.scratch, detector->reserve, pool_reserve_limit(&detector->pool));
   const bool has_result = status == WLSENOR_OK;
   status = call_end(&call, status);
   if (has_result && status != WLSENOR_OK) wlsenor_fronts_release(fronts);
