@@ -109,6 +109,29 @@ static void a_cut_through_a_boundary_layer_is_no_wall(void) {
     CHECK_BELOW(fabs(out.values[p] - boundary_layer(target.points[p])), 0.05);
 }
 
+/* Each column is three times as wide as the one before, as in the far field of an aerofoil. */
+static Point graded(Point p) {
+  return (Point){pow(3, 10 * (p.x - 1)), p.y, 0};
+}
+static double far_step(Point p) {
+  return p.x > 0.1 + 0.01 * p.y;
+}
+static double far_wave(Point p) {
+  return sin(20 * p.x + p.y);
+}
+
+/* A quartic passes through the few columns that vary, and so shows no roughness. */
+static void a_graded_mesh_does_not_ring(void) {
+  const Mesh source = mapped(grid(10, 12), graded), target = grid(200, 7);
+  for (int k = 0; k < 4; k++) {
+    const Function field = k % 2 ? far_wave : far_step;
+    const Outcome out = remap(source, target, (k < 2 ? at_points : at_centers)(source, field),
+                              at(k < 2 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES, 1));
+    const double excess = fmax(out.ranges[0] - out.ranges[2], out.ranges[3] - out.ranges[1]);
+    CHECK_BELOW(excess / (out.ranges[1] - out.ranges[0]), k % 2 ? 0.05 : 0.01);
+  }
+}
+
 static void limited_cells_keep_their_integral(void) {
   const Mesh source = jittered_grid(20), target = grid(43, 41);
   const double *values = noise(source.num_faces, 3);
@@ -174,6 +197,7 @@ int main(void) {
   RUN(a_rim_passes_on_its_constant);
   RUN(a_curved_wall_passes_on_its_constant);
   RUN(a_cut_through_a_boundary_layer_is_no_wall);
+  RUN(a_graded_mesh_does_not_ring);
   RUN(limited_cells_keep_their_integral);
   RUN(strips_have_full_order_and_do_not_ring);
   RUN(damping_spares_a_smooth_field_at_degree_six);

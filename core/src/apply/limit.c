@@ -97,16 +97,43 @@ static double distance_from_data(const Sample *sample, int c, double gap) {
   return greater(distance, 0);
 }
 
+static Range ring_of_corner(const Sample *sample, int k, int c) {
+  const Interpolant node = interpolant_at(sample->interpolant->slot[k]);
+  return transfer_local_range(sample->chunk->transfer, sample->chunk->fitter, &node, 1, c);
+}
+
+/* On a steeply graded mesh, or at a rim, a quartic may pass through the few nodes that vary, and
+ * so no roughness shows. Whatever that says, a value leaves its nodes' rings by no more than a
+ * resolved peak could. */
+static void cap_peaks(const Sample *sample) {
+  const Transfer *transfer = sample->chunk->transfer;
+  bool is_near_linear = true;
+  for (int c = 0; c < (int)transfer->width; c++)
+    is_near_linear &=
+        fabs(sample->value[c] - sample->linear[c]) * transfer->invariants.scale[c] <= FREE_PEAK;
+  if (is_near_linear) return;
+  for (int c = 0; c < (int)transfer->width; c++) {
+    const double linear = sample->linear[c], spread = values_spread(transfer->values, c);
+    Range bounds = {linear, linear};
+    for (int k = 0; k < sample->interpolant->count; k++) {
+      const double own = transfer->values->component[c][sample->interpolant->slot[k]];
+      const Range ring = ring_of_corner(sample, k, c);
+      const Range room =
+          range_widen(ring, spread > 0 ? room_for_peak(TOO_STEEP_FOR_PEAK, ring, spread) : 0);
+      bounds.low += sample->interpolant->weight[k] * (room.low - own);
+      bounds.high += sample->interpolant->weight[k] * (room.high - own);
+    }
+    sample->bounds[c] = bounds;
+  }
+  limit_tuple(&transfer->invariants, sample->bounds, sample->linear, sample->value);
+}
+
 /* The nodes' ranges, interpolated. A node without neighbours has that of the corners. */
 static double interpolate_variation(const Sample *sample, int c, double of_corners) {
-  const Chunk *chunk = sample->chunk;
   double sum = 0;
-  for (int k = 0; k < sample->interpolant->count; k++) {
-    const Interpolant node = interpolant_at(sample->interpolant->slot[k]);
+  for (int k = 0; k < sample->interpolant->count; k++)
     sum += sample->interpolant->weight[k] *
-           greater(range_width(transfer_local_range(chunk->transfer, chunk->fitter, &node, 1, c)),
-                   of_corners);
-  }
+           greater(range_width(ring_of_corner(sample, k, c)), of_corners);
   return sum;
 }
 
@@ -164,10 +191,9 @@ void limit_point_samples(const Chunk *chunk) {
       sample.linear[c] = interpolate(sample.interpolant, transfer->values->component[c]);
     double unresolved, roughness;
     interpolate_roughness(transfer, sample.interpolant, &unresolved, &roughness);
-    if (roughness > 0) {
-      follow_hermite(&sample, roughness);
-      follow_nearer_nodes(chunk, i, roughness, sample.linear, sample.hermite);
-    }
+    if (roughness > 0) follow_hermite(&sample, roughness);
+    cap_peaks(&sample);
+    if (roughness > 0) follow_nearer_nodes(chunk, i, roughness, sample.linear, sample.hermite);
     limit_at_tear(&sample);
     pinch(&sample, point);
     if (transfer->remap->rim_edges)

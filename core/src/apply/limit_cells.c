@@ -119,6 +119,18 @@ static double headroom(double curvature, double roughness) {
   return roughness > 0 ? CELL_HEADROOM * curvature * leeway(roughness) : INFINITY;
 }
 
+/* As for points, a quartic may pass through steep data. Whatever the roughness, the source's range
+ * is left only as far as a resolved peak could, or a slope that goes on to the rim. */
+static double room_beyond_source(const Transfer *transfer, Index site, int c, double curvature) {
+  const double spread = values_spread(transfer->values, c), *value = transfer->values->component[c];
+  if (spread == 0) return INFINITY;
+  Index base;
+  const Stencil neighbors = find_ring(transfer->remap, site, &base);
+  const Range ring = range_of_ring(neighbors, value + base, value[site]);
+  return room_for_peak(TOO_STEEP_FOR_CELLS, ring, spread) +
+         SLOPE_OVER_RING * (1 - ramp(NO_MERE_SLOPE, curvature / spread)) * range_width(ring);
+}
+
 /* Goes on from admit_peaks. */
 static void limit_group(const Limiter *limiter, Group group, const Residuals *residuals) {
   const Transfer *transfer = limiter->transfer;
@@ -131,10 +143,11 @@ static void limit_group(const Limiter *limiter, Group group, const Residuals *re
     if (range_width(limiter->hold.bounds[c]) == 0 && remap_has_pieces(transfer->remap)) continue;
     const double curvature =
         residuals[c].linear > 0 ? residuals[c].linear / invariants->scale[c] : 0;
+    const double beyond = lesser(headroom(curvature, ramp(WITHIN_SOURCE, roughness)),
+                                 room_beyond_source(transfer, group.site, c, curvature));
     limiter->hold.bounds[c] =
         range_intersection(range_widen(limiter->hold.bounds[c], headroom(curvature, roughness)),
-                           range_widen(transfer->values->range[c],
-                                       headroom(curvature, ramp(WITHIN_SOURCE, roughness))));
+                           range_widen(transfer->values->range[c], beyond));
   }
   group_hold(transfer, group, limiter->hold);
 }

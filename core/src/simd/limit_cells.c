@@ -149,11 +149,16 @@ INLINE unsigned measure(const Groups *groups, Real *roughness, Real *curvature) 
   return is_whole;
 }
 
-INLINE Ranges widen(Ranges range, Real curvature, Real roughness) {
-  const Real headroom =
-      choose(roughness > 0, CELL_HEADROOM * curvature * ((1 - roughness) / roughness),
-             broadcast(INFINITY));
-  return (Ranges){range.low - headroom, range.high + headroom};
+INLINE Real headroom(Real curvature, Real roughness) {
+  return choose(roughness > 0, CELL_HEADROOM * curvature * ((1 - roughness) / roughness),
+                broadcast(INFINITY));
+}
+
+INLINE Real room_beyond_source(double spread, Ranges ring, Real curvature) {
+  if (spread == 0) return broadcast(INFINITY);
+  const Real width = ring.high - ring.low, open = 1 - ramps(TOO_STEEP_FOR_CELLS, width / spread);
+  return FREE_PEAK * spread + PEAK_OVER_RING * open * width +
+         SLOPE_OVER_RING * (1 - ramps(NO_MERE_SLOPE, curvature / spread)) * width;
 }
 
 /* The narrowest of the plain routine's three bounds that holds the samples, or else the widest. */
@@ -163,10 +168,12 @@ INLINE Ranges find_bounds(const Groups *groups, Real roughness, Real curvature) 
   const Range source = groups->transfer->values->range[0];
   Ranges ring, peaks;
   range_rings(groups, &ring, &peaks);
-  const Ranges near = widen(peaks, curvature, roughness);
-  const Ranges all = widen((Ranges){broadcast(source.low), broadcast(source.high)}, curvature,
-                           ramps(WITHIN_SOURCE, roughness));
-  Ranges bounds = intersect((Ranges){real_max(near.low, all.low), real_min(near.high, all.high)},
+  const Real near = headroom(curvature, roughness);
+  const Real beyond =
+      real_min(headroom(curvature, ramps(WITHIN_SOURCE, roughness)),
+               room_beyond_source(values_spread(groups->transfer->values, 0), ring, curvature));
+  Ranges bounds = intersect((Ranges){real_max(peaks.low - near, source.low - beyond),
+                                     real_min(peaks.high + near, source.high + beyond)},
                             invariants->sign[0]);
   bounds = choose_ranges((find_excess(peaks, samples) <= invariants->tolerance) |
                              (peaks.low == peaks.high),
