@@ -128,8 +128,20 @@ static void a_graded_mesh_does_not_ring(void) {
     const Outcome out = remap(source, target, (k < 2 ? at_points : at_centers)(source, field),
                               at(k < 2 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES, 1));
     const double excess = fmax(out.ranges[0] - out.ranges[2], out.ranges[3] - out.ranges[1]);
-    CHECK_BELOW(excess / (out.ranges[1] - out.ranges[0]), k % 2 ? 0.05 : 0.01);
+    CHECK_BELOW(excess / (out.ranges[1] - out.ranges[0]), k % 2 ? 0.08 : 0.01);
   }
+}
+
+static double harmonic(Point p) {
+  return (11 * p.z * p.z - 1) * (pow(p.x, 4) - 6 * p.x * p.x * p.y * p.y + pow(p.y, 4));
+}
+
+/* It has about nine nodes to the wave. */
+static void a_barely_resolved_peak_is_not_capped(void) {
+  const Mesh source = cubed_sphere(13), target = cubed_sphere(31);
+  const Outcome plain =
+      remap(source, target, at_points(source, harmonic), with_method(WLSENOR_METHOD_WLS));
+  CHECK_BELOW(remap_error(source, target, harmonic) / rms_error(plain, target, harmonic), 1.5);
 }
 
 static void limited_cells_keep_their_integral(void) {
@@ -198,6 +210,7 @@ int main(void) {
   RUN(a_curved_wall_passes_on_its_constant);
   RUN(a_cut_through_a_boundary_layer_is_no_wall);
   RUN(a_graded_mesh_does_not_ring);
+  RUN(a_barely_resolved_peak_is_not_capped);
   RUN(limited_cells_keep_their_integral);
   RUN(strips_have_full_order_and_do_not_ring);
   RUN(damping_spares_a_smooth_field_at_degree_six);

@@ -118,8 +118,7 @@ static void cap_peaks(const Sample *sample) {
     for (int k = 0; k < sample->interpolant->count; k++) {
       const double own = transfer->values->component[c][sample->interpolant->slot[k]];
       const Range ring = ring_of_corner(sample, k, c);
-      const Range room =
-          range_widen(ring, spread > 0 ? room_for_peak(TOO_STEEP_FOR_PEAK, ring, spread) : 0);
+      const Range room = range_widen(ring, spread > 0 ? room_for_peak(ring, spread) : 0);
       bounds.low += sample->interpolant->weight[k] * (room.low - own);
       bounds.high += sample->interpolant->weight[k] * (room.high - own);
     }

@@ -127,7 +127,7 @@ static double room_beyond_source(const Transfer *transfer, Index site, int c, do
   Index base;
   const Stencil neighbors = find_ring(transfer->remap, site, &base);
   const Range ring = range_of_ring(neighbors, value + base, value[site]);
-  return room_for_peak(TOO_STEEP_FOR_CELLS, ring, spread) +
+  return room_for_peak(ring, spread) +
          SLOPE_OVER_RING * (1 - ramp(NO_MERE_SLOPE, curvature / spread)) * range_width(ring);
 }
 

@@ -23,14 +23,14 @@ static const double NEGLIGIBLE_RESIDUAL = 2e-4, NEGLIGIBLE_UNEXPLAINED = 5e-4;
 /* ---- Peaks ---- */
 
 /* A resolved peak rises above a site's ring by at most a share of the ring's range. But at a peak
- * of ten nodes to the wave, that range is under a fifth of the field's: over the ramp, the room
+ * of nine sites to the wave, that range is under a third of the field's: over the ramp, the room
  * closes to FREE_PEAK, a share of the field's range that any peak has. */
 static const double PEAK_OVER_RING = 0.25, FREE_PEAK = 0.005;
-static const Range TOO_STEEP_FOR_PEAK = {0.15, 0.35};
+static const Range TOO_STEEP_FOR_PEAK = {0.3, 0.5};
 
 /* `spread` is the field's range, and is positive. */
-static inline double room_for_peak(Range too_steep, Range ring, double spread) {
-  const double width = range_width(ring), open = 1 - ramp(too_steep, width / spread);
+static inline double room_for_peak(Range ring, double spread) {
+  const double width = range_width(ring), open = 1 - ramp(TOO_STEEP_FOR_PEAK, width / spread);
   return FREE_PEAK * spread + PEAK_OVER_RING * open * width;
 }
 
@@ -84,8 +84,6 @@ static const double CELL_HEADROOM = 1, PEAK_ALLOWANCE = 0.5;
 /* The source's extremes are often physical limits, as for a fraction. So the room beyond them
  * closes sooner: over this ramp of the roughness. */
 static const Range WITHIN_SOURCE = {0, 0.25};
-/* As TOO_STEEP_FOR_PEAK. Averages lie farther below a peak than nodes do. */
-static const Range TOO_STEEP_FOR_CELLS = {0.3, 0.5};
 /* A slope may go on to the rim by so many times its ring's range, until a plane's residual is this
  * share of the field's range. */
 static const double SLOPE_OVER_RING = 2;

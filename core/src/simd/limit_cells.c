@@ -156,7 +156,7 @@ INLINE Real headroom(Real curvature, Real roughness) {
 
 INLINE Real room_beyond_source(double spread, Ranges ring, Real curvature) {
   if (spread == 0) return broadcast(INFINITY);
-  const Real width = ring.high - ring.low, open = 1 - ramps(TOO_STEEP_FOR_CELLS, width / spread);
+  const Real width = ring.high - ring.low, open = 1 - ramps(TOO_STEEP_FOR_PEAK, width / spread);
   return FREE_PEAK * spread + PEAK_OVER_RING * open * width +
          SLOPE_OVER_RING * (1 - ramps(NO_MERE_SLOPE, curvature / spread)) * width;
 }
