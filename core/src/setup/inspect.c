@@ -49,7 +49,7 @@ WlsenorStatus wlsenor_remap_get_targets(const WlsenorRemap *remap, int64_t *near
                                         double *distance) {
   if (!remap) return WLSENOR_INVALID_ARGUMENT;
   /* In the order of the samples, which is that of the source's memory. */
-  const bool by_sample = remap->target_sample && remap->num_samples == remap->num_targets;
+  const bool by_sample = !remap_has_pieces(remap) && remap->num_samples == remap->num_targets;
   for (Index i = 0; i < remap->num_targets; i++) {
     const Index t = by_sample ? remap->samples[i].id : i;
     if (nearest) nearest[t] = nearest_tuple(remap, t);
