@@ -240,6 +240,16 @@ double *at_centers(Mesh mesh, Function function) {
   return values;
 }
 
+Point sheared(Point p) {
+  return (Point){p.x + 4 * (p.y - 0.5), p.y, 0};
+}
+
+double *noise(int count, double power) {
+  double *values = NEW(double, count);
+  for (int i = 0; i < count; i++) values[i] = pow(uniform(0, 1), power);
+  return values;
+}
+
 double *at_points(Mesh mesh, Function function) {
   double *values = NEW(double, mesh.num_points);
   for (int p = 0; p < mesh.num_points; p++) values[p] = function(mesh.points[p]);

@@ -60,6 +60,10 @@ Motion random_motion(double scale);
 Mesh moved(Mesh mesh, Motion motion);
 
 Point on_sphere(Point p);
+/* Makes slivers of a grid's cells. */
+Point sheared(Point p);
+/* Random values from 0 to 1, raised to a power. */
+double *noise(int count, double power);
 double *at_points(Mesh mesh, Function function);
 double *at_centers(Mesh mesh, Function function);
 

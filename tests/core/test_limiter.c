@@ -1,12 +1,6 @@
 /* What the default method promises on data that the mesh does not resolve. */
 #include "driver.h"
 
-static double *noise(int count, double power) {
-  double *values = NEW(double, count);
-  for (int i = 0; i < count; i++) values[i] = pow(uniform(0, 1), power);
-  return values;
-}
-
 static Settings at(WlsenorLocation location, int components) {
   Settings settings = defaults();
   settings.remap.location = location;

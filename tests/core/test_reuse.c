@@ -221,10 +221,6 @@ static double moving_front(Point p) {
   return wave(p) + tanh(40 * (p.x + 0.2 * p.y - front_place)) + (p.y > 0.8);
 }
 
-static Point sheared(Point p) {
-  return (Point){p.x + 3 * (p.y - 0.5), p.y, 0};
-}
-
 /* Each step finds some of its stencils and krigings stored, and makes the others. */
 static void earlier_steps_leave_no_trace(void) {
   const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5),

@@ -4,9 +4,6 @@
 enum { CELLS = 40 };
 
 /* It takes a square lattice to itself, so only the faces are bad. */
-static Point sheared(Point p) {
-  return (Point){p.x + 4 * (p.y - 0.5), p.y, 0};
-}
 static Point in_middle(Point p) {
   return sheared((Point){0.213 + 0.6 * p.x, 0.307 + 0.4 * p.y, 0});
 }
@@ -27,12 +24,6 @@ static void nearer_nodes_sharpen_a_front(void) {
                 0.25);
 }
 
-static double *noise(int count) {
-  double *values = NEW(double, count);
-  for (int i = 0; i < count; i++) values[i] = uniform(0, 1);
-  return values;
-}
-
 static double slope(Point p) {
   return 7 * p.x - 11 * p.y;
 }
@@ -41,7 +32,7 @@ static void a_slope_under_noise_is_not_made_into_steps(void) {
   const Mesh source = split(mapped(grid(CELLS, CELLS), sheared), 0.5);
   const Mesh target = mapped(grid(53, 47), in_middle);
   const double height = 0.1;
-  double *values = noise(source.num_points);
+  double *values = noise(source.num_points, 1);
   for (int p = 0; p < source.num_points; p++)
     values[p] = height * (values[p] - 0.5) + slope(source.points[p]);
   CHECK_BELOW(largest_error(remap(source, target, values, defaults()), target, slope), height);
@@ -68,7 +59,7 @@ static void no_node_comes_or_goes_at_once(void) {
   enum { STEPS = 80000 };
   const Mesh source = split(mapped(grid(CELLS, CELLS), sheared), 0.5);
   const Mesh path = without_faces(mapped(grid(STEPS, 1), on_short_path));
-  double *values = noise(source.num_points);
+  double *values = noise(source.num_points, 1);
   for (int p = 0; p < source.num_points; p++) values[p] = round(values[p]);
   const Outcome out = remap(source, path, values, defaults());
   const double largest = largest_step(out, path);
@@ -78,7 +69,7 @@ static void no_node_comes_or_goes_at_once(void) {
 
 static void shares_on_slivers_still_sum_to_one(void) {
   const Mesh source = split(mapped(grid(CELLS, CELLS), sheared), 0.5);
-  double *values = noise(3 * source.num_points);
+  double *values = noise(3 * source.num_points, 1);
   for (double *v = values; v < values + (size_t)3 * source.num_points; v += 3) {
     const double sum = pow(v[0], 6) + pow(v[1], 6) + pow(v[2], 6);
     for (int c = 0; c < 3; c++) v[c] = pow(v[c], 6) / sum;

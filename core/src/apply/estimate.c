@@ -30,6 +30,11 @@ static bool is_nearest(const Remap *remap) {
   return remap_is_constant_in_cells(remap);
 }
 
+/* Its row had to take a lower degree, so a second fit would only repeat it. */
+static bool has_poor_stencil(const Remap *remap, Index sample) {
+  return remap->num_fits > 0 && remap->rows[sample].degree < remap->options.degree;
+}
+
 static WlsenorStatus fit_second_opinions(Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
   chunk->num_queued = 0;
@@ -40,7 +45,9 @@ static WlsenorStatus fit_second_opinions(Chunk *chunk) {
       chunk->interpolant[i].count = 0;
     if (chunk->interpolant[i].count == 0 || !can_refit(transfer->remap)) continue;
     interpolate_roughness(transfer, &chunk->interpolant[i], &unresolved, &roughness);
-    if (roughness < 1 || is_nearest(transfer->remap)) chunk->queue[chunk->num_queued++] = i;
+    const bool needs_fit = roughness < 1 && (sites_are_cells(&transfer->remap->sites) ||
+                                             !has_poor_stencil(transfer->remap, chunk->first + i));
+    if (needs_fit || is_nearest(transfer->remap)) chunk->queue[chunk->num_queued++] = i;
   }
   FitRule rule = remap_rule(transfer->remap);
   rule.degree = transfer->remap->options.degree;
@@ -52,11 +59,6 @@ static bool has_described_corner(const Transfer *transfer, const Interpolant *li
   for (int k = 0; k < linear->count; k++)
     if (rough_node(transfer, linear->slot[k])) return true;
   return false;
-}
-
-/* Its row had to take a lower degree, so a second fit would only repeat it. */
-static bool has_poor_stencil(const Remap *remap, Index sample) {
-  return remap->num_fits > 0 && remap->rows[sample].degree < remap->options.degree;
 }
 
 static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss, double *doubt) {

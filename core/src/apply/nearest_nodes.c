@@ -43,14 +43,13 @@ static void cross_edge(Search *search, Index from, Index to, Index across, doubl
   const NearestQuery *query = search->query;
   const Index face = query->crosses_creases ? beyond_edge(across) : across;
   if (face < 0 || !is_regular(search, from) || !is_regular(search, to)) return;
-  for (int k = 0; k < search->num_faces; k++)
-    if (search->face[k] == face && search->distance[k] <= so_far) return;
+  int k = 0;
+  while (k < search->num_faces && search->face[k] != face) k++;
+  if (k < search->num_faces && search->distance[k] <= so_far) return;
   const Vec3 a = query->graph->position[from], b = query->graph->position[to];
   const Vec3 closest = vec_step(a, closest_on_edge(a, b, query->point), vec_sub(b, a));
   const double distance = greater(so_far, vec_distance2(closest, query->point));
   if (!(distance < search->found->radius)) return;
-  int k = search->num_done;
-  while (k < search->num_faces && search->face[k] != face) k++;
   if (k < search->num_faces)
     search->distance[k] = lesser(search->distance[k], distance);
   else

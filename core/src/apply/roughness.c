@@ -143,7 +143,7 @@ static WlsenorStatus measure_span(void *context, Span span) {
       if (node->roughness > 0) graph_flag_ring(job->graph, sites[k], job->is_near_rough);
     }
   }
-  return sites_are_cells(&transfer->remap->sites) ? WLSENOR_OK : measure_hubs(job, span);
+  return transfer->remap->uses_hubs ? measure_hubs(job, span) : WLSENOR_OK;
 }
 
 static WlsenorStatus gradient_span(void *context, Span span) {
@@ -175,7 +175,6 @@ static WlsenorStatus start_job(Call *call, Transfer *transfer, Job *job) {
   // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE_ZEROED(&call->scratch, transfer->rough_nodes, count);
   ALLOCATE_ZEROED(&call->scratch, job->is_doubtful, count);
-  ALLOCATE_ZEROED(&call->scratch, job->is_near_rough, count);
   return call_make_arenas(call, &call->scratch, &job->arenas);
 }
 
@@ -183,6 +182,7 @@ WlsenorStatus find_rough_nodes(Call *call, Transfer *transfer) {
   Job job;
   TRY(start_job(call, transfer, &job));
   const Index count = job.graph->num_sites;
+  ALLOCATE_ZEROED(&call->scratch, job.is_near_rough, count);
   TRY(call_parallel(call, count, SITES_PER_CHUNK, doubt_span, &job));
   TRY(call_parallel(call, count, SITES_PER_CHUNK, measure_span, &job));
   return call_parallel(call, count, SITES_PER_CHUNK, gradient_span, &job);

@@ -19,14 +19,6 @@ int graph_cross_hub(const Graph *graph, Index site, Index i, Index opposite[2]) 
   return 1 + size % 2;
 }
 
-static inline Index add_if_new(Index site, Index other, Index *last_seen, Index *list,
-                               Index count) {
-  list[count] = other;
-  count += last_seen[other] != site + 1;
-  last_seen[other] = site + 1;
-  return count;
-}
-
 /* A hub's neighbours but for hanging nodes; none if even those are too many. */
 static Index list_hub_neighbors(const Graph *graph, Index site, Index *last_seen, Index *list) {
   const Lists *elements = &graph->site_elements, *corners = &graph->element_sites;
@@ -38,7 +30,7 @@ static Index list_hub_neighbors(const Graph *graph, Index site, Index *last_seen
     if (graph->element_hangs && graph->element_hangs[element]) continue;
     for (Index c = corners->start[element]; c < corners->start[element + 1]; c++) {
       if (graph->site_hangs && graph->site_hangs[corners->item[c]]) continue;
-      count = add_if_new(site, corners->item[c], last_seen, list, count);
+      count = graph_add_if_new(site, corners->item[c], last_seen, list, count);
       if (count > HUB_SIZE) return 0;
     }
   }
@@ -59,13 +51,13 @@ Index list_neighbors(const Graph *graph, Span sites, Index *last_seen, Index *li
       if (graph_is_hub_element(graph, elements.item[i])) {
         Index opposite[2];
         for (int k = graph_cross_hub(graph, site, i, opposite), j = 0; j < k; j++)
-          count = add_if_new(site, opposite[j], last_seen, list, count);
+          count = graph_add_if_new(site, opposite[j], last_seen, list, count);
         continue;
       }
       const Index *corner = corners.item + corners.start[elements.item[i]];
       const Index size = list_length(&corners, elements.item[i]), own = graph->site_corner[i];
       for (Index k = own + 1; k < own + size; k++)
-        count = add_if_new(site, corner[k < size ? k : k - size], last_seen, list, count);
+        count = graph_add_if_new(site, corner[k < size ? k : k - size], last_seen, list, count);
     }
   }
   return count;

@@ -120,6 +120,15 @@ static inline bool graph_is_on_edge(const Graph *nodes, Index node) {
   return nodes->is_on_edge && nodes->is_on_edge[node];
 }
 
+/* Adds `other` to a site's list of neighbours unless it is there, and returns the new count. */
+static inline Index graph_add_if_new(Index site, Index other, Index *restrict last_seen,
+                                     Index *restrict list, Index count) {
+  list[count] = other;
+  count += last_seen[other] != site + 1;
+  last_seen[other] = site + 1;
+  return count;
+}
+
 /* Lists the neighbours of these sites one after the other, fills their ends in neighbors.start as
  * counted from the first, and returns their number. last_seen is per site, and starts at 0. */
 Index list_neighbors(const Graph *graph, Span sites, Index *last_seen, Index *list);

@@ -117,6 +117,9 @@ static WlsenorStatus find_used_sites(Call *call, Remap *remap) {
       remap->is_site_used[interpolant.slot[k]] = true;
     }
   }
+  const Graph *graph = &remap->sites.graph;
+  for (Index site = 0; site < graph->num_sites && !sites_are_cells(&remap->sites); site++)
+    remap->uses_hubs |= graph_is_hub_site(graph, site) && remap->is_site_used[site];
   return WLSENOR_OK;
 }
 

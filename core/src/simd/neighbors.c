@@ -36,11 +36,9 @@ static inline Index list_quad_fan_neighbors(const Graph *graph, Index site,
   for (Index i = faces->start[site], end = faces->start[site + 1]; i < end; i++) {
     const Index *nodes = graph->element_sites.item + 4 * (ptrdiff_t)faces->item[i];
     UNROLL
-    for (int k = 1; k < 4; k++) {
-      const Index other = list[count] = nodes[(graph->site_corner[i] + k) & 3];
-      count += last_seen[other] != site + 1;
-      last_seen[other] = site + 1;
-    }
+    for (int k = 1; k < 4; k++)
+      count =
+          graph_add_if_new(site, nodes[(graph->site_corner[i] + k) & 3], last_seen, list, count);
   }
   return count;
 }
