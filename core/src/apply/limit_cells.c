@@ -1,10 +1,11 @@
 /* The limiter for cell data. It reads no marks.
  *
- * Each source cell's polynomial is held within the range of its neighbours, which gives way as the
- * roughness falls. Its pieces keep the cell's integral. */
+ * As the roughness rises, a source cell's polynomial gives way to kriging. Its pieces are then held
+ * within the range of its neighbours, which gives way as the roughness falls. They keep the cell's
+ * integral. */
 #include "apply/limit_cells.h"
 
-#include "apply/groups.h"
+#include "apply/nearer_cells.h"
 #include "apply/roughness.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
@@ -187,41 +188,82 @@ static bool measure_by_stamp(const Limiter *limiter, Index number) {
   return split->residuals.stamp && !isnan(limiter->residuals[0].best);
 }
 
-/* Only the groups that leave their bounds need their roughness. */
+/* Leaves the bounds for limit_group. */
+static bool needs_limiting(const Limiter *limiter, Group group) {
+  find_bounds(limiter, group);
+  if (group_settle(limiter->transfer, group, limiter->hold)) return false;
+  admit_peaks(limiter, group);
+  return !group_settle(limiter->transfer, group, limiter->hold);
+}
+
+/* Groups that wait for their residuals. */
+typedef struct {
+  Group group[SITES_AT_ONCE];
+  Index site[SITES_AT_ONCE];
+  bool is_doubtful[SITES_AT_ONCE]; /* by the screen */
+  int count;
+} Queue;
+
+static void enqueue(Queue *queue, Group group, bool is_doubtful) {
+  queue->group[queue->count] = group, queue->site[queue->count] = group.site;
+  queue->is_doubtful[queue->count++] = is_doubtful;
+}
+
+static void measure_queue(const Limiter *limiter, const Queue *queue, bool is_screen) {
+  SiteValues field = transfer_site_values(limiter->transfer, queue->site);
+  field.count = queue->count, field.is_screen = is_screen;
+  TUNED(limiter->fitter->walker.tuned, find_residuals)(limiter->fitter, &field, limiter->residuals);
+}
+
+/* Keeps the groups that may be rough, and those that leave their bounds. */
+static void screen_queue(const Limiter *limiter, Queue *queue) {
+  const Transfer *transfer = limiter->transfer;
+  const int count = queue->count;
+  measure_queue(limiter, queue, true);
+  queue->count = 0;
+  for (int k = 0; k < count; k++) {
+    const bool is_doubtful =
+        unresolved_share(&transfer->invariants, limiter->residuals + k * transfer->width) > 0;
+    if (is_doubtful || needs_limiting(limiter, queue->group[k]))
+      enqueue(queue, queue->group[k], is_doubtful);
+  }
+}
+
+static void limit_queue(const Limiter *limiter, const Queue *queue) {
+  const Transfer *transfer = limiter->transfer;
+  measure_queue(limiter, queue, false);
+  for (int k = 0; k < queue->count; k++) {
+    const Residuals *residuals = limiter->residuals + k * transfer->width;
+    if (queue->is_doubtful[k])
+      follow_nearer_cells(transfer, limiter->fitter, queue->group[k],
+                          unresolved_share(&transfer->invariants, residuals), limiter->hold.excess);
+    if (needs_limiting(limiter, queue->group[k])) limit_group(limiter, queue->group[k], residuals);
+  }
+}
+
 void limit_groups(const Transfer *transfer, int thread, const Index *numbers, int count) {
   const Remap *remap = transfer->remap;
-  const size_t width = transfer->width;
+  const bool screens = transfer_follows_nearer_cells(transfer);
   double *work = transfer->work[thread];
-  const Limiter limiter = {transfer, &transfer->fitters[thread],
-                           remap->options.method == WLSENOR_METHOD_LINEAR,
-                           hold_of_thread(transfer, thread), (Residuals *)(work + 4 * width)};
+  const Limiter limiter = {
+      transfer, &transfer->fitters[thread], remap->options.method == WLSENOR_METHOD_LINEAR,
+      hold_of_thread(transfer, thread), (Residuals *)(work + 4 * transfer->width)};
   for (int next = 0; next < count;) {
-    Group groups[SITES_AT_ONCE] = {{0}};
-    Index sites[SITES_AT_ONCE] = {0};
-    SiteValues field = transfer_site_values(transfer, sites);
-    while (next < count && field.count < SITES_AT_ONCE) {
+    Queue queue = {.count = 0};
+    while (next < count && queue.count < SITES_AT_ONCE) {
       const Index i = numbers[next++];
       Group group;
       if (!find_group(transfer, i, &group)) continue;
       if (!remap_has_pieces(remap) && remap->samples[i].is_at_site) continue;
       if (remap->sites.location == WLSENOR_CELL_SAMPLES) pinch(&limiter, group);
-      find_bounds(&limiter, group);
-      if (group_settle(transfer, group, limiter.hold)) continue;
-      admit_peaks(&limiter, group);
-      if (group_settle(transfer, group, limiter.hold)) continue;
-      if (measure_by_stamp(&limiter, i)) {
+      if (!screens && !needs_limiting(&limiter, group)) continue;
+      if (measure_by_stamp(&limiter, i))
         limit_group(&limiter, group, limiter.residuals);
-      } else {
-        groups[field.count] = group;
-        sites[field.count++] = group.site;
-      }
+      else
+        enqueue(&queue, group, false);
     }
-    TUNED(limiter.fitter->walker.tuned, find_residuals)(limiter.fitter, &field, limiter.residuals);
-    for (int k = 0; k < field.count; k++) {
-      find_bounds(&limiter, groups[k]);
-      admit_peaks(&limiter, groups[k]);
-      limit_group(&limiter, groups[k], limiter.residuals + k * width);
-    }
+    if (screens) screen_queue(&limiter, &queue);
+    limit_queue(&limiter, &queue);
   }
 }
 

@@ -88,6 +88,9 @@ static const Range WITHIN_SOURCE = {0, 0.25};
  * share of the field's range. */
 static const double SLOPE_OVER_RING = 2;
 static const Range NO_MERE_SLOPE = {0.04, 0.08};
+/* Rows on regular meshes have no larger absolute sum. A row with more has mostly had its stencil
+ * widened, beyond that of the residuals, so its roughness counts by the cube of the ratio. */
+static const double REGULAR_SUM = 2.5;
 /* Linear is limited unless a plane fits the averages to this share of their range. */
 static const double NOT_LINEAR = 1e-4;
 

@@ -111,12 +111,11 @@ void transfer_clamp_to_cell(const Transfer *transfer, Fitter *fitter,
 
 /* The field at a list of sites, which is still empty. */
 static inline SiteValues transfer_site_values(const Transfer *transfer, const Index *sites) {
-  return (SiteValues){sites,
-                      0,
-                      (int)transfer->width,
-                      transfer->values->component,
-                      transfer->invariants.scale,
-                      sites_rule(&transfer->remap->sites, 0).rules};
+  return (SiteValues){.sites = sites,
+                      .width = (int)transfer->width,
+                      .component = transfer->values->component,
+                      .scale = transfer->invariants.scale,
+                      .rules = sites_rule(&transfer->remap->sites, 0).rules};
 }
 
 /* The bounds that the options set on a component everywhere. */

@@ -31,7 +31,7 @@ static Residuals measure_residuals(Fitter *fitter, const SiteValues *field, int 
     range = range_add(range, value[j]);
   }
   qr_fit(&fitter->qr, value, NULL, NULL, rms);
-  int degree = RESIDUAL_DEGREE;
+  int degree = residual_fit(field).degree;
   while (degree > 0 && !can_test_fit(stencil.count, count_independent_terms(&fitter->qr, degree)))
     degree--;
   double best = rms[degree];
@@ -40,23 +40,23 @@ static Residuals measure_residuals(Fitter *fitter, const SiteValues *field, int 
   return (Residuals){rms[index_min(degree, 1)], best, range.high - range.low};
 }
 
-static Stencil walk_for_residuals(Fitter *fitter, const Interpolant *center) {
+static Stencil walk_for_residuals(Fitter *fitter, const Interpolant *center, ResidualFit fit) {
   if (center->slot[0] >= 0 && graph_is_hub_site(fitter->walker.graph, center->slot[0]))
     return walk_round_hub(&fitter->walker, center->slot[0]);
-  return walk_enough_rings(&fitter->walker, center, RESIDUAL_HALF_RINGS, RESIDUAL_SITES);
+  return walk_enough_rings(&fitter->walker, center, fit.half_rings, fit.sites);
 }
 
-/* Where the sites are too few for a quartic they may lie on a strip, which needs fewer terms. */
-static void make_chart(Fitter *fitter, Index slot) {
+/* Where the sites are too few for the fit they may lie on a strip, which needs fewer terms. */
+static void make_chart(Fitter *fitter, Index slot, ResidualFit fit) {
   const Graph *graph = fitter->walker.graph;
   const Index site = slot_site(graph, slot);
   const Vec3 origin = graph->position[site], normal = graph->normal[site];
   const Interpolant center = interpolant_at(slot);
-  Stencil stencil = walk_for_residuals(fitter, &center);
+  Stencil stencil = walk_for_residuals(fitter, &center, fit);
   Strip strip = {0, {0, 0}};
-  if (!can_test_fit(stencil.count, count_terms(RESIDUAL_DEGREE))) {
+  if (!can_test_fit(stencil.count, count_terms(fit.degree))) {
     strip = find_strip(&fitter->walker, &center, origin, normal);
-    stencil = walk_for_residuals(fitter, &center);
+    stencil = walk_for_residuals(fitter, &center, fit);
   }
   chart_project(&fitter->chart, graph, stencil, origin, normal);
   if (strip.lines == 0) return;
@@ -65,9 +65,10 @@ static void make_chart(Fitter *fitter, Index slot) {
 }
 
 void find_residuals(Fitter *fitter, const SiteValues *field, Residuals *residuals) {
+  const ResidualFit fit = residual_fit(field);
   for (const Index *site = field->sites; site < field->sites + field->count; site++) {
-    make_chart(fitter, *site);
-    qr_factor_in_order(&fitter->qr, &fitter->chart, field->rules, 0, RESIDUAL_DEGREE);
+    make_chart(fitter, *site, fit);
+    qr_factor_in_order(&fitter->qr, &fitter->chart, field->rules, 0, fit.degree);
     for (int c = 0; c < field->width; c++) *residuals++ = measure_residuals(fitter, field, c);
   }
 }

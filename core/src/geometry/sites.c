@@ -245,6 +245,7 @@ WlsenorStatus sites_build(Call *call, Pool *pool, const Surface *surface, const 
     sites->weight = surface->node_area;
     return WLSENOR_OK;
   }
+  sites->are_zones = shape->has_zones;
   TRY(number_cells(call, pool, shape, sites));
   TRY(link_cells(call, pool, sites));
   const Index count = sites->graph.num_sites;

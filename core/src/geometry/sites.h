@@ -19,6 +19,7 @@ typedef struct {
   Lists site_faces;
   CellRules rules; /* for averages, where a degree was given */
   Lattice lattice; /* for averages; it may have no rows */
+  bool are_zones;
 } Sites;
 
 static inline bool sites_are_cells(const Sites *sites) {

@@ -6,9 +6,8 @@
 /* Below this pivot the Gram matrix loses too many digits, and the plain routine takes the site. */
 static const double SAFE_PIVOT = 1e-5;
 
-/* The batch's rows hold the values. */
-
-/* After a quartic fit: the share of its mean squared residual that the height term explains. */
+/* After a quartic fit: the share of its mean squared residual that the height term explains. The
+ * batch's rows hold the values. */
 INLINE Real explained_by_height(Batch *batch, int lane0) {
   find_height_residual_of_degree(batch, lane0, 4);
   Real along = {0}, size = {0};
@@ -41,8 +40,8 @@ INLINE void residuals_by_degree(const Batch *batch, int lane0, Real *y, Real res
 }
 
 /* One component, once the batch is factorised. `out` has a stride of the field's width. */
-static void measure_residuals(Batch *batch, const SiteValues *field, int c, bool has_height_term,
-                              int count, Residuals *out) {
+INLINE void measure_residuals(Batch *batch, const SiteValues *field, int c, bool has_height_term,
+                              int count, Residuals *out, const int degree) {
   Lanes linear, best, range;
   FOR_EACH_REGISTER {
     const Real first = gather(field->component[c], batch->slot[0] + lane0);
@@ -52,16 +51,15 @@ static void measure_residuals(Batch *batch, const SiteValues *field, int c, bool
           (gather(field->component[c], batch->slot[j] + lane0) - first) * field->scale[c];
       const Real weighted = AT(batch->weight[j]) * f;
       if (field->rules)
-        for (int k = 0; k < count_terms(RESIDUAL_DEGREE); k++)
-          y[k] += weighted * AT(batch->basis[j][k]);
+        for (int k = 0; k < count_terms(degree); k++) y[k] += weighted * AT(batch->basis[j][k]);
       else
-        add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, RESIDUAL_DEGREE);
+        add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, degree);
       rest += weighted * f;
       low = real_min(low, f);
       high = real_max(high, f);
     }
-    residuals_by_degree(batch, lane0, y, rest, residual, RESIDUAL_DEGREE);
-    Real own = residual[RESIDUAL_DEGREE];
+    residuals_by_degree(batch, lane0, y, rest, residual, degree);
+    Real own = residual[degree];
     if (has_height_term)
       own = real_sqrt(real_max(own * own - explained_by_height(batch, lane0), broadcast(0)));
     AT(linear) = residual[1], AT(best) = own, AT(range) = high - low;
@@ -71,6 +69,7 @@ static void measure_residuals(Batch *batch, const SiteValues *field, int c, bool
 }
 
 void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals) {
+  const ResidualFit fit = residual_fit(field);
   Walker *walker = &fitter->walker;
   Stencils *stencils = &walker->workspace->stencils;
   for (int first = 0; first < field->count; first += LANES) {
@@ -79,15 +78,19 @@ void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *
     for (int k = 0; k < count; k++) {
       expect_stencil(walker, stencils,
                      field->sites[index_min(first + k + 4 * LANES, field->count - 1)]);
-      plan_site(stencils, k, field->sites[first + k], RESIDUAL_HALF_RINGS);
+      plan_site(stencils, k, field->sites[first + k], fit.half_rings);
     }
-    Batch *batch = IN_SET(project_lanes)(walker, NULL, count, RESIDUAL_SITES, field->component[0]);
-    IN_SET(factor)(batch, RESIDUAL_DEGREE, field->rules);
-    for (int c = 0; c < field->width; c++)
-      measure_residuals(batch, field, c, walker->graph->has_height_term && !field->rules, count,
-                        out + c);
+    Batch *batch = IN_SET(project_lanes)(walker, NULL, count, fit.sites, field->component[0]);
+    IN_SET(factor)(batch, fit.degree, field->rules);
+    for (int c = 0; c < field->width; c++) {
+      if (field->is_screen)
+        measure_residuals(batch, field, c, false, count, out + c, SCREEN_DEGREE);
+      else
+        measure_residuals(batch, field, c, walker->graph->has_height_term && !field->rules, count,
+                          out + c, RESIDUAL_DEGREE);
+    }
     for (int k = 0; k < count; k++) {
-      if (can_test_fit(stencils->count[k], count_terms(RESIDUAL_DEGREE)) &&
+      if (can_test_fit(stencils->count[k], count_terms(fit.degree)) &&
           batch->worst_pivot[k] > SAFE_PIVOT)
         continue;
       SiteValues one = *field;
