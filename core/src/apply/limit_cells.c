@@ -17,6 +17,7 @@ typedef struct {
   bool is_linear; /* the method is */
   Hold hold;
   Residuals *residuals;
+  int thread;
 } Limiter;
 
 enum { DEEPEST = MAX_STENCIL / 4 };
@@ -132,13 +133,22 @@ static double room_beyond_source(const Transfer *transfer, Index site, int c, do
          SLOPE_OVER_RING * (1 - ramp(NO_MERE_SLOPE, curvature / spread)) * range_width(ring);
 }
 
+/* The cell's unresolved_share, and more where its rows amplify errors. */
+static double find_distrust(const Limiter *limiter, Group group, const Residuals *residuals) {
+  const Transfer *transfer = limiter->transfer;
+  double excess = 1;
+  for (Index i = group.begin; i < group.end && remap_kriges_cells(transfer->remap); i++)
+    excess = greater(excess, transfer_row(transfer, i).sum / REGULAR_SUM);
+  return unresolved_share(&transfer->invariants, residuals) * excess * square(excess);
+}
+
 /* Goes on from admit_peaks. */
 static void limit_group(const Limiter *limiter, Group group, const Residuals *residuals) {
   const Transfer *transfer = limiter->transfer;
   const Invariants *invariants = &transfer->invariants;
   const double roughness = limiter->is_linear
                                ? roughness_for_linear(invariants, residuals)
-                               : ramp(ROUGH, unresolved_share(invariants, residuals));
+                               : ramp(ROUGH, find_distrust(limiter, group, residuals));
   for (int c = 0; c < invariants->width; c++) {
     /* A cell among its equals stays flat, though its stencil reaches a front. */
     if (range_width(limiter->hold.bounds[c]) == 0 && remap_has_pieces(transfer->remap)) continue;
@@ -234,20 +244,27 @@ static void limit_queue(const Limiter *limiter, const Queue *queue) {
   measure_queue(limiter, queue, false);
   for (int k = 0; k < queue->count; k++) {
     const Residuals *residuals = limiter->residuals + k * transfer->width;
-    if (queue->is_doubtful[k])
-      follow_nearer_cells(transfer, limiter->fitter, queue->group[k],
-                          unresolved_share(&transfer->invariants, residuals), limiter->hold.excess);
-    if (needs_limiting(limiter, queue->group[k])) limit_group(limiter, queue->group[k], residuals);
+    const Group group = queue->group[k];
+    const double share =
+        queue->is_doubtful[k] ? ramp(KRIGED, find_distrust(limiter, group, residuals)) : 0;
+    if (share > 0) follow_nearer_cells(transfer, limiter->thread, group, share);
+    if (share > 0 && transfer->remap->sites.location == WLSENOR_CELL_SAMPLES) pinch(limiter, group);
+    if (needs_limiting(limiter, group)) limit_group(limiter, group, residuals);
   }
 }
 
 void limit_groups(const Transfer *transfer, int thread, const Index *numbers, int count) {
   const Remap *remap = transfer->remap;
-  const bool screens = transfer_follows_nearer_cells(transfer);
+  const bool screens = remap_kriges_cells(remap);
   double *work = transfer->work[thread];
-  const Limiter limiter = {
-      transfer, &transfer->fitters[thread], remap->options.method == WLSENOR_METHOD_LINEAR,
-      hold_of_thread(transfer, thread), (Residuals *)(work + 4 * transfer->width)};
+  Fitter *fitter = &transfer->fitters[thread];
+  const Hold hold = hold_of_thread(transfer, thread);
+  const Limiter limiter = {transfer,
+                           fitter,
+                           remap->options.method == WLSENOR_METHOD_LINEAR,
+                           hold,
+                           (Residuals *)(work + 4 * transfer->width),
+                           thread};
   for (int next = 0; next < count;) {
     Queue queue = {.count = 0};
     while (next < count && queue.count < SITES_AT_ONCE) {
@@ -277,5 +294,6 @@ static WlsenorStatus limit_span(void *context, Span span) {
 }
 
 WlsenorStatus limit_cell_samples(Call *call, Transfer *transfer) {
+  if (remap_kriges_cells(transfer->remap)) TRY(prepare_nearer_cells(call, transfer));
   return call_parallel(call, count_groups(transfer->remap), GROUPS_PER_CHUNK, limit_span, transfer);
 }

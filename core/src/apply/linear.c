@@ -35,8 +35,7 @@ static void apply_to_samples(Chunk *chunk) {
       chunk_apply_rows(chunk, transfer->refitted, (Span){sample, sample + 1, 0, 0}, NULL);
     if (rows[sample].count == 0 && transfer->flags)
       flags[i] = transfer_union_of_flags(transfer, linear->count, linear->slot);
-    const bool is_fit =
-        (transfer_is_refitted(transfer, sample) ? transfer->refitted : rows)[sample].count > 0;
+    const bool is_fit = transfer_row(transfer, sample).count > 0;
     for (int c = 0; c < width; c++)
       chunk_store(chunk, i, c,
                   is_fit ? value[c] : interpolate(linear, transfer->values->component[c]));

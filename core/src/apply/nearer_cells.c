@@ -1,89 +1,138 @@
+/* Pieces are kriged from two rings round their cell. A point blends what the cells round each node
+ * of its face say, and so is continuous from cell to cell. */
 #include "apply/nearer_cells.h"
 
-#include "apply/thresholds.h"
-#include "fit/cell_kriging.h"
+#include "apply/cell_kriging.h"
 
-/* The weights depend on the mask alone, so a series keeps them beside its stencils. */
-typedef struct KrigedCell {
-  int count;
-  Index *slot;
-  double weight[]; /* [piece][count] */
-} KrigedCell;
+enum { HALF_RINGS = 4, RECENT = 8 };
 
-static double share_of_kriging(const Transfer *transfer, Group group, double unresolved) {
-  double sum = 0;
-  for (Index i = group.begin; i < group.end; i++)
-    sum = greater(
-        sum,
-        (transfer_is_refitted(transfer, i) ? transfer->refitted : transfer->remap->rows)[i].sum);
-  const double excess = greater(sum / REGULAR_SUM, 1);
-  return ramp(ROUGH, unresolved * excess * excess * excess);
-}
+/* One thread's. The next points share the nodes. */
+struct RecentKrigings {
+  Index node[RECENT];
+  CellKriging kriging[RECENT];
+  int oldest;
+};
 
-/* NULL where there is no room. */
-static const KrigedCell *keep(const Transfer *transfer, const StencilStore *store, Group group,
-                              const CellKriging *kriging) {
-  if (!store || !store->arena) return NULL;
-  const size_t count = (size_t)kriging->count, size = count * (size_t)(group.end - group.begin);
-  KrigedCell *cell =
-      arena_allocate(store->arena, sizeof *cell + (size + (count + 1) / 2) * sizeof(double));
-  if (!cell) return NULL;
-  cell->count = kriging->count;
-  cell->slot = memcpy(cell->weight + size, kriging->slot, count * sizeof(Index));
-  const Split *split = remap_split_of(transfer->remap, group.begin);
-  for (Index i = group.begin; i < group.end; i++)
-    cell_kriging_weigh(kriging, remap_moments(transfer->remap, split, i),
-                       cell->weight + (size_t)(i - group.begin) * count);
-  return transfer->kept->kriged_cells[group.site] = cell;
+WlsenorStatus prepare_nearer_cells(Call *call, Transfer *transfer) {
+  ALLOCATE(&call->scratch, transfer->recent_krigings, call->num_threads);
+  for (int t = 0; t < call->num_threads; t++) {
+    transfer->recent_krigings[t].oldest = 0;
+    for (int k = 0; k < RECENT; k++) transfer->recent_krigings[t].node[k] = NONE;
+  }
+  return WLSENOR_OK;
 }
 
 typedef struct {
   const Transfer *transfer;
-  double share;
-  double *gain; /* per component: of the cell's mean */
-} Move;
+  const Sites *sites;
+  Fitter *fitter; /* its row is the sample's, whose `sum` is the share that kriging can take */
+  RecentKrigings *recent;
+  double share, *gain; /* the latter per component: of the cell's mean */
+} Job;
 
-static void move_piece(Move move, Index piece, Stencil stencil, const double *weight) {
-  const Transfer *transfer = move.transfer;
-  double *value = transfer_sample(transfer, piece);
+static const CellKriging *krige_round_node(const Job *job, Index node) {
+  RecentKrigings *recent = job->recent;
+  for (int k = 0; k < RECENT; k++)
+    if (recent->node[k] == node) return &recent->kriging[k];
+  CellKriging *kriging = &recent->kriging[recent->oldest];
+  recent->node[recent->oldest] = node;
+  recent->oldest = (recent->oldest + 1) % RECENT;
+  const Graph *nodes = &job->sites->surface->nodes;
+  kriging->origin = nodes->position[node], kriging->normal = nodes->normal[node];
+  kriging->frame = frame_of(kriging->normal);
+  cell_kriging_prepare(job->sites, walk_round_element(&job->fitter->walker, node), kriging);
+  return kriging;
+}
+
+static void add_to_row(FitRow *row, Index slot, double weight) {
+  int j = 0;
+  while (j < row->count && row->slot[j] != slot) j++;
+  if (j == MAX_STENCIL) return;
+  if (j == row->count) row->slot[row->count] = slot, row->weight[row->count++] = 0;
+  row->weight[j] += weight;
+}
+
+static void weigh_point(const Job *job, const SamplePoint *sample) {
+  FitRow *row = &job->fitter->row;
+  row->count = 0, row->sum = 0;
+  for (int k = 0; k < MAX_CORNERS; k++) {
+    if (!(sample->place.weight[k] > 0)) continue;
+    const CellKriging *kriging = krige_round_node(job, sample->place.node[k]);
+    if (kriging->count == 0) continue;
+    const Vec3 offset = vec_sub(sample->position, kriging->origin);
+    double monomials[6], weight[MOST_KRIGED_CELLS];
+    evaluate_monomials(vec_dot(offset, kriging->frame.u), vec_dot(offset, kriging->frame.v), 2,
+                       monomials);
+    cell_kriging_weigh(kriging, monomials, weight);
+    for (int j = 0; j < kriging->count; j++)
+      add_to_row(row, kriging->slot[j], sample->place.weight[k] * weight[j]);
+    row->sum += sample->place.weight[k];
+  }
+  for (int j = 0; j < row->count; j++) row->weight[j] /= row->sum;
+}
+
+static void krige_round_cell(const Job *job, Index site) {
+  CellKriging *kriging = job->recent->kriging;
+  const Interpolant center = interpolant_at(site);
+  kriging->origin = job->sites->graph.position[site],
+  kriging->normal = job->sites->graph.normal[site];
+  kriging->frame = sites_frame(job->sites, site);
+  cell_kriging_prepare(job->sites, walk_rings(&job->fitter->walker, &center, HALF_RINGS), kriging);
+  FitRow *row = &job->fitter->row;
+  row->count = kriging->count, row->sum = 1;
+  memcpy(row->slot, kriging->slot, (size_t)kriging->count * sizeof *row->slot);
+}
+
+static void move_sample(const Job *job, Index sample, Row row, const Index *slot) {
+  const Transfer *transfer = job->transfer;
+  const double *source_share = transfer->remap->pieces.source_share;
+  double *value = transfer_sample(transfer, sample);
   for (size_t c = 0; c < transfer->width; c++) {
-    const double kriged =
-        row_apply(stencil.count, stencil.slot, weight, transfer->values->component[c]);
-    const double step = move.share * (kriged - value[c]);
+    const double kriged = row_apply(row.count, slot, row.weight, transfer->values->component[c]);
+    const double step = job->share * row.sum * (kriged - value[c]);
     if (!isfinite(step)) continue;
     value[c] += step;
-    move.gain[c] += transfer->remap->pieces.source_share[piece] * step;
+    if (source_share) job->gain[c] += source_share[sample] * step;
   }
 }
 
-static void move_pieces(Move move, Fitter *fitter, Group group) {
-  const Remap *remap = move.transfer->remap;
-  const StencilStore *store = fitter->walker.store;
-  const KrigedCell *kept = store ? move.transfer->kept->kriged_cells[group.site] : NULL;
-  CellKriging kriging;
-  if (!kept) {
-    if (!cell_kriging_prepare(&fitter->walker, &remap->sites.rules, group.site,
-                              sites_frame(&remap->sites, group.site), &kriging))
-      return;
-    kept = keep(move.transfer, store, group, &kriging);
+/* The weights depend on the mask alone, so a series keeps them while its store has room. */
+static void move_samples(const Job *job, Group group) {
+  const Remap *remap = job->transfer->remap;
+  const StencilStore *store = job->fitter->walker.store;
+  Row *kept = store ? job->transfer->kept->kriged_rows : NULL;
+  if (kept && kept[group.end - 1].count > 0) {
+    for (Index i = group.begin; i < group.end; i++)
+      move_sample(job, i, kept[i], row_slots(kept[i]));
+    return;
   }
-  for (Index i = group.begin; i < group.end && kept; i++)
-    move_piece(move, i, (Stencil){kept->slot, kept->count, 0},
-               kept->weight + (ptrdiff_t)(i - group.begin) * kept->count);
-  for (Index i = group.begin; i < group.end && !kept; i++) {
-    double weight[MOST_KRIGED_CELLS];
-    cell_kriging_weigh(&kriging, remap_moments(remap, remap_split_of(remap, i), i), weight);
-    move_piece(move, i, (Stencil){kriging.slot, kriging.count, 0}, weight);
+  FitRow *row = &job->fitter->row;
+  const Split *split = remap_split_of(remap, group.begin);
+  if (split)
+    krige_round_cell(job, group.site);
+  else
+    weigh_point(job, &remap->samples[group.begin]);
+  row->degree = 1, row->is_fit = true;
+  bool keeps = kept && store->arena;
+  for (Index i = group.begin; i < group.end && row->count > 0; i++) {
+    if (split)
+      cell_kriging_weigh(job->recent->kriging, remap_moments(remap, split, i), row->weight);
+    move_sample(job, i, (Row){row->weight, (int16_t)row->count, .sum = (float)row->sum}, row->slot);
+    keeps = keeps && row_keep_among(store->arena, row, kept + group.begin, i - group.begin,
+                                    group.end - group.begin) == WLSENOR_OK;
   }
 }
 
-void follow_nearer_cells(const Transfer *transfer, Fitter *fitter, Group group, double unresolved,
-                         double *work) {
-  const Move move = {transfer, share_of_kriging(transfer, group, unresolved), work};
-  if (move.share == 0) return;
-  memset(work, 0, transfer->width * sizeof *work);
-  move_pieces(move, fitter, group);
-  if (transfer->remap->pieces.handover[group.site] == HANDS_PART) return;
-  for (Index i = group.begin; i < group.end; i++)
-    for (size_t c = 0; c < transfer->width; c++) transfer_sample(transfer, i)[c] -= move.gain[c];
+void follow_nearer_cells(const Transfer *transfer, int thread, Group group, double share) {
+  const Job job = {transfer,
+                   &transfer->remap->sites,
+                   &transfer->fitters[thread],
+                   &transfer->recent_krigings[thread],
+                   share,
+                   hold_of_thread(transfer, thread).excess};
+  const uint8_t *handover = transfer->remap->pieces.handover;
+  memset(job.gain, 0, transfer->width * sizeof *job.gain);
+  move_samples(&job, group);
+  for (Index i = group.begin; i < group.end && handover && handover[group.site] != HANDS_PART; i++)
+    for (size_t c = 0; c < transfer->width; c++) transfer_sample(transfer, i)[c] -= job.gain[c];
 }

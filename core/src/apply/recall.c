@@ -12,10 +12,8 @@ static WlsenorStatus open_store(Call *call, Transfer *transfer) {
   if (!kept->krigings && !sites_are_cells(&transfer->remap->sites))
     // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
     ALLOCATE_ZEROED(&kept->pool, kept->krigings, transfer->remap->num_samples);
-  if (!kept->kriged_cells && remap_keeps_cells(transfer->remap) &&
-      !transfer->remap->sites.are_zones)
-    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
-    ALLOCATE_ZEROED(&kept->pool, kept->kriged_cells, transfer->remap->sites.graph.num_sites);
+  if (!kept->kriged_rows && remap_kriges_cells(transfer->remap))
+    ALLOCATE_ZEROED(&kept->pool, kept->kriged_rows, transfer->remap->num_samples);
   if (pool_size(&kept->pool) < pool_reserve_limit(&transfer->remap->pool))
     TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);

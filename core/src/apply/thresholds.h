@@ -88,6 +88,8 @@ static const Range WITHIN_SOURCE = {0, 0.25};
  * share of the field's range. */
 static const double SLOPE_OVER_RING = 2;
 static const Range NO_MERE_SLOPE = {0.04, 0.08};
+/* Kriging takes over later than ROUGH, since a barely resolved wave still suits the polynomial. */
+static const Range KRIGED = {0.06, 0.2};
 /* Rows on regular meshes have no larger absolute sum. A row with more has mostly had its stencil
  * widened, beyond that of the residuals, so its roughness counts by the cube of the ratio. */
 static const double REGULAR_SUM = 2.5;

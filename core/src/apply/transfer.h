@@ -7,6 +7,7 @@
 #include "setup/remap.h"
 
 typedef struct RoughNode RoughNode;
+typedef struct RecentKrigings RecentKrigings;
 
 /* Sites go to the fits in lists of up to this many. */
 enum { SITES_AT_ONCE = MAX_ORIGINS, WORK_TUPLES = 4 + 7 * SITES_AT_ONCE };
@@ -51,8 +52,9 @@ struct Transfer {
   /* For the limiters and the error estimate. */
   bool is_gradual; /* WLS-ENO limits by roughness, and not by marks as in the paper */
   Invariants invariants;
-  void **work;             /* per thread: room for WORK_TUPLES */
-  RoughNode **rough_nodes; /* per node, for point data */
+  void **work;                     /* per thread: room for WORK_TUPLES */
+  RoughNode **rough_nodes;         /* per node, for point data */
+  RecentKrigings *recent_krigings; /* per thread, for cell data */
 
   double *sample_value;
   uint8_t *sample_flags;               /* the union over its row */
@@ -70,6 +72,12 @@ struct Transfer {
 
 static inline bool transfer_is_refitted(const Transfer *transfer, Index sample) {
   return transfer->refitted && transfer->refitted[sample].sum > 0;
+}
+
+/* The row that this field reads. */
+static inline Row transfer_row(const Transfer *transfer, Index sample) {
+  return (transfer_is_refitted(transfer, sample) ? transfer->refitted
+                                                 : transfer->remap->rows)[sample];
 }
 
 /* Fits a sample's interpolant to this field, and returns the share of its weight that has values.

@@ -16,7 +16,7 @@ struct Refits {
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
-  const struct KrigedCell **kriged_cells;   /* per site of cell data; likewise */
+  Row *kriged_rows;                         /* per sample of cell data; likewise */
 };
 
 /* The latest first. Threads may share it: all but one find it empty. */

@@ -92,6 +92,13 @@ static inline bool remap_keeps_cells(const Remap *remap) {
   return remap->pieces.source_share != NULL;
 }
 
+/* Between cell averages, a latitude-longitude grid is spared the cost: it is too regular for fits
+ * to go astray. */
+static inline bool remap_kriges_cells(const Remap *remap) {
+  return remap->options.method == WLSENOR_METHOD_WLS_ENO && sites_are_cells(&remap->sites) &&
+         !(remap->sites.are_zones && remap_keeps_cells(remap));
+}
+
 static inline bool remap_keeps_flat_integral(const Remap *remap) {
   return remap->options.conserve && remap->options.integral == WLSENOR_INTEGRAL_FLAT_FACES;
 }

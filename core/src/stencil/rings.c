@@ -163,6 +163,14 @@ Stencil walk_round_hub(Walker *walker, Index hub) {
   return (Stencil){walker->slot, (int)walk.count, 1};
 }
 
+Stencil walk_round_element(Walker *walker, Index element) {
+  clear_stamps(walker);
+  Walk walk = {walker->slot, walker->stamp, walker->clock, 0};
+  visit_element(&walk, walker->graph, walker->state, element);
+  const int own = (int)walk.count, count = add_ring(walker, 0, own, own, false);
+  return (Stencil){walker->slot, count <= MAX_STENCIL ? count : own, own};
+}
+
 Stencil walk_enough_rings(Walker *walker, const Interpolant *center, int half_rings, int wanted) {
   Stencil stencil = walk_rings(walker, center, half_rings);
   for (int more = 1;

@@ -83,6 +83,9 @@ Stencil walk_rings(Walker *walker, const Interpolant *center, int half_rings);
  * stencil it takes a share, chosen by position so that the numbering does not matter. */
 Stencil walk_round_hub(Walker *walker, Index hub);
 
+/* An element's sites and their ring; none for a hub. */
+Stencil walk_round_element(Walker *walker, Index element);
+
 /* Enough for a corner of a boundary. */
 enum { MAX_EXTRA_HALF_RINGS = 6 };
 
