@@ -159,35 +159,52 @@ typedef struct {
   Real x, y, z;
 } Real3;
 
-/* Whole loads and a transposition are three times as fast as three gathers. */
-INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
+typedef struct {
+  Real3 xyz;
+  Real w;
+} Real4;
+
+/* Four doubles from each lane's place. Whole loads and a transposition are three times as fast as
+ * gathers. */
+INLINE Real4 gather4(const double *const at[WIDTH]) {
 #if WIDTH == 2
-  const Vec3 a = vectors[index[0]], b = vectors[index[1]];
-  return (Real3){{a.x, b.x}, {a.y, b.y}, {a.z, b.z}};
+  return (Real4){{{at[0][0], at[1][0]}, {at[0][1], at[1][1]}, {at[0][2], at[1][2]}},
+                 {at[0][3], at[1][3]}};
 #else
   Real row[4];
   UNROLL
   for (int k = 0; k < 4; k++) {
-    const __m256d low = _mm256_loadu_pd(&vectors[index[WIDTH == 8 ? k + (k & 2) : k]].x);
+    const __m256d low = _mm256_loadu_pd(at[WIDTH == 8 ? k + (k & 2) : k]);
 #if WIDTH == 8
-    row[k] = _mm512_insertf64x4(_mm512_castpd256_pd512(low),
-                                _mm256_loadu_pd(&vectors[index[k + (k & 2) + 2]].x), 1);
+    row[k] =
+        _mm512_insertf64x4(_mm512_castpd256_pd512(low), _mm256_loadu_pd(at[k + (k & 2) + 2]), 1);
 #else
     row[k] = low;
 #endif
   }
 #if WIDTH == 8
-  const Real xz01 = _mm512_unpacklo_pd(row[0], row[1]), y01 = _mm512_unpackhi_pd(row[0], row[1]);
-  const Real xz23 = _mm512_unpacklo_pd(row[2], row[3]), y23 = _mm512_unpackhi_pd(row[2], row[3]);
-  return (Real3){_mm512_shuffle_f64x2(xz01, xz23, 0x88), _mm512_shuffle_f64x2(y01, y23, 0x88),
-                 _mm512_shuffle_f64x2(xz01, xz23, 0xdd)};
+  const Real xz01 = _mm512_unpacklo_pd(row[0], row[1]), yw01 = _mm512_unpackhi_pd(row[0], row[1]);
+  const Real xz23 = _mm512_unpacklo_pd(row[2], row[3]), yw23 = _mm512_unpackhi_pd(row[2], row[3]);
+  return (Real4){{_mm512_shuffle_f64x2(xz01, xz23, 0x88), _mm512_shuffle_f64x2(yw01, yw23, 0x88),
+                  _mm512_shuffle_f64x2(xz01, xz23, 0xdd)},
+                 _mm512_shuffle_f64x2(yw01, yw23, 0xdd)};
 #else
-  const Real xz01 = _mm256_unpacklo_pd(row[0], row[1]), y01 = _mm256_unpackhi_pd(row[0], row[1]);
-  const Real xz23 = _mm256_unpacklo_pd(row[2], row[3]), y23 = _mm256_unpackhi_pd(row[2], row[3]);
-  return (Real3){_mm256_permute2f128_pd(xz01, xz23, 0x20), _mm256_permute2f128_pd(y01, y23, 0x20),
-                 _mm256_permute2f128_pd(xz01, xz23, 0x31)};
+  const Real xz01 = _mm256_unpacklo_pd(row[0], row[1]), yw01 = _mm256_unpackhi_pd(row[0], row[1]);
+  const Real xz23 = _mm256_unpacklo_pd(row[2], row[3]), yw23 = _mm256_unpackhi_pd(row[2], row[3]);
+  return (Real4){{_mm256_permute2f128_pd(xz01, xz23, 0x20),
+                  _mm256_permute2f128_pd(yw01, yw23, 0x20),
+                  _mm256_permute2f128_pd(xz01, xz23, 0x31)},
+                 _mm256_permute2f128_pd(yw01, yw23, 0x31)};
 #endif
 #endif
+}
+
+/* It reads one double past each vector. */
+INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
+  const double *at[WIDTH];
+  UNROLL
+  for (int k = 0; k < WIDTH; k++) at[k] = &vectors[index[k]].x;
+  return gather4(at).xyz;
 }
 INLINE Real3 broadcast3(Vec3 a) {
   return (Real3){broadcast(a.x), broadcast(a.y), broadcast(a.z)};

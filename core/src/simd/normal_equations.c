@@ -31,49 +31,75 @@ INLINE Real3 turn_back(Real3 a, Real cosine, Real sine) {
 /* Row j of the Vandermonde matrix for cell averages. */
 INLINE void average_monomials(Batch *batch, int lane0, const CellRules *rules, int j,
                               const int degree) {
+  const Index *site = batch->site[j] + lane0;
   const QuadraturePoint *first[WIDTH];
-  Index count[WIDTH], longest = 0;
-  Real cosine = {0}, sine = {0};
+  ptrdiff_t count[WIDTH], differs = 0;
+  UNROLL
   for (int k = 0; k < WIDTH; k++) {
-    const Index site = batch->site[j][lane0 + k];
-    const Index *start = rules->start + (rules->spot ? rules->spot[site].row : site);
-    const Turn turn = rules->spot ? rules->turn[rules->spot[site].column] : (Turn){1, 0};
-    cosine[k] = turn.cosine, sine[k] = turn.sine;
+    const Index *start = rules->start + (rules->spot ? rules->spot[site[k]].row : site[k]);
     first[k] = rules->point + start[0];
-    count[k] = batch->weight[j][lane0 + k] > 0 ? start[1] - start[0] : 0;
-    longest = index_max(longest, count[k]);
+    count[k] = (rules->point + start[1]) - first[k];
+    differs |= count[k] ^ count[0];
   }
-  /* Turning the chart back costs less than turning each point. */
-  const Real3 origin =
-      turn_back(real3_sub(AT3(batch->origin), broadcast3(rules->center)), cosine, sine);
-  const Real3 axis_u = turn_back(AT3(batch->axis_u), cosine, sine);
-  const Real3 axis_v = turn_back(AT3(batch->axis_v), cosine, sine);
-  Real sum[MAX_TERMS] = {0};
-  for (Index q = 0; q < longest; q++) {
-    Real x = {0}, y = {0}, z = {0}, weight = {0};
-    UNROLL
+  ptrdiff_t longest = count[0];
+  for (int k = 1; differs && k < WIDTH; k++) longest = count[k] > longest ? count[k] : longest;
+  Real3 origin = real3_sub(AT3(batch->origin), broadcast3(rules->center));
+  Real3 axis_u = AT3(batch->axis_u), axis_v = AT3(batch->axis_v);
+  if (rules->spot) {
+    /* Turning the chart back costs less than turning each point. */
+    Real cosine = {0}, sine = {0};
     for (int k = 0; k < WIDTH; k++) {
-      const QuadraturePoint *point = first[k] + (q < count[k] ? q : 0);
-      x[k] = point->position.x, y[k] = point->position.y, z[k] = point->position.z;
-      weight[k] = q < count[k] ? point->weight : 0;
+      const Turn turn = rules->turn[rules->spot[site[k]].column];
+      cosine[k] = turn.cosine, sine[k] = turn.sine;
     }
-    const Real3 d = real3_sub((Real3){x, y, z}, origin);
-    add_monomials(weight, real3_dot(d, axis_u), real3_dot(d, axis_v), sum, degree);
+    origin = turn_back(origin, cosine, sine);
+    axis_u = turn_back(axis_u, cosine, sine), axis_v = turn_back(axis_v, cosine, sine);
   }
+  const Mask counts = AT(batch->weight[j]) > 0;
+  Real sum[MAX_TERMS];
+  UNROLL
+  for (int i = 0; i < count_terms(degree); i++) sum[i] = broadcast(0);
+  for (ptrdiff_t q = 0; q < longest; q++) {
+    const double *at[WIDTH];
+    Mask is_listed = counts;
+    UNROLL
+    for (int k = 0; k < WIDTH; k++) at[k] = &first[k][q].position.x;
+    if (differs) {
+      UNROLL
+      for (int k = 0; k < WIDTH; k++) {
+        at[k] = q < count[k] ? at[k] : &first[k]->position.x;
+        is_listed[k] = q < count[k] ? counts[k] : 0;
+      }
+    }
+    const Real4 point = gather4(at);
+    const Real3 d = real3_sub(point.xyz, origin);
+    add_monomials(or_zero(is_listed, point.w), real3_dot(d, axis_u), real3_dot(d, axis_v), sum,
+                  degree);
+  }
+  UNROLL
   for (int i = 0; i < count_terms(degree); i++) AT(batch->basis[j][i]) = sum[i];
 }
+
+enum { TILE = 3 };
 
 INLINE void gram_of_averages(Batch *batch, int lane0, const CellRules *rules, const int degree) {
   const int terms = count_terms(degree);
   for (int j = 0; j < batch->num_rows; j++) average_monomials(batch, lane0, rules, j, degree);
-  for (int i = 0; i < terms; i++) {
-    Real sum[MAX_TERMS] = {0};
-    for (int j = 0; j < batch->num_rows; j++) {
-      const Real left = AT(batch->weight[j]) * AT(batch->basis[j][i]);
+  /* In tiles of three by three, which load each entry once for three products. */
+  for (int i = 0; i < terms; i += TILE) {
+    for (int k = 0; k <= i; k += TILE) {
+      const int top = index_min(i, terms - TILE), left = index_min(k, terms - TILE);
+      Real sum[TILE * TILE] = {0};
+      for (int j = 0; j < batch->num_rows; j++) {
+        UNROLL
+        for (int n = 0; n < TILE * TILE; n++)
+          sum[n] += AT(batch->weight[j]) * AT(batch->basis[j][top + n / TILE]) *
+                    AT(batch->basis[j][left + n % TILE]);
+      }
       UNROLL
-      for (int k = 0; k < terms; k++) sum[k] += left * AT(batch->basis[j][k]);
+      for (int n = 0; n < TILE * TILE; n++)
+        AT(batch->factor[top + n / TILE][left + n % TILE]) = sum[n];
     }
-    for (int k = 0; k <= i; k++) AT(batch->factor[i][k]) = sum[k];
   }
 }
 
