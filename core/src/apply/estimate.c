@@ -147,8 +147,12 @@ static void judge_cell(const Chunk *chunk, int i, const double *value, double *m
         is_nearest(remap) ? greater(DOUBT_OF_RING * ring, DOUBT_IN_CELL * residuals.best)
         : remap->options.method == WLSENOR_METHOD_LINEAR
             ? greater(DOUBT_OF_PLANE * residuals.linear, DOUBT_IN_CELL * residuals.best)
-            : DOUBT_IN_CELL * residuals.best;
-    miss[c] = (1 - roughness) * (value[c] - chunk_value(chunk, i)[c]);
+            : (transfer->is_gradual ? DOUBT_OF_SCREEN : DOUBT_IN_CELL) * residuals.best;
+    /* The wider stencil may reach what the residuals do not. A limited value is not that far out.
+     */
+    const double most = transfer->is_gradual ? MISS_OVER_PLANE * residuals.linear : INFINITY;
+    miss[c] =
+        (1 - roughness) * range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]);
     doubt[c] = roughness * open * lesser(unexplained, ring);
   }
 }

@@ -169,6 +169,25 @@ static WlsenorStatus gradient_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
+static WlsenorStatus screen_span(void *context, Span span) {
+  const Job *job = context;
+  const Transfer *transfer = job->transfer;
+  Fitter *fitter = &transfer->fitters[span.thread];
+  Residuals *residuals = transfer->work[span.thread];
+  Index sites[SITES_AT_ONCE] = {0};
+  SiteValues field = transfer_site_values(transfer, sites);
+  field.is_screen = true;
+  for (Index next = span.begin; next < span.end;) {
+    TRY(list_nodes(job, span, job->is_doubtful, &next, sites, &field.count));
+    TUNED(fitter->walker.tuned, find_residuals)(fitter, &field, residuals);
+    for (int k = 0; k < field.count; k++)
+      for (size_t c = 0; c < transfer->width; c++)
+        transfer->rough_nodes[sites[k]]->component[c].residuals.best =
+            notable_residual(&transfer->invariants, residuals[k * transfer->width + c], (int)c);
+  }
+  return WLSENOR_OK;
+}
+
 static WlsenorStatus start_job(Call *call, Transfer *transfer, Job *job) {
   *job = (Job){.transfer = transfer, .graph = &transfer->remap->sites.graph};
   const Index count = job->graph->num_sites;
@@ -196,7 +215,9 @@ WlsenorStatus describe_all_sites(Call *call, Transfer *transfer) {
     atomic_store_explicit(&job.is_doubtful[site], true, memory_order_relaxed);
   job.is_near_rough = job.is_doubtful;
   TRY(call_parallel(call, count, SITES_PER_CHUNK, measure_span, &job));
-  if (sites_are_cells(&transfer->remap->sites)) return WLSENOR_OK;
+  if (sites_are_cells(&transfer->remap->sites))
+    return transfer->is_gradual ? call_parallel(call, count, SITES_PER_CHUNK, screen_span, &job)
+                                : WLSENOR_OK;
   job.is_estimate = true;
   return call_parallel(call, count, SITES_PER_CHUNK, gradient_span, &job);
 }

@@ -32,7 +32,8 @@ struct RoughNode {
 /* Fills transfer->rough_nodes.  */
 WlsenorStatus find_rough_nodes(Call *call, Transfer *transfer);
 
-/* The same with every site that is in use, for the error estimate. Cells get no gradient. */
+/* The same with every site that is in use, for the error estimate. Cells get no gradient. Limited
+ * cells err by what their first ring leaves open, so their best residual is the screen's. */
 WlsenorStatus describe_all_sites(Call *call, Transfer *transfer);
 
 /* NULL for a node that has no description: one in a resolved part, a hub, or a torn one. */

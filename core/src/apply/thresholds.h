@@ -99,11 +99,13 @@ static const double NOT_LINEAR = 1e-4;
 /* ---- Error estimate ---- */
 
 /* The RMS error on rough data: per unit of disagreement on an edge's curvature; and in a cell, per
- * unit of the quartic's residual, of the plane's (for Linear) and of the ring's range (for
- * Nearest). */
-static const double DOUBT_ON_EDGE = 0.35, DOUBT_IN_CELL = 0.7, DOUBT_OF_PLANE = 0.1,
-                    DOUBT_OF_RING = 0.1;
-/* The same per unit of the defects round a face. On slivers it is the gradients that are wrong, so
+ * unit of the screen's residual (for limited cells), of the quartic's (for the others), of the
+ * plane's (for Linear) and of the ring's range (for Nearest). */
+static const double DOUBT_ON_EDGE = 0.35, DOUBT_OF_SCREEN = 1.1, DOUBT_IN_CELL = 0.7,
+                    DOUBT_OF_PLANE = 0.1, DOUBT_OF_RING = 0.1;
+/* A limited cell's second opinion counts up to this share of the plane's residual. */
+static const double MISS_OVER_PLANE = 0.7;
+/* The error per unit of the defects round a face. On slivers it is the gradients that are wrong, so
  * the defects count up to the second number times the RMS deviation of the face's corners. */
 static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
 /* The same per unit of disagreement with nearer nodes: with their mean, and with each. They see
