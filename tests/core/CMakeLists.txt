@@ -10,7 +10,8 @@ if(CMAKE_CROSSCOMPILING_EMULATOR)
   set(seconds 6000)
 endif()
 foreach(name IN ITEMS smooth locate paths detect fronts curves limiter estimate slivers properties
-                      surfaces repairs cells reuse budgets quantities coverage failures distributed)
+                      surfaces repairs cells rough_cells reuse budgets quantities coverage failures
+                      distributed)
   if(APPLE AND name MATCHES "failures|distributed") # it has neither --wrap nor barriers
     continue()
   endif()

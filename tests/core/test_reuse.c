@@ -226,10 +226,13 @@ static void earlier_steps_leave_no_trace(void) {
   const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5),
                           mapped(grid(30, 30), sheared)};
   const Mesh target = grid(37, 41);
-  for (int k = 0; k < 5; k++) {
+  for (int k = 0; k < 7; k++) {
     const Mesh source = sources[k % 3];
     Settings settings = defaults();
-    settings.remap.location = k < 3 ? WLSENOR_POINT_VALUES : WLSENOR_CELL_AVERAGES;
+    settings.remap.location = k < 3   ? WLSENOR_POINT_VALUES
+                              : k < 6 ? WLSENOR_CELL_AVERAGES
+                                      : WLSENOR_CELL_SAMPLES;
+    if (k == 5) settings.remap.output = WLSENOR_OUTPUT_POINTS;
     const Pair pair = open_pair(source, target, settings);
     double *out = NEW(double, pair.info.num_targets);
     for (int step = 0; step < 5; step++) {

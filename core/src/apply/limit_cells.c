@@ -23,11 +23,12 @@ typedef struct {
 enum { DEEPEST = MAX_STENCIL / 4 };
 
 /* A mean over a cell is lower than the peak within it. So a bound gives way by part of what the
- * highest value has over the highest quarter of the ring, which on the edge of a plateau is 0. */
-static inline Range allow_to_depth(Stencil ring, const double *value, double own, int depth) {
+ * highest value has over the highest quarter of the ring, which on the edge of a plateau is 0.
+ * `own` is empty for the fan round a node, which has no cell in its middle. */
+static inline Range allow_to_depth(Stencil ring, const double *value, Range own, int depth) {
   Range rank[DEEPEST + 1]; /* the lowest and highest values, then the next, and so on */
-  int count = 0;
-  rank[0] = (Range){own, own};
+  int count = own.low > own.high;
+  rank[0] = own;
   for (int k = 1; k <= depth; k++) rank[k] = range_empty();
   for (int j = 0; j < ring.count; j++) {
     Range next = {value[ring.slot[j]], value[ring.slot[j]]};
@@ -46,23 +47,30 @@ static inline Range allow_to_depth(Stencil ring, const double *value, double own
 }
 
 /* The compiler unrolls the loops for a grid of quadrilaterals. */
-static Range allow_for_peaks(Stencil ring, const double *value, double own) {
-  return ring.count / 4 == 2 ? allow_to_depth(ring, value, own, 2)
-                             : allow_to_depth(ring, value, own, index_min(ring.count / 4, DEEPEST));
+static Range allow_for_peaks(Stencil ring, const double *value, Range own) {
+  const int depth = (ring.count + 1) / 4;
+  return depth == 2 ? allow_to_depth(ring, value, own, 2)
+                    : allow_to_depth(ring, value, own, index_min(depth, DEEPEST));
 }
 
-/* The ranges of the cells round each node of the face, interpolated. That is continuous. */
+static Range range_shift(Range range, double step) {
+  return (Range){range.low + step, range.high + step};
+}
+
+/* The ranges of the cells round each node of the face, or their allowances for peaks, interpolated.
+ * That is continuous. The ranges are steps from the cell's own value. */
 static Range interpolate_fans(const Graph *graph, const Place *place, const double *value,
-                              double own) {
-  Range sum = {own, own};
+                              double own, bool of_peaks) {
+  Range sum = {0, 0};
   for (int k = 0; k < 4; k++) {
-    const Index *start = graph->element_sites.start + place->node[k];
     if (place->weight[k] == 0) continue;
-    Range fan = {own, own};
-    for (Index c = start[0]; c < start[1]; c++)
-      fan = range_add(fan, value[graph->element_sites.item[c]]);
-    sum.low += place->weight[k] * (fan.low - own);
-    sum.high += place->weight[k] * (fan.high - own);
+    const Stencil fan = {.slot =
+                             graph->element_sites.item + graph->element_sites.start[place->node[k]],
+                         .count = list_length(&graph->element_sites, place->node[k])};
+    const Range range = of_peaks ? allow_for_peaks(fan, value, range_empty())
+                                 : range_shift(range_of_ring(fan, value, own), -own);
+    sum.low += place->weight[k] * range.low;
+    sum.high += place->weight[k] * range.high;
   }
   return sum;
 }
@@ -90,19 +98,26 @@ static void find_bounds(const Limiter *limiter, Group group) {
     *bounds =
         remap_has_pieces(remap)
             ? range_of_ring(ring, value + base, own)
-            : interpolate_fans(&remap->sites.graph, &remap->samples[group.begin].place, value, own);
+            : range_shift(interpolate_fans(&remap->sites.graph, &remap->samples[group.begin].place,
+                                           value, own, false),
+                          own);
   }
 }
 
 /* Widens those to the bounds for a roughness of 1. */
 static void admit_peaks(const Limiter *limiter, Group group) {
   const Transfer *transfer = limiter->transfer;
+  const Remap *remap = transfer->remap;
   Index base;
-  const Stencil ring = find_ring(transfer->remap, group.site, &base);
+  const Stencil ring = find_ring(remap, group.site, &base);
   for (size_t c = 0; c < transfer->width && !limiter->is_linear; c++) {
     Range *bounds = &limiter->hold.bounds[c];
+    const double *value = transfer->values->component[c], own = limiter->hold.own[c];
     const Range allowance =
-        allow_for_peaks(ring, transfer->values->component[c] + base, limiter->hold.own[c]);
+        remap_has_pieces(remap)
+            ? allow_for_peaks(ring, value + base, (Range){own, own})
+            : interpolate_fans(&remap->sites.graph, &remap->samples[group.begin].place, value, own,
+                               true);
     *bounds =
         range_intersection((Range){bounds->low + allowance.low, bounds->high + allowance.high},
                            transfer->values->range[c]);
