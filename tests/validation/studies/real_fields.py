@@ -21,6 +21,7 @@ THINNED = ("blunt_fin_plate.halved", "blunt_fin_wall.halved", "bracket.collapsed
            "naca0012_transonic.decimated", "notch.collapsed", "notch.decimated",
            "rae2822.collapsed", "rae2822.decimated", "shock_boundary_layer.collapsed",
            "shock_boundary_layer.decimated", "wedge.halved")
+LARGE = ("bracket", "rae2822", "shock_boundary_layer")
 ARRAYS = ("Pressure", "Mach", "Stress")
 MEAN_OVER_LINEAR = 0.75
 OVERSHOOT = 0.01
@@ -122,6 +123,49 @@ def solver_output(report: Report) -> None:
                 f"geometric mean: {min(ratios):.2f} at best, and {max(ratios):.2f} at worst.")
 
 
+def cell_errors(case: str) -> Iterator[tuple[str, float, float, float, float]]:
+    """For each array, as averages over the thinned cells: our error over Linear's in the original
+    cells and at their nodes, the overshoot of both, and the cells' estimate over their error."""
+    thin, _ = read_surface(f"fields/{case}")
+    whole, truth = read_surface(f"fields/{case.split('.')[0]}")
+    coarse, fine = core.Surface(thin), core.Surface(whole)
+    average = [core.Remap(fine, to, method="linear", output="cells") for to in (coarse, fine)]
+    remaps = {output: [core.Remap(coarse, fine, location=CELLS, output=output, method=method)
+                       for method in ("wls-eno", "linear")] for output in ("cells", "points")}
+    for name in filter(truth.__contains__, ARRAYS):
+        given, means = (remap(truth[name]) for remap in average)
+        ratios, excess, factors = [], 0.0, []
+        for output, exact in (("cells", means), ("points", truth[name])):
+            result, linear = (remap.apply(given, error=True) for remap in remaps[output])
+            assert result.error is not None
+            mapped = linear.valid & np.isfinite(exact)
+            error = rms((result.values - exact)[mapped])
+            ratios.append(error / rms((linear.values - exact)[mapped]))
+            excess = max(excess, overshoot(result.values[mapped], truth[name]))
+            factors.append(rms(result.error[mapped]) / error)
+        yield name, ratios[0], ratios[1], excess, factors[0]
+
+
+def solver_cells(report: Report) -> None:
+    rows = []
+    for case in THINNED:
+        file, how = case.split(".")
+        if report.quick and file in LARGE:
+            continue
+        for name, in_cells, at_nodes, excess, factor in cell_errors(case):
+            label = f"{file}, {how}, {name} as cell data"
+            report.at_most(f"{label}, error over Linear's", max(in_cells, at_nodes), 1)
+            report.at_most(f"{label}, overshoot", excess, OVERSHOOT)
+            rows.append((file, how, name, f"{in_cells:.2f}", f"{at_nodes:.2f}", percent(excess),
+                         f"{factor:.2f}"))
+    means = np.exp(np.log(np.array([row[3:5] for row in rows], dtype=float)).mean(axis=0))
+    report.at_most("solver output as cell data, geometric mean of the error over Linear's",
+                   float(means.max()), MEAN_OVER_LINEAR)
+    rows.append(("Geometric mean", "", "", f"{means[0]:.2f}", f"{means[1]:.2f}", "", ""))
+    report.table("real-cells", ("File", "Thinning", "Array", "In cells", "At nodes", "Overshoot",
+                                "Estimate / error"), rows)
+
+
 def bicubic(coarse: Array) -> Array:
     """CDO's remapbic from the centres of the blocks to those of their cells."""
     def write(path: Path, values: Array, step: float) -> None:
@@ -212,6 +256,7 @@ def earth_like(report: Report) -> None:
 
 def run(report: Report) -> None:
     solver_output(report)
+    solver_cells(report)
     weather(report)
     sea_ice(report)
     if not report.quick:
