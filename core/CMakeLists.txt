@@ -75,7 +75,7 @@ foreach(set IN LISTS instruction_sets)
 endforeach()
 # Only fits fuse their multiply-adds, so that geometry is the same to the bit with every set.
 foreach(name charts weights normal_equations trial rows quadratics beta residuals gradient stamp
-                      limit_cells)
+                      limit_cells cell_kriging)
   set_source_files_properties(src/simd/${name}.c PROPERTIES COMPILE_OPTIONS -ffp-contract=fast)
 endforeach()
 

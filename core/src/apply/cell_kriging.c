@@ -116,7 +116,7 @@ static void find_covariances(const CellKriging *kriging, Blob blob, int count, d
                         kriging->slope[k][1] * (blob.v - first.v);
 }
 
-static bool factor(CellKriging *kriging, bool of_averages) {
+static void add_nuggets(CellKriging *kriging, bool of_averages) {
   Blob *blob = kriging->blob;
   for (int k = 0; k < kriging->count; k++) {
     /* A cell counts less as its normal turns away. */
@@ -124,15 +124,19 @@ static bool factor(CellKriging *kriging, bool of_averages) {
     if (!of_averages) blob[k].uu = blob[k].uv = blob[k].vv = 0;
     kriging->to_first[k] = variogram(blob[k], blob[0]);
   }
+}
+
+bool cell_kriging_factor(CellKriging *kriging) {
   double *column = kriging->factor;
   for (int k = 1; k < kriging->count; column += k++) {
-    find_covariances(kriging, blob[k], k, column);
+    find_covariances(kriging, kriging->blob[k], k, column);
     column[k - 1] += kriging->nugget[k];
   }
   return LAPACKE_dpptrf_work(LAPACK_COL_MAJOR, 'U', kriging->count - 1, kriging->factor) == 0;
 }
 
-void cell_kriging_prepare(const Sites *sites, Stencil stencil, CellKriging *kriging) {
+void cell_kriging_prepare(const Tuned *tuned, const Sites *sites, Stencil stencil,
+                          CellKriging *kriging) {
   if (stencil.count > MOST_KRIGED_CELLS) stencil.count = stencil.outer;
   kriging->count = 0;
   if (stencil.count > MOST_KRIGED_CELLS) return;
@@ -140,15 +144,23 @@ void cell_kriging_prepare(const Sites *sites, Stencil stencil, CellKriging *krig
   if (kriging->count >= 2) {
     make_cells_round(shape, kriging);
     allow_for_slope(kriging);
-    if (factor(kriging, sites->rules.start != NULL)) return;
+    add_nuggets(kriging, sites->rules.start != NULL);
+    if (TUNED(tuned, cell_kriging_factor)(kriging)) return;
   }
   kriging->count = 0;
 }
 
-void cell_kriging_weigh(const CellKriging *kriging, const double *moments, double *weight) {
-  const int count = kriging->count - 1;
-  find_covariances(kriging, map_blob(kriging, blob_of_moments(moments)), count, weight + 1);
-  LAPACKE_dpptrs_work(LAPACK_COL_MAJOR, 'U', count, 1, kriging->factor, weight + 1, count);
-  weight[0] = 1;
-  for (int k = 1; k <= count; k++) weight[0] -= weight[k];
+Blob cell_kriging_region(const CellKriging *kriging, const double *moments) {
+  return map_blob(kriging, blob_of_moments(moments));
+}
+
+void cell_kriging_weigh(const CellKriging *kriging, const Blob *regions, int count,
+                        double *weight) {
+  const int others = kriging->count - 1;
+  for (int r = 0; r < count; r++, weight += kriging->count) {
+    find_covariances(kriging, regions[r], others, weight + 1);
+    LAPACKE_dpptrs_work(LAPACK_COL_MAJOR, 'U', others, 1, kriging->factor, weight + 1, others);
+    weight[0] = 1;
+    for (int k = 1; k <= others; k++) weight[0] -= weight[k];
+  }
 }

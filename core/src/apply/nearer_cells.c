@@ -40,7 +40,8 @@ static const CellKriging *krige_round_node(const Job *job, Index node) {
   const Graph *nodes = &job->sites->surface->nodes;
   kriging->origin = nodes->position[node], kriging->normal = nodes->normal[node];
   kriging->frame = frame_of(kriging->normal);
-  cell_kriging_prepare(job->sites, walk_round_element(&job->fitter->walker, node), kriging);
+  cell_kriging_prepare(job->fitter->walker.tuned, job->sites,
+                       walk_round_element(&job->fitter->walker, node), kriging);
   return kriging;
 }
 
@@ -63,24 +64,13 @@ static void weigh_point(const Job *job, const SamplePoint *sample) {
     double monomials[6], weight[MOST_KRIGED_CELLS];
     evaluate_monomials(vec_dot(offset, kriging->frame.u), vec_dot(offset, kriging->frame.v), 2,
                        monomials);
-    cell_kriging_weigh(kriging, monomials, weight);
+    const Blob point = cell_kriging_region(kriging, monomials);
+    TUNED(job->fitter->walker.tuned, cell_kriging_weigh)(kriging, &point, 1, weight);
     for (int j = 0; j < kriging->count; j++)
       add_to_row(row, kriging->slot[j], sample->place.weight[k] * weight[j]);
     row->sum += sample->place.weight[k];
   }
   for (int j = 0; j < row->count; j++) row->weight[j] /= row->sum;
-}
-
-static void krige_round_cell(const Job *job, Index site) {
-  CellKriging *kriging = job->recent->kriging;
-  const Interpolant center = interpolant_at(site);
-  kriging->origin = job->sites->graph.position[site],
-  kriging->normal = job->sites->graph.normal[site];
-  kriging->frame = sites_frame(job->sites, site);
-  cell_kriging_prepare(job->sites, walk_rings(&job->fitter->walker, &center, HALF_RINGS), kriging);
-  FitRow *row = &job->fitter->row;
-  row->count = kriging->count, row->sum = 1;
-  memcpy(row->slot, kriging->slot, (size_t)kriging->count * sizeof *row->slot);
 }
 
 static void move_sample(const Job *job, Index sample, Row row, const Index *slot) {
@@ -96,30 +86,61 @@ static void move_sample(const Job *job, Index sample, Row row, const Index *slot
   }
 }
 
-/* The weights depend on the mask alone, so a series keeps them while its store has room. */
+/* By the fitter's row. That depends on the mask alone, so a series keeps it while its store has
+ * room. */
+static void move_and_keep(const Job *job, Group group, Index sample) {
+  FitRow *row = &job->fitter->row;
+  row->degree = 1, row->is_fit = true;
+  move_sample(job, sample, (Row){row->weight, (int16_t)row->count, .sum = (float)row->sum},
+              row->slot);
+  const StencilStore *store = job->fitter->walker.store;
+  if (!store || !store->arena) return;
+  Row *kept = job->transfer->kept->kriged_rows;
+  /* Where memory runs out, this row and the later ones stay without entries. */
+  if (sample == group.begin || kept[sample - 1].count > 0)
+    row_keep_among(store->arena, row, kept + group.begin, sample - group.begin,
+                   group.end - group.begin);
+}
+
+static void move_pieces(const Job *job, Group group) {
+  const Remap *remap = job->transfer->remap;
+  Walker *walker = &job->fitter->walker;
+  CellKriging *kriging = job->recent->kriging;
+  const Interpolant center = interpolant_at(group.site);
+  kriging->origin = job->sites->graph.position[group.site];
+  kriging->normal = job->sites->graph.normal[group.site];
+  kriging->frame = sites_frame(job->sites, group.site);
+  cell_kriging_prepare(walker->tuned, job->sites, walk_rings(walker, &center, HALF_RINGS), kriging);
+  FitRow *row = &job->fitter->row;
+  const size_t size = (size_t)kriging->count;
+  row->count = kriging->count, row->sum = 1;
+  memcpy(row->slot, kriging->slot, size * sizeof *row->slot);
+  for (Index first = group.begin; first < group.end && size > 0; first += REGIONS_AT_ONCE) {
+    const int count = index_min(REGIONS_AT_ONCE, group.end - first);
+    Blob regions[REGIONS_AT_ONCE];
+    double weight[REGIONS_AT_ONCE * MOST_KRIGED_CELLS];
+    for (int r = 0; r < count; r++)
+      regions[r] = cell_kriging_region(
+          kriging, remap_moments(remap, remap_split_of(remap, first), first + r));
+    TUNED(walker->tuned, cell_kriging_weigh)(kriging, regions, count, weight);
+    for (int r = 0; r < count; r++) {
+      memcpy(row->weight, weight + (size_t)r * size, size * sizeof *weight);
+      move_and_keep(job, group, first + r);
+    }
+  }
+}
+
 static void move_samples(const Job *job, Group group) {
   const Remap *remap = job->transfer->remap;
-  const StencilStore *store = job->fitter->walker.store;
-  Row *kept = store ? job->transfer->kept->kriged_rows : NULL;
+  const Row *kept = job->fitter->walker.store ? job->transfer->kept->kriged_rows : NULL;
   if (kept && kept[group.end - 1].count > 0) {
     for (Index i = group.begin; i < group.end; i++)
       move_sample(job, i, kept[i], row_slots(kept[i]));
-    return;
-  }
-  FitRow *row = &job->fitter->row;
-  const Split *split = remap_split_of(remap, group.begin);
-  if (split)
-    krige_round_cell(job, group.site);
-  else
+  } else if (remap_has_pieces(remap)) {
+    move_pieces(job, group);
+  } else {
     weigh_point(job, &remap->samples[group.begin]);
-  row->degree = 1, row->is_fit = true;
-  bool keeps = kept && store->arena;
-  for (Index i = group.begin; i < group.end && row->count > 0; i++) {
-    if (split)
-      cell_kriging_weigh(job->recent->kriging, remap_moments(remap, split, i), row->weight);
-    move_sample(job, i, (Row){row->weight, (int16_t)row->count, .sum = (float)row->sum}, row->slot);
-    keeps = keeps && row_keep_among(store->arena, row, kept + group.begin, i - group.begin,
-                                    group.end - group.begin) == WLSENOR_OK;
+    if (job->fitter->row.count > 0) move_and_keep(job, group, group.begin);
   }
 }
 

@@ -10,7 +10,9 @@
 typedef struct AlikeCells AlikeCells;
 typedef struct AlphaOperator AlphaOperator;
 typedef struct BetaJob BetaJob;
+typedef struct Blob Blob;
 typedef struct Call Call;
+typedef struct CellKriging CellKriging;
 typedef struct FaceArea FaceArea;
 typedef struct FaceTotals FaceTotals;
 typedef struct FaceTree FaceTree;
@@ -91,6 +93,9 @@ typedef struct {
   void (*walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
 
   /* apply/ */
+  bool (*cell_kriging_factor)(CellKriging *kriging);
+  void (*cell_kriging_weigh)(const CellKriging *kriging, const Blob *regions, int count,
+                             double *weight);
   void (*limit_groups)(const Transfer *transfer, int thread, const Index *numbers, int count);
 } Tuned;
 

@@ -40,6 +40,9 @@ void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *g
 void IN_SET(aim_transects)(const Planes *planes, bool by_curvature, const Transects *transects);
 void IN_SET(walk_transects)(const Planes *planes, int way, int steps, const Transects *transects);
 void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals);
+bool IN_SET(cell_kriging_factor)(CellKriging *kriging);
+void IN_SET(cell_kriging_weigh)(const CellKriging *kriging, const Blob *regions, int count,
+                                double *weight);
 void IN_SET(limit_groups)(const Transfer *transfer, int thread, const Index *numbers, int count);
 
 #endif

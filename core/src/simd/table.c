@@ -31,5 +31,7 @@ const Tuned IN_SET(table) = {
     .find_defects = IN_SET(find_defects),
     .aim_transects = IN_SET(aim_transects),
     .walk_transects = IN_SET(walk_transects),
+    .cell_kriging_factor = IN_SET(cell_kriging_factor),
+    .cell_kriging_weigh = IN_SET(cell_kriging_weigh),
     .limit_groups = IN_SET(limit_groups),
 };
