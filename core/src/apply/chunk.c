@@ -70,22 +70,47 @@ WlsenorStatus chunk_fit_queue(Chunk *chunk, const FitRule *rule, int first_compo
 
 typedef struct {
   const Values *values;
-  double *tuples; /* one for each origin */
+  Arena *arena; /* NULL where no rows are kept */
+  double *tuple[MAX_ORIGINS];
+  KeptRow *kept[MAX_ORIGINS];
 } TupleSink;
 
+static void apply_to_tuple(const Values *values, Stencil stencil, const double *weight,
+                           double *tuple) {
+  for (int c = 0; c < values->num_components; c++)
+    tuple[c] = row_apply(stencil.count, stencil.slot, weight, values->component[c]);
+}
+
+/* A fit of one functional hands over one row. Where memory runs out, that is just not kept. */
 static WlsenorStatus take_tuple(void *context, int origin, int functional, const FitRow *row) {
   (void)functional;
   const TupleSink *sink = context;
-  const int width = sink->values->num_components;
-  for (int c = 0; c < width; c++)
-    sink->tuples[(ptrdiff_t)origin * width + c] =
-        row_apply(row->count, row->slot, row->weight, sink->values->component[c]);
+  apply_to_tuple(sink->values, (Stencil){row->slot, row->count, 0}, row->weight,
+                 sink->tuple[origin]);
+  Row *copy = sink->kept[origin] && sink->arena && row->is_fit
+                  ? arena_allocate(sink->arena, sizeof *copy)
+                  : NULL;
+  if (copy && row_keep(sink->arena, row, copy) == WLSENOR_OK)
+    atomic_store_explicit(sink->kept[origin], copy, memory_order_release);
   return WLSENOR_OK;
 }
 
 WlsenorStatus chunk_fit_tuples(const Chunk *chunk, const FitRule *rule, const FitOrigin *origins,
-                               int count, double *tuples) {
-  TupleSink sink = {chunk->transfer->values, NULL};
-  sink.tuples = tuples;
-  return fit_rows(chunk->fitter, rule, origins, count, take_tuple, &sink);
+                               KeptRow *const *kept, int count, double *tuples) {
+  const StencilStore *store = chunk->fitter->walker.store;
+  TupleSink sink;
+  sink.values = chunk->transfer->values, sink.arena = store ? store->arena : NULL;
+  FitOrigin unknown[MAX_ORIGINS];
+  int num_unknown = 0;
+  for (int k = 0; k < count; k++, tuples += chunk->transfer->width) {
+    const Row *row = kept[k] ? atomic_load_explicit(kept[k], memory_order_acquire) : NULL;
+    if (row) {
+      apply_to_tuple(sink.values, (Stencil){row_slots(*row), row->count, 0}, row->weight, tuples);
+    } else {
+      sink.tuple[num_unknown] = tuples, sink.kept[num_unknown] = kept[k];
+      unknown[num_unknown++] = origins[k];
+    }
+  }
+  return num_unknown > 0 ? fit_rows(chunk->fitter, rule, unknown, num_unknown, take_tuple, &sink)
+                         : WLSENOR_OK;
 }

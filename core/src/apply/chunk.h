@@ -60,8 +60,15 @@ FitOrigin chunk_origin(const Chunk *chunk, int i);
 WlsenorStatus chunk_fit_queue(Chunk *chunk, const FitRule *rule, int first_component,
                               int end_component);
 
-/* Fits at any origins, and leaves a tuple for each. */
+/* Fits at any origins, and leaves a tuple for each. `kept` has the place of each one's row in a
+ * series, or NULL. */
 WlsenorStatus chunk_fit_tuples(const Chunk *chunk, const FitRule *rule, const FitOrigin *origins,
-                               int count, double *tuples);
+                               KeptRow *const *kept, int count, double *tuples);
+
+/* That place in one of the arrays of Refits. */
+static inline KeptRow *chunk_kept_row(const Chunk *chunk, bool of_site, Index i) {
+  const Refits *kept = chunk->transfer->kept;
+  return chunk->fitter->walker.store ? (of_site ? kept->site_rows : kept->wide_rows) + i : NULL;
+}
 
 #endif

@@ -53,14 +53,16 @@ static WlsenorStatus damp_noise(const Chunk *chunk) {
   const FitRule rule = wide_rule(transfer->remap);
   for (int i = 0; i < chunk->count;) {
     FitOrigin origins[MAX_ORIGINS];
+    KeptRow *kept[MAX_ORIGINS];
     double share[MAX_ORIGINS];
     int sample[MAX_ORIGINS], count = 0;
     for (; i < chunk->count && count < MAX_ORIGINS; i++) {
       if ((share[count] = share_of_wide(chunk, i)) == 0) continue;
       origins[count] = chunk_origin(chunk, i);
+      kept[count] = chunk_kept_row(chunk, false, chunk->first + i);
       sample[count++] = i;
     }
-    TRY(chunk_fit_tuples(chunk, &rule, origins, count, tuples));
+    TRY(chunk_fit_tuples(chunk, &rule, origins, kept, count, tuples));
     for (int k = 0; k < count; k++) {
       const double *wide = tuples + (ptrdiff_t)k * width;
       double *value = chunk_value(chunk, sample[k]), most = 1;

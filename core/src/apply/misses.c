@@ -10,6 +10,7 @@ WlsenorStatus find_misses(const Chunk *chunk, int i, double *work, Range *miss) 
   const size_t width = transfer->width;
   RecentFits *recent = chunk->recent;
   FitOrigin origins[MAX_CORNERS];
+  KeptRow *kept[MAX_CORNERS];
   const double *fitted[MAX_CORNERS];
   int count = 0;
   for (int k = 0; k < linear->count; k++) {
@@ -19,10 +20,11 @@ WlsenorStatus find_misses(const Chunk *chunk, int i, double *work, Range *miss) 
     fitted[k] = work + (size_t)count * width;
     const Graph *graph = &transfer->remap->sites.graph;
     origins[count] = origin_at_site(graph, slot_site(graph, slot));
+    kept[count] = chunk_kept_row(chunk, true, slot);
     origins[count++].interpolant = interpolant_at(slot);
   }
   const FitRule rule = remap_rule(transfer->remap);
-  TRY(chunk_fit_tuples(chunk, &rule, origins, count, work));
+  TRY(chunk_fit_tuples(chunk, &rule, origins, kept, count, work));
   for (size_t c = 0; c < width; c++) {
     miss[c] = (Range){0, 0};
     for (int k = 0; k < linear->count; k++) {

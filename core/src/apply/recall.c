@@ -1,19 +1,27 @@
 /* Finds what earlier fields with the same mask have left. */
 #include "apply/stages.h"
 
+// NOLINTBEGIN(bugprone-sizeof-expression): arrays of pointers
+static WlsenorStatus make_tables(const Remap *remap, Refits *kept) {
+  const Index num_sites = remap->sites.graph.num_sites;
+  if (remap_kriges_cells(remap))
+    ALLOCATE_ZEROED(&kept->pool, kept->kriged_rows, remap->num_samples);
+  if (!sites_are_cells(&remap->sites)) {
+    ALLOCATE_ZEROED(&kept->pool, kept->krigings, remap->num_samples);
+    ALLOCATE_ZEROED(&kept->pool, kept->wide_rows, remap->num_samples);
+    ALLOCATE_ZEROED(&kept->pool, kept->site_rows, num_sites);
+  }
+  ALLOCATE_ZEROED(&kept->pool, kept->stencils, num_sites);
+  return WLSENOR_OK;
+}
+// NOLINTEND(bugprone-sizeof-expression)
+
 /* The store stops growing once it is as large as the remap. */
 static WlsenorStatus open_store(Call *call, Transfer *transfer) {
   Refits *kept = transfer->kept;
   StencilStore *stores;
   Arena *arenas = NULL;
-  if (!kept->stencils)
-    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
-    ALLOCATE_ZEROED(&kept->pool, kept->stencils, transfer->remap->sites.graph.num_sites);
-  if (!kept->krigings && !sites_are_cells(&transfer->remap->sites))
-    // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
-    ALLOCATE_ZEROED(&kept->pool, kept->krigings, transfer->remap->num_samples);
-  if (!kept->kriged_rows && remap_kriges_cells(transfer->remap))
-    ALLOCATE_ZEROED(&kept->pool, kept->kriged_rows, transfer->remap->num_samples);
+  if (!kept->stencils) TRY(make_tables(transfer->remap, kept));
   if (pool_size(&kept->pool) < pool_reserve_limit(&transfer->remap->pool))
     TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);

@@ -6,11 +6,13 @@ static const double LARGEST_STRETCH = 1e7;
 /* The correction sets in gradually, and is complete at twice the round limit. Turning to the
  * principal axes matters as well: column scaling cannot mend a thin stencil that lies askew. */
 double find_unstretching(double uu, double uv, double vv, double map[2][2]) {
-  const double gap = hypot((uu - vv) / 2, uv), major = (uu + vv) / 2 + gap;
-  const double minor = greater((uu + vv) / 2 - gap, major / square(LARGEST_STRETCH));
-  const double aspect = sqrt(major / minor);
+  const double trace = uu + vv, along = (uu - vv) / trace, askew = 2 * uv / trace;
+  const double gap = sqrt(along * along + askew * askew);
+  const double aspect = lesser(sqrt((1 + gap) / greater(1 - gap, 0)), LARGEST_STRETCH);
   const double stretch = lesser(aspect, square(aspect / ROUND_STENCIL));
-  const double angle = atan2(2 * uv, uu - vv) / 2, cosine = cos(angle), sine = sin(angle);
+  /* The major axis, in the form that does not cancel. */
+  const double u = along >= 0 ? gap + along : askew, v = along >= 0 ? askew : gap - along;
+  const double length = sqrt(u * u + v * v), cosine = u / length, sine = v / length;
   map[0][0] = cosine;
   map[0][1] = sine;
   map[1][0] = -stretch * sine;

@@ -1,11 +1,14 @@
 /* What was worked out for one field and is kept for the next with the same mask of missing values:
- * the rows that were fitted again round those, and the stencils and krigings of its rough parts. A
- * series keeps its mask, or goes through those of its levels in turn. */
+ * the rows that were fitted again round those, and the stencils, rows and krigings of its rough
+ * parts. A series keeps its mask, or goes through those of its levels in turn. */
 #ifndef WLSENOR_SETUP_REFITS_H
 #define WLSENOR_SETUP_REFITS_H
 
 #include "fit/row.h"
 #include "stencil/store.h"
+
+/* NULL until a thread has made it. */
+typedef _Atomic(const Row *) KeptRow;
 
 typedef struct Refits Refits;
 struct Refits {
@@ -16,7 +19,8 @@ struct Refits {
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
-  Row *kriged_rows;                         /* per sample of cell data; likewise */
+  KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per site; likewise */
+  Row *kriged_rows;               /* per sample of cell data; likewise */
 };
 
 /* The latest first. Threads may share it: all but one find it empty. */
