@@ -235,8 +235,8 @@ static void earlier_steps_leave_no_trace(void) {
     if (k == 5) settings.remap.output = WLSENOR_OUTPUT_POINTS;
     const Pair pair = open_pair(source, target, settings);
     double *out = NEW(double, pair.info.num_targets);
-    for (int step = 0; step < 5; step++) {
-      front_place = 0.3 + 0.05 * step;
+    for (int step = 0; step < 7; step++) {
+      front_place = 0.3 + 0.03 * step;
       const double *values = (k < 3 ? at_points : at_centers)(source, moving_front);
       const Outcome fresh = remap(source, target, values, settings);
       CHECK(apply(&pair, values, NULL, out) == WLSENOR_OK);

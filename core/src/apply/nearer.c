@@ -18,7 +18,7 @@ static const Kriging *recall_kriging(const Chunk *chunk, int i, Kriging *room) {
   krige_sample(chunk, i, KRIGING_ON_PATCH, room);
   if (room->gain <= INFORMED.low) return kept ? (*kept = &NO_GAIN) : &NO_GAIN;
   const size_t size = offsetof(Kriging, term) + (size_t)room->count * sizeof *room->term;
-  Kriging *copy = kept && store->arena ? arena_allocate(store->arena, size) : NULL;
+  Kriging *copy = kept ? arena_allocate(store->arena, size) : NULL;
   if (copy) *kept = memcpy(copy, room, size);
   return room;
 }

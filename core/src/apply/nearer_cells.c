@@ -94,7 +94,7 @@ static void move_and_keep(const Job *job, Group group, Index sample) {
   move_sample(job, sample, (Row){row->weight, (int16_t)row->count, .sum = (float)row->sum},
               row->slot);
   const StencilStore *store = job->fitter->walker.store;
-  if (!store || !store->arena) return;
+  if (!store) return;
   Row *kept = job->transfer->kept->kriged_rows;
   /* Where memory runs out, this row and the later ones stay without entries. */
   if (sample == group.begin || kept[sample - 1].count > 0)

@@ -1,6 +1,14 @@
 /* Finds what earlier fields with the same mask have left. */
 #include "apply/stages.h"
 
+/* The store stops growing at this much more than the remap's own size, which is the fits of about
+ * 50,000 rough nodes. */
+static const size_t STORE_BEYOND_SET_UP = (size_t)128 << 20;
+
+/* Memory for a node's fits costs as much as making them a few times, so they are kept only once a
+ * series has come so far. */
+enum { FIELDS_BEFORE_FITS = 3 };
+
 // NOLINTBEGIN(bugprone-sizeof-expression): arrays of pointers
 static WlsenorStatus make_tables(const Remap *remap, Refits *kept) {
   const Index num_sites = remap->sites.graph.num_sites;
@@ -16,17 +24,21 @@ static WlsenorStatus make_tables(const Remap *remap, Refits *kept) {
 }
 // NOLINTEND(bugprone-sizeof-expression)
 
-/* The store stops growing once it is as large as the remap. */
 static WlsenorStatus open_store(Call *call, Transfer *transfer) {
   Refits *kept = transfer->kept;
   StencilStore *stores;
-  Arena *arenas = NULL;
+  Arena *arenas;
   if (!kept->stencils) TRY(make_tables(transfer->remap, kept));
-  if (pool_size(&kept->pool) < pool_reserve_limit(&transfer->remap->pool))
-    TRY(call_make_arenas(call, &kept->pool, &arenas));
+  if (kept->num_fields == FIELDS_BEFORE_FITS && !kept->fits &&
+      !sites_are_cells(&transfer->remap->sites))
+    ALLOCATE_ZEROED(&kept->pool, kept->fits, transfer->remap->sites.graph.num_sites);
+  TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);
+  const size_t limit = pool_size(&transfer->remap->pool) + STORE_BEYOND_SET_UP;
+  const size_t size = pool_size(&kept->pool);
   for (int t = 0; t < call->num_threads; t++) {
-    stores[t] = (StencilStore){kept->stencils, arenas ? &arenas[t] : NULL};
+    arenas[t].quota = size < limit ? (limit - size) / (size_t)call->num_threads : 0;
+    stores[t] = (StencilStore){kept->stencils, kept->fits, &arenas[t]};
     transfer->fitters[t].walker.store = &stores[t];
   }
   return WLSENOR_OK;
@@ -41,5 +53,6 @@ WlsenorStatus recall_mask(Call *call, Transfer *transfer) {
   const bool is_known = refits_find(transfer->refits, call->tuned, values->state, num_sites);
   if (!is_known) TRY(refits_add(transfer->refits, call->tuned, values->state, num_sites));
   transfer->kept = *transfer->refits;
+  transfer->kept->num_fields = index_min(transfer->kept->num_fields + is_known, FIELDS_BEFORE_FITS);
   return is_known && call->tuned ? open_store(call, transfer) : WLSENOR_OK;
 }

@@ -149,6 +149,7 @@ WlsenorStatus call_parallel(Call *call, Index count, Index chunk_size, SpanTask 
 
 WlsenorStatus call_make_arenas(Call *call, Pool *owner, Arena **arenas) {
   ALLOCATE(&call->scratch, *arenas, call->num_threads);
-  for (int t = 0; t < call->num_threads; t++) (*arenas)[t] = (Arena){.pool = owner};
+  for (int t = 0; t < call->num_threads; t++)
+    (*arenas)[t] = (Arena){.pool = owner, .quota = SIZE_MAX};
   return WLSENOR_OK;
 }

@@ -182,6 +182,8 @@ void *arena_allocate(Arena *arena, size_t bytes) {
   if (bytes > arena->left || !arena->next) {
     if (arena->slab < LARGEST_SLAB) arena->slab = arena->slab ? 4 * arena->slab : FIRST_SLAB;
     const size_t size = bytes > arena->slab ? bytes : arena->slab;
+    if (size > arena->quota) return NULL;
+    arena->quota -= size;
     arena->next = pool_allocate(arena->pool, size, 1, false);
     arena->left = size;
     if (!arena->next) return NULL;

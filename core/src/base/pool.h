@@ -48,9 +48,11 @@ typedef struct {
   _Alignas(64) Pool *pool;
   char *next;
   size_t left, slab;
+  size_t quota; /* the bytes that it may still take from the pool */
 } Arena;
 
-/* Keeps the alignment that all earlier sizes share, up to a cache line. */
+/* Keeps the alignment that all earlier sizes share, up to a cache line. NULL when memory or the
+ * quota runs out. */
 void *arena_allocate(Arena *arena, size_t bytes);
 
 /* Returns the unused end of the last piece. */

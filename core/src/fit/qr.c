@@ -94,6 +94,12 @@ void qr_make_basis_row(Qr *qr, int term, double *row) {
   spread_row(qr, row);
 }
 
+void qr_spell_q(Qr *qr) {
+  if (qr->rank > 0)
+    LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, qr->rows, qr->rank, qr->rank, qr->matrix, qr->rows,
+                        qr->tau, qr->work, QR_WORK);
+}
+
 /* Householder's method, a column at a time, since dgeqrf cannot pass over one. */
 void qr_factor_in_order(Qr *qr, const Chart *chart, const CellRules *rules, int first_term,
                         int degree) {

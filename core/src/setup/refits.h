@@ -1,5 +1,5 @@
 /* What was worked out for one field and is kept for the next with the same mask of missing values:
- * the rows that were fitted again round those, and the stencils, rows and krigings of its rough
+ * the rows that were fitted again round those, and the stencils, fits and krigings of its rough
  * parts. A series keeps its mask, or goes through those of its levels in turn. */
 #ifndef WLSENOR_SETUP_REFITS_H
 #define WLSENOR_SETUP_REFITS_H
@@ -15,9 +15,11 @@ struct Refits {
   Pool pool; /* holds all this */
   Refits *next;
   const Tuned *tuned; /* that made all this */
+  int num_fields;     /* earlier ones with this mask, counted up to a few */
   uint8_t *state;     /* per site; NULL where none is missing */
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
+  KeptFits *fits;                           /* of that too, for point data; NULL until later */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
   KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per site; likewise */
   Row *kriged_rows;               /* per sample of cell data; likewise */

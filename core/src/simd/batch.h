@@ -53,6 +53,8 @@ void IN_SET(make_row)(Batch *batch, int degree, bool of_averages);
 /* One step of iterative refinement, for values at points, in the lanes whose worst pivot is lower.
  * Where it does not converge, the sum is NaN. */
 void IN_SET(refine_row)(Batch *batch, int degree, double pivot);
+/* The lanes whose heights are large enough that their residual might count. */
+unsigned IN_SET(find_curved_lanes)(const Batch *batch);
 /* After factor, for values at points. */
 void IN_SET(find_height_residual)(Batch *batch, int degree);
 

@@ -1,5 +1,6 @@
 /* The gradients at eight nodes at a time. */
 #include "fit/gradient.h"
+#include "simd/kept.h"
 #include "simd/moments.h"
 #include "simd/overrides.h"
 
@@ -48,15 +49,24 @@ INLINE Real empty_share(const Real *step, int count, Real low, Real high) {
   return or_zero(high > low, (above - below) / (high - low));
 }
 
-/* One component. `out` has a stride of the field's width. */
-static void measure_slopes(Batch *batch, const SiteValues *field, int c, int count, Slope *out) {
+typedef struct {
+  Walker *walker;
+  const SiteValues *field;
+  Slope *slopes;
+} Job;
+
+/* Not inlined, so that new and kept fits round alike. */
+static __attribute__((noinline)) void measure_slopes(const Job *job, const LaneQueue *queue,
+                                                     int c) {
+  const Batch *batch = &job->walker->workspace->batch;
+  const double *value = job->field->component[c], scale = job->field->scale[c];
   Lanes gradient[3], empty;
   FOR_EACH_REGISTER {
-    const Real own = gather(field->component[c], batch->slot[0] + lane0);
+    const Real own = gather(value, batch->slot[0] + lane0);
     Real by_u = {0}, by_v = {0}, low = {0}, high = {0}, step[MAX_STENCIL];
     step[0] = low;
     for (int j = 1; j < batch->num_rows; j++) {
-      step[j] = (gather(field->component[c], batch->slot[j] + lane0) - own) * field->scale[c];
+      step[j] = (gather(value, batch->slot[j] + lane0) - own) * scale;
       by_u += step[j] * AT(batch->row[j]);
       by_v += step[j] * AT(batch->height_residual[j]);
       low = real_min(low, step[j]), high = real_max(high, step[j]);
@@ -65,19 +75,39 @@ static void measure_slopes(Batch *batch, const SiteValues *field, int c, int cou
            real3_step(real3_scale(AT3(batch->axis_u), by_u), by_v, AT3(batch->axis_v)));
     AT(empty) = empty_share(step, batch->num_rows, low, high);
   }
-  for (int k = 0; k < count; k++, out += field->width)
-    *out = (Slope){lanes_vector(gradient, k), empty[k]};
+  for (int k = 0; k < queue->count; k++)
+    job->slopes[queue->item[k] * job->field->width + c] =
+        (Slope){lanes_vector(gradient, k), empty[k]};
+}
+
+/* Its fits are all kept, or all new. */
+static void measure_queue(const Job *job, LaneQueue *queue) {
+  Walker *walker = job->walker;
+  const Index *sites = job->field->sites;
+  Batch *batch = &walker->workspace->batch;
+  const Layout layout = {{batch->row, batch->height_residual}, 0, true};
+  if (queue->kept[0]) {
+    IN_SET(recall_lanes)(walker, &layout, queue);
+  } else {
+    IN_SET(project_queue)(walker, sites, queue, GRADIENT_HALF_RINGS, GRADIENT_SITES, NULL);
+    make_gradient_rows(batch);
+    for (int k = 0; k < queue->count; k++) {
+      KeptFits *kept = store_fits(walker->store, sites[queue->item[k]]);
+      if (kept) kept->gradient = IN_SET(keep_lane)(walker->store->arena, batch, &layout, k);
+    }
+  }
+  for (int c = 0; c < job->field->width; c++) measure_slopes(job, queue, c);
+  queue->count = 0;
 }
 
 void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slopes) {
-  Walker *walker = &fitter->walker;
-  for (int first = 0; first < field->count; first += LANES) {
-    const int count = index_min(LANES, field->count - first);
-    for (int k = 0; k < count; k++)
-      plan_site(&walker->workspace->stencils, k, field->sites[first + k], GRADIENT_HALF_RINGS);
-    Batch *batch = IN_SET(project_lanes)(walker, NULL, count, GRADIENT_SITES, NULL);
-    make_gradient_rows(batch);
-    for (int c = 0; c < field->width; c++)
-      measure_slopes(batch, field, c, count, slopes + (ptrdiff_t)first * field->width + c);
+  const Job job = {&fitter->walker, field, slopes};
+  LaneQueue queues[2] = {0}; /* new and kept */
+  for (int i = 0; i < field->count; i++) {
+    const KeptFits *kept = store_fits(job.walker->store, field->sites[i]);
+    const KeptLane *lane = kept ? kept->gradient : NULL;
+    if (queue_add(&queues[lane != NULL], i, lane)) measure_queue(&job, &queues[lane != NULL]);
   }
+  for (LaneQueue *queue = queues; queue < queues + 2; queue++)
+    if (queue->count > 0) measure_queue(&job, queue);
 }

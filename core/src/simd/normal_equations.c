@@ -170,6 +170,21 @@ void IN_SET(refine_row)(Batch *batch, int degree, double pivot) {
   }
 }
 
+unsigned IN_SET(find_curved_lanes)(const Batch *batch) {
+  unsigned lanes = 0;
+  FOR_EACH_REGISTER {
+    Real total = {0}, size = {0};
+    for (int j = 0; j < batch->num_rows; j++) {
+      total += AT(batch->weight[j]);
+      size += AT(batch->weight[j]) * AT(batch->height[j]) * AT(batch->height[j]);
+    }
+    /* Half the limit, which leaves room for the rounding of the residual. */
+    const Real least = square(LEAST_HEIGHT_RESIDUAL / 2) * AT(batch->true_spacing2) * total;
+    lanes |= mask_bits(size > least) << lane0;
+  }
+  return lanes;
+}
+
 void IN_SET(find_height_residual)(Batch *batch, int degree) {
   FOR_EACH_REGISTER {
     WITH_CONSTANT_DEGREE(find_height_residual_of_degree, degree, batch, lane0)

@@ -1,31 +1,45 @@
 /* The residuals of eight fits at a time. */
 #include "fit/residuals.h"
+#include "simd/kept.h"
 #include "simd/moments.h"
 #include "simd/overrides.h"
 
 /* Below this pivot the Gram matrix loses too many digits, and the plain routine takes the site. */
 static const double SAFE_PIVOT = 1e-5;
 
-/* After a quartic fit: the share of its mean squared residual that the height term explains. The
- * batch's rows hold the values. */
-INLINE Real explained_by_height(Batch *batch, int lane0) {
-  find_height_residual_of_degree(batch, lane0, 4);
-  Real along = {0}, size = {0};
-  for (int j = 0; j < batch->num_rows; j++) {
-    const Real weighted = AT(batch->weight[j]) * AT(batch->height_residual[j]);
-    along += weighted * AT(batch->row[j]);
-    size += weighted * AT(batch->height_residual[j]);
+typedef struct {
+  Fitter *fitter;
+  Batch *batch;
+  const SiteValues *field;
+  Residuals *residuals;
+} Job;
+
+/* Turns the heights' residual into the weights whose sum is the part of the values that the height
+ * term explains. Returns the lanes in which that term counts; in the others the weights are 0. */
+static unsigned weigh_heights(Batch *batch) {
+  const unsigned curved = IN_SET(find_curved_lanes)(batch);
+  if (!curved) return 0;
+  IN_SET(find_height_residual)(batch, RESIDUAL_DEGREE);
+  unsigned lanes = 0;
+  FOR_EACH_REGISTER {
+    const Real to_mean = AT(batch->factor[0][0]);
+    Real size = {0};
+    for (int j = 0; j < batch->num_rows; j++)
+      size += AT(batch->weight[j]) * AT(batch->height_residual[j]) * AT(batch->height_residual[j]);
+    size *= to_mean;
+    const Mask counts = size > square(LEAST_HEIGHT_RESIDUAL) * AT(batch->true_spacing2);
+    const Real scale = to_mean / real_sqrt(size);
+    for (int j = 0; j < batch->num_rows; j++)
+      AT(batch->height_residual[j]) =
+          or_zero(counts, AT(batch->height_residual[j]) * AT(batch->weight[j]) * scale);
+    lanes |= mask_bits(counts) << lane0;
   }
-  const Real to_mean = AT(batch->factor[0][0]);
-  along *= to_mean;
-  size *= to_mean;
-  return or_zero(size > square(LEAST_HEIGHT_RESIDUAL) * AT(batch->true_spacing2),
-                 along * along / size);
+  return lanes;
 }
 
-/* The RMS residuals of the fits of each degree, once their Gram matrix is factorised. In the basis
- * that L makes orthogonal, each term removes its own share of the squared residual, so one
- * factorisation serves all the degrees. `y` has the weighted sums of the values times each
+/* The mean squared residuals of the fits of each degree, once their Gram matrix is factorised. In
+ * the basis that L makes orthogonal, each term removes its own share of the squared residual, so
+ * one factorisation serves all the degrees. `y` has the weighted sums of the values times each
  * monomial, and `rest` that of their squares. */
 INLINE void residuals_by_degree(const Batch *batch, int lane0, Real *y, Real rest, Real *residual,
                                 const int degree) {
@@ -35,67 +49,133 @@ INLINE void residuals_by_degree(const Batch *batch, int lane0, Real *y, Real res
     UNROLL
     for (int k = count_terms(d - 1); k < count_terms(d); k++)
       rest -= y[k] * y[k] * AT(batch->factor[k][k]);
-    residual[d] = real_sqrt(real_max(rest * AT(batch->factor[0][0]), broadcast(0)));
+    residual[d] = real_max(rest * AT(batch->factor[0][0]), broadcast(0));
   }
 }
 
-/* One component, once the batch is factorised. `out` has a stride of the field's width. */
-INLINE void measure_residuals(Batch *batch, const SiteValues *field, int c, bool has_height_term,
-                              int count, Residuals *out, const int degree) {
+/* add_monomials, with as few registers as leave the sums in theirs. */
+INLINE void sum_monomials(const Batch *batch, int lane0, Real *y, const int first, const int end,
+                          const int degree) {
+  for (int j = 0; j < batch->num_rows; j++) {
+    const Real u = AT(batch->u[j]), v = AT(batch->v[j]);
+    Real by_u = times_power(AT(batch->row[j]), u, first);
+    UNROLL
+    for (int a = first; a < end; a++, by_u *= u) {
+      y[term_index(a, 0)] += by_u;
+      UNROLL
+      for (int b = 1; b <= degree - a; b++)
+        y[term_index(a, b)] += by_u * times_power(broadcast(1), v, b);
+    }
+  }
+}
+
+INLINE void measure_component(const Job *job, const LaneQueue *queue, int c, bool has_heights,
+                              const int degree) {
+  Batch *batch = job->batch;
+  const SiteValues *field = job->field;
+  const double *value = field->component[c], scale = field->scale[c];
   Lanes linear, best, range;
   FOR_EACH_REGISTER {
-    const Real first = gather(field->component[c], batch->slot[0] + lane0);
-    Real low = {0}, high = {0}, y[MAX_TERMS] = {0}, rest = {0}, residual[RESIDUAL_DEGREE + 1];
-    for (int j = 0; j < batch->num_rows; j++) {
-      const Real f = AT(batch->row[j]) =
-          (gather(field->component[c], batch->slot[j] + lane0) - first) * field->scale[c];
-      const Real weighted = AT(batch->weight[j]) * f;
-      if (field->rules)
-        for (int k = 0; k < count_terms(degree); k++) y[k] += weighted * AT(batch->basis[j][k]);
-      else
-        add_monomials(weighted, AT(batch->u[j]), AT(batch->v[j]), y, degree);
-      rest += weighted * f;
+    const Real first = gather(value, batch->slot[0] + lane0);
+    Real low = {0}, high = {0}, rest = {0}, by_height = {0};
+    for (int j = 0, end = batch->num_rows; j < end; j++) {
+      const Real f = (gather(value, batch->slot[j] + lane0) - first) * scale;
+      rest += (AT(batch->row[j]) = AT(batch->weight[j]) * f) * f;
+      if (has_heights) by_height += AT(batch->height_residual[j]) * f;
       low = real_min(low, f);
       high = real_max(high, f);
     }
+    Real y[MAX_TERMS] = {0}, residual[RESIDUAL_DEGREE + 1];
+    if (field->rules) {
+      for (int j = 0; j < batch->num_rows; j++) {
+        UNROLL
+        for (int k = 0; k < count_terms(degree); k++)
+          y[k] += AT(batch->row[j]) * AT(batch->basis[j][k]);
+      }
+    } else {
+      sum_monomials(batch, lane0, y, 0, 2, degree);
+      sum_monomials(batch, lane0, y, 2, degree + 1, degree);
+    }
     residuals_by_degree(batch, lane0, y, rest, residual, degree);
-    Real own = residual[degree];
-    if (has_height_term)
-      own = real_sqrt(real_max(own * own - explained_by_height(batch, lane0), broadcast(0)));
-    AT(linear) = residual[1], AT(best) = own, AT(range) = high - low;
+    AT(linear) = real_sqrt(residual[1]), AT(range) = high - low;
+    AT(best) = real_sqrt(real_max(residual[degree] - by_height * by_height, broadcast(0)));
   }
-  for (int k = 0; k < count; k++, out += field->width)
-    *out = (Residuals){linear[k], best[k], range[k]};
+  for (int k = 0; k < queue->count; k++)
+    job->residuals[queue->item[k] * field->width + c] = (Residuals){linear[k], best[k], range[k]};
+}
+
+/* Not inlined, so that new and kept fits round alike. */
+static __attribute__((noinline)) void measure(const Job *job, const LaneQueue *queue,
+                                              bool has_heights) {
+  for (int c = 0; c < job->field->width; c++) {
+    if (job->field->is_screen)
+      measure_component(job, queue, c, false, SCREEN_DEGREE);
+    else
+      measure_component(job, queue, c, has_heights, RESIDUAL_DEGREE);
+  }
+}
+
+static Layout lay_out(Batch *batch, bool has_heights) {
+  return (Layout){{batch->u, batch->v, batch->weight, has_heights ? batch->height_residual : NULL},
+                  count_terms(RESIDUAL_DEGREE),
+                  false};
+}
+
+static void measure_plainly(const Job *job, int item) {
+  SiteValues one = *job->field;
+  one.sites += item, one.count = 1;
+  find_residuals(job->fitter, &one, job->residuals + (ptrdiff_t)item * one.width);
+}
+
+static void measure_new(const Job *job, LaneQueue *queue) {
+  const SiteValues *field = job->field;
+  const ResidualFit fit = residual_fit(field);
+  Walker *walker = &job->fitter->walker;
+  Batch *batch = IN_SET(project_queue)(walker, field->sites, queue, fit.half_rings, fit.sites,
+                                       field->component[0]);
+  IN_SET(factor)(batch, fit.degree, field->rules);
+  const bool may_have_heights =
+      walker->graph->has_height_term && !field->rules && !field->is_screen;
+  const unsigned with_heights = may_have_heights ? weigh_heights(batch) : 0;
+  measure(job, queue, with_heights != 0);
+  for (int k = 0; k < queue->count; k++) {
+    KeptFits *kept = store_fits(walker->store, field->sites[queue->item[k]]);
+    const Layout layout = lay_out(batch, with_heights >> k & 1);
+    if (!(can_test_fit((int)batch->count[k], count_terms(fit.degree)) &&
+          batch->worst_pivot[k] > SAFE_PIVOT))
+      measure_plainly(job, queue->item[k]);
+    else if (kept)
+      kept->quartic = IN_SET(keep_lane)(walker->store->arena, batch, &layout, k);
+  }
+  queue->count = 0;
+}
+
+static void measure_kept(const Job *job, LaneQueue *queue, bool has_heights) {
+  const Layout layout = lay_out(job->batch, has_heights);
+  IN_SET(recall_lanes)(&job->fitter->walker, &layout, queue);
+  measure(job, queue, has_heights);
+  queue->count = 0;
 }
 
 void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *residuals) {
-  const ResidualFit fit = residual_fit(field);
   Walker *walker = &fitter->walker;
-  Stencils *stencils = &walker->workspace->stencils;
-  for (int first = 0; first < field->count; first += LANES) {
-    const int count = index_min(LANES, field->count - first);
-    Residuals *out = residuals + (ptrdiff_t)first * field->width;
-    for (int k = 0; k < count; k++) {
-      expect_stencil(walker, stencils,
-                     field->sites[index_min(first + k + 4 * LANES, field->count - 1)]);
-      plan_site(stencils, k, field->sites[first + k], fit.half_rings);
-    }
-    Batch *batch = IN_SET(project_lanes)(walker, NULL, count, fit.sites, field->component[0]);
-    IN_SET(factor)(batch, fit.degree, field->rules);
-    for (int c = 0; c < field->width; c++) {
-      if (field->is_screen)
-        measure_residuals(batch, field, c, false, count, out + c, SCREEN_DEGREE);
-      else
-        measure_residuals(batch, field, c, walker->graph->has_height_term && !field->rules, count,
-                          out + c, RESIDUAL_DEGREE);
-    }
-    for (int k = 0; k < count; k++) {
-      if (can_test_fit(stencils->count[k], count_terms(fit.degree)) &&
-          batch->worst_pivot[k] > SAFE_PIVOT)
-        continue;
-      SiteValues one = *field;
-      one.sites += first + k, one.count = 1;
-      find_residuals(fitter, &one, out + (ptrdiff_t)k * field->width);
+  const Job job = {fitter, &walker->workspace->batch, field, residuals};
+  LaneQueue fresh = {0}, known[2] = {0}; /* without heights, and with */
+  for (int i = 0; i < field->count; i++) {
+    const KeptFits *kept = store_fits(walker->store, field->sites[i]);
+    if (kept && kept->quartic) {
+      const bool has_heights = kept->quartic->num_columns == MOST_COLUMNS;
+      if (queue_add(&known[has_heights], i, kept->quartic))
+        measure_kept(&job, &known[has_heights], has_heights);
+    } else if (kept && kept->basis) {
+      measure_plainly(&job, i);
+    } else {
+      expect_stencil(walker, &walker->workspace->stencils,
+                     field->sites[index_min(i + 4 * LANES, field->count - 1)]);
+      if (queue_add(&fresh, i, NULL)) measure_new(&job, &fresh);
     }
   }
+  if (fresh.count > 0) measure_new(&job, &fresh);
+  for (int has_heights = 0; has_heights < 2; has_heights++)
+    if (known[has_heights].count > 0) measure_kept(&job, &known[has_heights], has_heights);
 }

@@ -61,6 +61,9 @@ static inline void expect_stencil(const Walker *walker, Stencils *stencils, Inde
   if (!has_cycles(walker)) graph_prefetch_elements(walker->graph, begin, end);
 }
 
+/* Fills `row` and `num_rows` from the slots and counts of the first lanes. */
+void IN_SET(make_rows)(int num_lanes, Stencils *stencils);
+
 /* walk_enough_rings for each of the first lanes. */
 void IN_SET(walk_lanes)(Walker *walker, Stencils *stencils, int num_lanes, int wanted);
 

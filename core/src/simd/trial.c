@@ -36,7 +36,8 @@ static void set_functional(Batch *batch, int lane, const Trial *trial, int funct
         mapped[k] - (trial->rule->keeps_mean ? batch->basis[0][k][lane] : 0);
 }
 
-static void add_height_term(Batch *batch, int degree) {
+/* The other lanes keep their rows. */
+static void add_height_term(Batch *batch, int degree, unsigned lanes) {
   IN_SET(find_height_residual)(batch, degree);
   FOR_EACH_REGISTER {
     Real size = {0}, total = {0}, spread = {0}, miss = {0}, sum = {0};
@@ -49,12 +50,14 @@ static void add_height_term(Batch *batch, int degree) {
     }
     const Real least = square(LEAST_HEIGHT_RESIDUAL) * AT(batch->true_spacing2) * total;
     const Real most = LARGEST_HEIGHT_SUM / spread;
+    Mask counts = size > least;
+    for (int k = 0; k < WIDTH; k++) counts[k] &= -(int64_t)(lanes >> (lane0 + k) & 1);
     const Real step =
-        or_zero(size > least, (1 - least / size) * real_min(real_max(-miss / size, -most), most));
+        or_zero(counts, (1 - least / size) * real_min(real_max(-miss / size, -most), most));
     for (int j = 0; j < batch->num_rows; j++)
       sum += real_abs(AT(batch->row[j]) +=
                       step * AT(batch->weight[j]) * AT(batch->height_residual[j]));
-    AT(batch->row_sum) = sum;
+    AT(batch->row_sum) = choose(counts, sum, AT(batch->row_sum));
   }
 }
 
@@ -79,9 +82,11 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, double *worst
   IN_SET(factor)(batch, degree, trial->rule->rules);
   int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(degree) * sizeof(Lanes));
-  const bool can_refine = !trial->rule->rules && !trial_has_height_term(fitter, trial);
+  const unsigned curved =
+      trial_has_height_term(fitter, trial) ? IN_SET(find_curved_lanes)(batch) : 0;
   bool refines = false;
   for (int lane = 0; lane < trial->count; lane++) {
+    const bool can_refine = !trial->rule->rules && !(curved >> lane & 1);
     if (batch->worst_pivot[lane] >= (can_refine ? REFINED_PIVOT : TRUSTED_PIVOT))
       trusted[lane] = count_functionals(&trial->origins[trial->first + lane]);
     refines |= trusted[lane] > 0 && batch->worst_pivot[lane] < TRUSTED_PIVOT;
@@ -93,7 +98,7 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, double *worst
       if (functional < trusted[lane]) set_functional(batch, lane, trial, functional);
     IN_SET(make_row)(batch, degree, trial->rule->rules != NULL);
     if (refines) IN_SET(refine_row)(batch, degree, TRUSTED_PIVOT);
-    if (trial_has_height_term(fitter, trial)) add_height_term(batch, degree);
+    if (curved) add_height_term(batch, degree, curved);
     for (int lane = 0; lane < trial->count; lane++) {
       if (functional >= trusted[lane]) continue;
       if (batch->worst_pivot[lane] < TRUSTED_PIVOT && isnan(batch->row_sum[lane])) {

@@ -9,7 +9,7 @@ INLINE void empty_lanes(int num_lanes, Stencils *stencils) {
 #if WIDTH > 2
 #include "simd/cycles.h"
 
-static void make_rows(int num_lanes, Stencils *stencils) {
+void IN_SET(make_rows)(int num_lanes, Stencils *stencils) {
   empty_lanes(num_lanes, stencils);
   const Indices count = INDICES(stencils->count);
   const int num_rows = stencils->num_rows = largest_lane(count);
@@ -52,7 +52,7 @@ static unsigned find_repeats(const Stencils *stencils) {
 }
 
 #else
-static void make_rows(int num_lanes, Stencils *stencils) {
+void IN_SET(make_rows)(int num_lanes, Stencils *stencils) {
   empty_lanes(num_lanes, stencils);
   int num_rows = 0;
   for (int k = 0; k < LANES; k++) num_rows = index_max(num_rows, stencils->count[k]);
@@ -104,12 +104,12 @@ static void walk_new_lanes(Walker *walker, Stencils *stencils, int num_lanes, un
   if (left && has_cycles(walker)) {
     const unsigned cycles = walk_cycles(walker->graph, left, wanted, stencils);
     search_lanes(walker, stencils, left & ~cycles, wanted);
-    make_rows(num_lanes, stencils);
+    IN_SET(make_rows)(num_lanes, stencils);
     if (!(left = cycles & find_repeats(stencils))) return;
   }
 #endif
   search_lanes(walker, stencils, left, wanted);
-  make_rows(num_lanes, stencils);
+  IN_SET(make_rows)(num_lanes, stencils);
 }
 
 static WalkPlan plan_of_lane(const Stencils *stencils, int lane, int wanted) {

@@ -1,7 +1,6 @@
 #include "stencil/store.h"
 
 void store_add(const StencilStore *store, WalkPlan plan, Stencil stencil) {
-  if (!store->arena) return;
   const size_t bytes = (size_t)stencil.count * sizeof(Index);
   StoredStencil *own = arena_allocate(store->arena, sizeof *own + bytes + bytes % sizeof(void *));
   if (!own) return;

@@ -1,5 +1,5 @@
-/* Stencils that were walked for one field, kept for the next. The rough parts of a series move
- * slowly, and among irregular faces a walk costs more than the fit. */
+/* Stencils and fits that were made for one field, kept for the next. The rough parts of a series
+ * move slowly. */
 #ifndef WLSENOR_STENCIL_STORE_H
 #define WLSENOR_STENCIL_STORE_H
 
@@ -21,11 +21,23 @@ struct StoredStencil {
   Index slot[];
 };
 
+/* The fits that measure a field round a node. Each is NULL until it is made. */
+typedef struct {
+  const struct ResidualBasis *basis;         /* of the plain route */
+  const struct KeptLane *quartic, *gradient; /* of the tuned one */
+} KeptFits;
+
 /* For one state of the sites, without tears. Threads may find and add at the same time. */
 struct StencilStore {
   _Atomic(const StoredStencil *) *first; /* per site */
-  Arena *arena;                          /* this thread's; NULL once the store is full */
+  KeptFits *fits; /* per node, which one thread measures at a time; NULL for cells */
+  Arena *arena;   /* this thread's; it runs out once the store is full */
 };
+
+/* NULL where none are kept. */
+static inline KeptFits *store_fits(const StencilStore *store, Index site) {
+  return store && store->fits ? store->fits + site : NULL;
+}
 
 /* NULL if it is not there. */
 static inline const StoredStencil *store_find(const StencilStore *store, WalkPlan plan,
