@@ -50,9 +50,14 @@ double admissible_share(const Invariants *invariants, const Range *bounds, const
 void move_by_share(const Invariants *invariants, const Range *bounds, const double *safe,
                    double share, double *value);
 
+/* Both of those. A scalar has nothing to share, and is just clamped. */
 static inline void limit_tuple(const Invariants *invariants, const Range *bounds,
                                const double *safe, double *value) {
-  move_by_share(invariants, bounds, safe, admissible_share(invariants, bounds, safe, value), value);
+  if (invariants->width == 1)
+    *value = range_clamp(admissible_bounds(invariants, bounds, 0), *value);
+  else
+    move_by_share(invariants, bounds, safe, admissible_share(invariants, bounds, safe, value),
+                  value);
 }
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
   Index first;
   int count;
   Interpolant interpolant[SAMPLES_PER_CHUNK]; /* empty where a sample has no value */
+  Roughness rough[SAMPLES_PER_CHUNK];         /* for the gradual limiter and the estimate */
   int num_queued, queue[SAMPLES_PER_CHUNK];   /* samples that wait for a fit */
 } Chunk;
 

@@ -8,10 +8,10 @@
 /* How much of a correction a sample gets: more as the field is less resolved, and none where the
  * limiter will replace its value. */
 static double strength(const Chunk *chunk, int i, Range onset) {
-  double unresolved, roughness;
-  if (!chunk_is_fitted(chunk, i)) return 0;
-  interpolate_roughness(chunk->transfer, &chunk->interpolant[i], &unresolved, &roughness);
-  return roughness < 1 ? ramp(onset, unresolved) : 0;
+  const Roughness own = chunk->rough[i];
+  return own.unresolved > onset.low && own.roughness < 1 && chunk_is_fitted(chunk, i)
+             ? ramp(onset, own.unresolved)
+             : 0;
 }
 
 /* The quartic's residual shows noise only down to its own truncation error. That is too coarse for
@@ -27,10 +27,9 @@ static bool suspects_noise(const Chunk *chunk, int i) {
 
 static double share_of_wide(const Chunk *chunk, int i) {
   const Remap *remap = chunk->transfer->remap;
-  const double share =
-      ramp(amplifying_sums(remap->options.degree), remap->rows[chunk->first + i].sum);
-  const Range always = {-1, 0};
-  return share > 0 ? share * strength(chunk, i, suspects_noise(chunk, i) ? always : NOISY) : 0;
+  const Range always = {-1, 0}, sums = amplifying_sums(remap->options.degree);
+  const double share = strength(chunk, i, suspects_noise(chunk, i) ? always : NOISY);
+  return share > 0 ? share * ramp(sums, remap->rows[chunk->first + i].sum) : 0;
 }
 
 /* An odd degree errs by an even derivative, which has one sign over a whole region and so adds up

@@ -39,14 +39,14 @@ static WlsenorStatus fit_second_opinions(Chunk *chunk) {
   const Transfer *transfer = chunk->transfer;
   chunk->num_queued = 0;
   for (int i = 0; i < chunk->count; i++) {
-    double unresolved, roughness;
     memset(chunk_value(chunk, i), 0, transfer->width * sizeof(double));
     if (!transfer_interpolant(transfer, chunk->first + i, &chunk->interpolant[i]))
       chunk->interpolant[i].count = 0;
+    chunk->rough[i] = interpolate_roughness(transfer, &chunk->interpolant[i]);
     if (chunk->interpolant[i].count == 0 || !can_refit(transfer->remap)) continue;
-    interpolate_roughness(transfer, &chunk->interpolant[i], &unresolved, &roughness);
-    const bool needs_fit = roughness < 1 && (sites_are_cells(&transfer->remap->sites) ||
-                                             !has_poor_stencil(transfer->remap, chunk->first + i));
+    const bool needs_fit =
+        chunk->rough[i].roughness < 1 && (sites_are_cells(&transfer->remap->sites) ||
+                                          !has_poor_stencil(transfer->remap, chunk->first + i));
     if (needs_fit || is_nearest(transfer->remap)) chunk->queue[chunk->num_queued++] = i;
   }
   FitRule rule = remap_rule(transfer->remap);
@@ -65,18 +65,19 @@ static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss,
   const double *value = transfer_sample(job->transfer, chunk->first + i);
   const Transfer *transfer = chunk->transfer;
   const Interpolant *linear = &chunk->interpolant[i];
-  double unresolved, roughness, *hermite = chunk->work;
-  interpolate_roughness(transfer, linear, &unresolved, &roughness);
+  double roughness = chunk->rough[i].roughness, *hermite = chunk->work;
   /* What the face's edges leave open matters only as far as they gave the value. */
   const double of_face =
       transfer->is_gradual && roughness > 0 ? 1 - roughness * share_of_nearer_nodes(chunk, i) : 1;
   if (!has_described_corner(transfer, linear)) roughness = 1; /* nothing vouches for the field */
   const bool is_poor = has_poor_stencil(transfer->remap, chunk->first + i);
-  const double of_hermite = is_poor ? 1 : roughness, suspicion = ramp(SUSPECT, unresolved);
+  const double of_hermite = is_poor ? 1 : roughness;
+  const double suspicion = ramp(SUSPECT, chunk->rough[i].unresolved);
   for (size_t c = 0; c < transfer->width; c++)
     hermite[c] = interpolate(linear, transfer->values->component[c]);
-  add_hermite_terms(transfer, linear, hermite, doubt);
+  add_hermite_terms(transfer, linear, hermite);
   for (size_t c = 0; c < transfer->width; c++) {
+    doubt[c] = doubt_of_hermite_terms(transfer, linear, (int)c);
     /* The wider stencil may reach a front that the nodes do not see. */
     const double most = fabs(value[c] - hermite[c]) + DOUBT_ON_EDGE * doubt[c];
     const double by_fit = range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]);
@@ -137,9 +138,7 @@ static void judge_cell(const Chunk *chunk, int i, const double *value, double *m
   const Interpolant *own = &chunk->interpolant[i];
   const double open =
       open_share(remap, chunk->first + i, slot_site(&remap->sites.graph, own->slot[0]));
-  double unresolved, roughness;
-  interpolate_roughness(transfer, own, &unresolved, &roughness);
-  if (!can_refit(remap)) roughness = 1;
+  const double roughness = can_refit(remap) ? chunk->rough[i].roughness : 1;
   for (int c = 0; c < (int)transfer->width; c++) {
     const Residuals residuals = interpolate_residuals(transfer, own, c);
     const double ring = range_width(interpolate_rings(transfer, own, c));

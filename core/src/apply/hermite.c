@@ -24,81 +24,111 @@ bool edge_holds_constant(const Transfer *transfer, Index slot, Index other, int 
          (holds_rim_at(transfer, a, b, value) || holds_rim_at(transfer, b, a, value));
 }
 
+/* One of an interpolant's corners. */
+typedef struct {
+  Index slot;
+  const RoughNode *node;
+  Vec3 position;
+  double weight;
+  bool is_on_edge;
+} Corner;
+
+static void find_corners(const Transfer *transfer, const Interpolant *linear, Corner *corner) {
+  const Graph *graph = &transfer->remap->sites.graph;
+  for (int k = 0; k < linear->count; k++) {
+    const Index slot = linear->slot[k], site = slot_site(graph, slot);
+    corner[k] = (Corner){slot, rough_node(transfer, slot), graph->position[site], linear->weight[k],
+                         graph_is_on_edge(graph, site)};
+  }
+}
+
 /* Along an edge, Hermite's cubic is linear + t (1 - t) ((1 - t) bend[0] + t bend[1]). Each bend is
  * what the slope at one end exceeds that of the chord by, on the way to the other. */
 typedef struct {
-  double bend[2];
-  Range room[2];
-  double
-      doubt; /* how far the bends disagree, as far as the step and the lesser bend bear that out */
+  double step, bend[2];
+  double most;      /* the lesser range of the ends' rings */
+  bool is_borrowed; /* a node without a gradient takes the other's bend */
+  bool is_held;     /* the cubic is to be straight */
 } EdgeCubic;
+
+static inline EdgeCubic edge_cubic(const Transfer *transfer, const Corner *a, const Corner *b,
+                                   int c) {
+  const double *value = transfer->values->component[c], scale = transfer->invariants.scale[c];
+  const double step = value[b->slot] - value[a->slot];
+  if (scale == 0 || (!a->node && !b->node)) return (EdgeCubic){step, .is_borrowed = true};
+  const NodeComponent *from = &(a->node ? a : b)->node->component[c];
+  const NodeComponent *to = &(b->node ? b : a)->node->component[c];
+  const Vec3 edge = vec_sub(b->position, a->position);
+  const double leaving = vec_dot(from->gradient, edge) / scale - step;
+  const double arriving = step - vec_dot(to->gradient, edge) / scale;
+  return (EdgeCubic){step,
+                     {a->node ? leaving : arriving, b->node ? arriving : leaving},
+                     lesser(range_width(from->ring), range_width(to->ring)),
+                     !a->node || !b->node,
+                     a->is_on_edge && b->is_on_edge &&
+                         edge_holds_constant(transfer, a->slot, b->slot, c)};
+}
 
 static double minmod(double a, double b) {
   return range_clamp((Range){lesser(b, 0), greater(b, 0)}, a);
 }
 
 /* The room keeps the cubic monotone (Fritsch and Carlson, 1980), unless both ends bend the same
- * way, as they do over a peak. A node without a gradient takes the other's bend. */
-static EdgeCubic edge_cubic(const Transfer *transfer, const Index slot[2],
-                            const RoughNode *const node[2], Vec3 edge, int c) {
-  const double *value = transfer->values->component[c], scale = transfer->invariants.scale[c];
-  const double step = value[slot[1]] - value[slot[0]];
-  if (scale == 0 || (!node[0] && !node[1])) return (EdgeCubic){.doubt = fabs(step)};
-  EdgeCubic cubic = {.doubt = 0};
-  double most = INFINITY;
-  for (int end = 0; end < 2; end++) {
-    const int known = node[end] ? end : 1 - end;
-    const NodeComponent *own = &node[known]->component[c];
-    cubic.bend[end] = (known == 0 ? 1 : -1) * (vec_dot(own->gradient, edge) / scale - step);
-    most = lesser(most, range_width(own->ring));
+ * way, as they do over a peak. A borrowed bend confirms nothing, and so no peak. */
+static inline Range room_at_end(const EdgeCubic *cubic, int end) {
+  if (cubic->is_held) return (Range){0, 0};
+  const double most = cubic->is_borrowed ? 0 : cubic->most;
+  const double peak = range_clamp((Range){-most, most}, minmod(cubic->bend[0], cubic->bend[1]));
+  const double onward = end == 0 ? cubic->step : -cubic->step;
+  return range_add(range_add((Range){peak, peak}, -onward), (STEEPEST_END - 1) * onward);
+}
+
+/* The components share each end's limiting, which does not depend on the place. */
+static void share_limiting(const Transfer *transfer, const Corner *a, const Corner *b,
+                           double share[2]) {
+  for (int c = 0; c < (int)transfer->width; c++) {
+    const EdgeCubic cubic = edge_cubic(transfer, a, b, c);
+    for (int end = 0; end < 2; end++)
+      share[end] = lesser(share[end], share_within(&transfer->invariants, room_at_end(&cubic, end),
+                                                   cubic.bend[end]));
   }
-  if (edge_holds_constant(transfer, slot[0], slot[1], c)) return cubic;
-  cubic.doubt =
-      lesser(fabs(cubic.bend[0] - cubic.bend[1]),
-             2 * (fabs(step) + lesser(most, lesser(fabs(cubic.bend[0]), fabs(cubic.bend[1])))));
-  /* A borrowed bend confirms nothing, and so no peak. */
-  const bool is_borrowed = !node[0] || !node[1];
-  if (is_borrowed) cubic.doubt = fabs(step) + lesser(fabs(cubic.bend[0]), most);
-  const double peak =
-      is_borrowed ? 0 : range_clamp((Range){-most, most}, minmod(cubic.bend[0], cubic.bend[1]));
-  for (int end = 0; end < 2; end++) {
-    const double onward = end == 0 ? step : -step;
-    cubic.room[end] =
-        range_add(range_add((Range){peak, peak}, -onward), (STEEPEST_END - 1) * onward);
-  }
-  return cubic;
 }
 
 /* The sum over all pairs of corners is exact for quadratics in triangles and quadrilaterals alike.
- * The components share each end's limiting, which does not depend on the place. */
-void add_hermite_terms(const Transfer *transfer, const Interpolant *linear, double *tuple,
-                       double *doubt) {
-  const Graph *graph = &transfer->remap->sites.graph;
-  const int width = (int)transfer->width;
-  for (int i = 0; i < linear->count; i++) {
-    for (int j = 0; j < i; j++) {
-      const Index slot[2] = {linear->slot[i], linear->slot[j]};
-      const RoughNode *const node[2] = {rough_node(transfer, slot[0]),
-                                        rough_node(transfer, slot[1])};
-      const Vec3 edge = vec_sub(graph->position[slot_site(graph, slot[1])],
-                                graph->position[slot_site(graph, slot[0])]);
-      const double both = linear->weight[i] * linear->weight[j],
-                   lead = linear->weight[i] - linear->weight[j];
+ */
+void add_hermite_terms(const Transfer *transfer, const Interpolant *linear, double *tuple) {
+  Corner corners[MAX_CORNERS];
+  find_corners(transfer, linear, corners);
+  for (const Corner *a = corners; a < corners + linear->count; a++) {
+    for (const Corner *b = corners; b < a; b++) {
+      const double both = a->weight * b->weight, lead = a->weight - b->weight;
       const double weight[2] = {both * (1 + lead) / 2, both * (1 - lead) / 2};
       double share[2] = {1, 1};
-      EdgeCubic cubic = {.doubt = 0};
-      for (int c = width - 1; c >= 0; c--) {
-        cubic = edge_cubic(transfer, slot, node, edge, c);
+      if (transfer->width > 1) share_limiting(transfer, a, b, share);
+      for (int c = 0; c < (int)transfer->width; c++) {
+        const EdgeCubic cubic = edge_cubic(transfer, a, b, c);
         for (int end = 0; end < 2; end++)
-          share[end] = lesser(
-              share[end], share_within(&transfer->invariants, cubic.room[end], cubic.bend[end]));
-      }
-      for (int c = 0; c < width; c++) {
-        if (c > 0) cubic = edge_cubic(transfer, slot, node, edge, c);
-        for (int end = 0; end < 2; end++)
-          tuple[c] += weight[end] * range_clamp(cubic.room[end], share[end] * cubic.bend[end]);
-        if (doubt) doubt[c] += both * cubic.doubt;
+          tuple[c] +=
+              weight[end] * range_clamp(room_at_end(&cubic, end), share[end] * cubic.bend[end]);
       }
     }
   }
+}
+
+/* How far the bends disagree, as far as the step and the lesser bend bear that out. */
+static double doubt_of_edge(EdgeCubic cubic) {
+  const double least = lesser(cubic.most, lesser(fabs(cubic.bend[0]), fabs(cubic.bend[1])));
+  if (cubic.is_held) return 0;
+  if (cubic.is_borrowed) return fabs(cubic.step) + least;
+  return lesser(fabs(cubic.bend[0] - cubic.bend[1]), 2 * (fabs(cubic.step) + least));
+}
+
+double doubt_of_hermite_terms(const Transfer *transfer, const Interpolant *linear, int component) {
+  Corner corners[MAX_CORNERS];
+  find_corners(transfer, linear, corners);
+  double sum = 0;
+  for (const Corner *a = corners; a < corners + linear->count; a++)
+    for (const Corner *b = corners; b < a; b++)
+      sum += a->weight * b->weight * doubt_of_edge(edge_cubic(transfer, a, b, component));
+  return sum;
 }

@@ -9,9 +9,10 @@
 /* Whether the edge lies on a rim along which this component is constant. */
 bool edge_holds_constant(const Transfer *transfer, Index slot, Index other, int component);
 
-/* Adds the cubic terms to a tuple that holds the linear interpolant. Unless it is NULL, `doubt`
- * gets per component how far the two ends of the edges disagree on those terms. */
-void add_hermite_terms(const Transfer *transfer, const Interpolant *linear, double *tuple,
-                       double *doubt);
+/* Adds the cubic terms to a tuple that holds the linear interpolant. */
+void add_hermite_terms(const Transfer *transfer, const Interpolant *linear, double *tuple);
+
+/* How far the two ends of the edges disagree on those terms. */
+double doubt_of_hermite_terms(const Transfer *transfer, const Interpolant *linear, int component);
 
 #endif

@@ -17,15 +17,10 @@ typedef struct {
   Range *bounds;
 } Sample;
 
-static Range range_of_corners(const Interpolant *linear, const double *value) {
-  Range range = range_empty();
-  for (int k = 0; k < linear->count; k++) range = range_add(range, value[linear->slot[k]]);
-  return range;
-}
-
 /* How far a bound gives way: by a share of the linear interpolant's error, which is 0 at the nodes.
  */
 static double give(const Sample *sample, int c, double roughness) {
+  if (roughness == 1) return 0;
   double spread = 1;
   for (int k = 0; k < sample->interpolant->count; k++)
     spread -= square(sample->interpolant->weight[k]);
@@ -37,20 +32,21 @@ static double give(const Sample *sample, int c, double roughness) {
 static void follow_hermite(const Sample *sample, double roughness) {
   const Transfer *transfer = sample->chunk->transfer;
   const int width = (int)transfer->width;
-  memcpy(sample->hermite, sample->linear, (size_t)width * sizeof(double));
-  add_hermite_terms(transfer, sample->interpolant, sample->hermite, NULL);
+  double *given = (double *)(sample->bounds + width);
   for (int c = 0; c < width; c++) {
+    sample->hermite[c] = sample->linear[c];
+    given[c] = give(sample, c, roughness);
     /* A new extremum needs the word of both. Else the cubic would restore a damped ripple. */
     const Range rings = interpolate_rings(transfer, sample->interpolant, c);
-    sample->bounds[c] =
-        range_intersection(range_add(rings, sample->value[c]),
-                           range_widen(rings, HEADROOM * give(sample, c, roughness)));
+    sample->bounds[c] = range_intersection(range_add(rings, sample->value[c]),
+                                           range_widen(rings, HEADROOM * given[c]));
   }
+  add_hermite_terms(transfer, sample->interpolant, sample->hermite);
   limit_tuple(&transfer->invariants, sample->bounds, sample->linear, sample->hermite);
   for (int c = 0; c < width; c++) {
     const Range center = {sample->hermite[c], sample->hermite[c]};
-    sample->bounds[c] = range_intersection(
-        sample->bounds[c], range_widen(center, CORRIDOR * give(sample, c, roughness)));
+    sample->bounds[c] =
+        range_intersection(sample->bounds[c], range_widen(center, CORRIDOR * given[c]));
   }
   limit_tuple(&transfer->invariants, sample->bounds, sample->hermite, sample->value);
 }
@@ -84,13 +80,15 @@ static void limit_at_tear(const Sample *sample) {
 
 /* In linear weight: how far the sample is from the nearest node, or from a rim that holds this
  * component constant. */
-static double distance_from_data(const Sample *sample, int c, double gap) {
+static inline double distance_from_data(const Sample *sample, int c, double gap) {
   const Transfer *transfer = sample->chunk->transfer;
+  const Graph *graph = &transfer->remap->sites.graph;
   const Interpolant *linear = sample->interpolant;
   double distance = INFINITY;
   for (int i = 0; i < linear->count; i++) {
     distance = lesser(distance, 1 - linear->weight[i] + gap);
-    for (int j = 0; j < i && transfer->remap->sites.graph.is_on_edge; j++)
+    if (!graph_is_on_edge(graph, slot_site(graph, linear->slot[i]))) continue;
+    for (int j = 0; j < i; j++)
       if (edge_holds_constant(transfer, linear->slot[i], linear->slot[j], c))
         distance = lesser(distance, 1 - linear->weight[i] - linear->weight[j]);
   }
@@ -98,8 +96,12 @@ static double distance_from_data(const Sample *sample, int c, double gap) {
 }
 
 static Range ring_of_corner(const Sample *sample, int k, int c) {
-  const Interpolant node = interpolant_at(sample->interpolant->slot[k]);
-  return transfer_local_range(sample->chunk->transfer, sample->chunk->fitter, &node, 1, c);
+  const Transfer *transfer = sample->chunk->transfer;
+  const Interpolant center = interpolant_at(sample->interpolant->slot[k]);
+  const RoughNode *node = rough_node(transfer, center.slot[0]);
+  return node && !transfer->values->has_corners
+             ? node->component[c].ring
+             : transfer_local_range(transfer, sample->chunk->fitter, &center, 1, c);
 }
 
 /* On a steeply graded mesh, or at a rim, a quartic may pass through the few nodes that vary, and
@@ -188,12 +190,11 @@ void limit_point_samples(const Chunk *chunk) {
     if (sample.interpolant->count == 0 || point->is_at_site) continue;
     for (size_t c = 0; c < width; c++)
       sample.linear[c] = interpolate(sample.interpolant, transfer->values->component[c]);
-    double unresolved, roughness;
-    interpolate_roughness(transfer, sample.interpolant, &unresolved, &roughness);
+    const double roughness = chunk->rough[i].roughness;
     if (roughness > 0) follow_hermite(&sample, roughness);
     cap_peaks(&sample);
     if (roughness > 0) follow_nearer_nodes(chunk, i, roughness, sample.linear, sample.hermite);
-    limit_at_tear(&sample);
+    if (transfer->values->has_corners) limit_at_tear(&sample);
     pinch(&sample, point);
     if (transfer->remap->rim_edges)
       take_constant_of_rim(transfer, transfer->remap->rim_edges[chunk->first + i], sample.value);

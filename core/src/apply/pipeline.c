@@ -13,6 +13,8 @@ static WlsenorStatus evaluate_chunk(Chunk *chunk) {
   if (transfer->remap->options.method != WLSENOR_METHOD_WLS_ENO) return WLSENOR_OK;
   if (!transfer->is_gradual) return apply_eno(chunk);
   if (sites_are_cells(&transfer->remap->sites)) return WLSENOR_OK;
+  for (int i = 0; i < chunk->count; i++)
+    chunk->rough[i] = interpolate_roughness(transfer, &chunk->interpolant[i]);
   TRY(damp_point_samples(chunk));
   limit_point_samples(chunk);
   return WLSENOR_OK;

@@ -85,8 +85,10 @@ static WlsenorStatus list_nodes(const Job *job, Span span, const atomic_bool *fl
   const Transfer *transfer = job->transfer;
   const bool *is_used = transfer->remap->is_site_used;
   for (*count = 0; *next < span.end && *count < SITES_AT_ONCE; ++*next) {
-    const Index site = *next;
-    if (!flag[site] || !is_used[site] || !is_regular(job, site)) continue;
+    const atomic_bool *set =
+        flag[*next] ? flag + *next : memchr(flag + *next, true, (size_t)(span.end - *next));
+    const Index site = *next = set ? (Index)(set - flag) : span.end - 1;
+    if (!set || !is_used[site] || !is_regular(job, site)) continue;
     if (!transfer->rough_nodes[site] && !describe(job, span.thread, site))
       return WLSENOR_OUT_OF_MEMORY;
     sites[(*count)++] = site;
@@ -220,45 +222,4 @@ WlsenorStatus describe_all_sites(Call *call, Transfer *transfer) {
                                 : WLSENOR_OK;
   job.is_estimate = true;
   return call_parallel(call, count, SITES_PER_CHUNK, gradient_span, &job);
-}
-
-void interpolate_roughness(const Transfer *transfer, const Interpolant *linear, double *unresolved,
-                           double *roughness) {
-  double total = *unresolved = *roughness = 0;
-  for (int k = 0; k < linear->count; k++) {
-    const Index site = slot_site(&transfer->remap->sites.graph, linear->slot[k]);
-    const RoughNode *node = transfer->rough_nodes[site];
-    if (!node) continue;
-    *unresolved += linear->weight[k] * node->unresolved;
-    *roughness += linear->weight[k] * node->roughness;
-    total += linear->weight[k];
-  }
-  if (total > 0) *unresolved /= total, *roughness = lesser(*roughness / total, 1);
-}
-
-Residuals interpolate_residuals(const Transfer *transfer, const Interpolant *linear,
-                                int component) {
-  const double scale = transfer->invariants.scale[component];
-  Residuals sum = {0, 0, 0};
-  for (int k = 0; k < linear->count && scale > 0; k++) {
-    const RoughNode *node = rough_node(transfer, linear->slot[k]);
-    if (!node) continue;
-    const Residuals own = node->component[component].residuals;
-    const double weight = linear->weight[k] / scale;
-    sum = (Residuals){sum.linear + weight * own.linear, sum.best + weight * own.best,
-                      sum.range + weight * own.range};
-  }
-  return sum;
-}
-
-Range interpolate_rings(const Transfer *transfer, const Interpolant *linear, int component) {
-  const Range corners = transfer_local_range(transfer, NULL, linear, 0, component);
-  Range beyond = {0, 0};
-  for (int k = 0; k < linear->count; k++) {
-    const RoughNode *node = rough_node(transfer, linear->slot[k]);
-    if (!node) continue;
-    beyond.low += linear->weight[k] * (node->component[component].ring.low - corners.low);
-    beyond.high += linear->weight[k] * (node->component[component].ring.high - corners.high);
-  }
-  return (Range){corners.low + beyond.low, corners.high + beyond.high};
 }

@@ -43,13 +43,48 @@ static inline const RoughNode *rough_node(const Transfer *transfer, Index slot) 
 }
 
 /* Those two, interpolated over the nodes that have them. */
-void interpolate_roughness(const Transfer *transfer, const Interpolant *linear, double *unresolved,
-                           double *roughness);
+static inline Roughness interpolate_roughness(const Transfer *transfer, const Interpolant *linear) {
+  double total = 0, unresolved = 0, roughness = 0;
+  for (int k = 0; k < linear->count; k++) {
+    const Index site = slot_site(&transfer->remap->sites.graph, linear->slot[k]);
+    const RoughNode *node = transfer->rough_nodes[site];
+    if (!node) continue;
+    unresolved += linear->weight[k] * node->unresolved;
+    roughness += linear->weight[k] * node->roughness;
+    total += linear->weight[k];
+  }
+  return total > 0 ? (Roughness){unresolved / total, lesser(roughness / total, 1)}
+                   : (Roughness){0, 0};
+}
 
 /* One component's residuals, likewise, in the field's units. */
-Residuals interpolate_residuals(const Transfer *transfer, const Interpolant *linear, int component);
+static inline Residuals interpolate_residuals(const Transfer *transfer, const Interpolant *linear,
+                                              int component) {
+  const double scale = transfer->invariants.scale[component], unit = scale > 0 ? 1 / scale : 0;
+  Residuals sum = {0, 0, 0};
+  for (int k = 0; k < linear->count; k++) {
+    const RoughNode *node = rough_node(transfer, linear->slot[k]);
+    if (!node) continue;
+    const Residuals own = node->component[component].residuals;
+    const double weight = linear->weight[k] * unit;
+    sum = (Residuals){sum.linear + weight * own.linear, sum.best + weight * own.best,
+                      sum.range + weight * own.range};
+  }
+  return sum;
+}
 
 /* The nodes' own ranges, interpolated. A node without a description has that of the corners. */
-Range interpolate_rings(const Transfer *transfer, const Interpolant *linear, int component);
+static inline Range interpolate_rings(const Transfer *transfer, const Interpolant *linear,
+                                      int component) {
+  const Range corners = range_of_corners(linear, transfer->values->component[component]);
+  Range beyond = {0, 0};
+  for (int k = 0; k < linear->count; k++) {
+    const RoughNode *node = rough_node(transfer, linear->slot[k]);
+    if (!node) continue;
+    beyond.low += linear->weight[k] * (node->component[component].ring.low - corners.low);
+    beyond.high += linear->weight[k] * (node->component[component].ring.high - corners.high);
+  }
+  return (Range){corners.low + beyond.low, corners.high + beyond.high};
+}
 
 #endif

@@ -17,6 +17,11 @@ typedef struct {
   double strength; /* the same for all components */
 } SampleIndicators;
 
+/* Of a sample; see roughness.h. */
+typedef struct {
+  double unresolved, roughness;
+} Roughness;
+
 /* Integrals of one component over the whole mesh. */
 typedef struct {
   double source, mapped;

@@ -67,9 +67,9 @@ static WlsenorStatus run_test(const Job *job, Span span, int test) {
     (test == TEST_STEP ? find_steps : find_breaks)(&survey->planes, &survey->criteria, &nominees);
     for (const Front *front = nominees.front; front < nominees.front + nominees.count; front++) {
       if (!is_worth_keeping(survey, front)) continue;
-      Front *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
+      Candidate *kept = arena_allocate(&job->arenas[span.thread], sizeof *kept);
       if (!kept) return WLSENOR_OUT_OF_MEMORY;
-      *kept = *front;
+      *kept = (Candidate){.front = *front};
       survey_set(survey, front->site, IS_CANDIDATE, kept);
     }
   }
@@ -81,13 +81,22 @@ static WlsenorStatus examine_span(void *job, Span span) {
   return run_test(job, span, TEST_BREAK);
 }
 
+static WlsenorStatus link_span(void *context, Span span) {
+  const Job *job = context;
+  FOR_SURVEYED(&job->survey, span, site) {
+    if (survey_stage(&job->survey, site) == IS_CANDIDATE)
+      TRY(link_candidate(&job->survey, site, &job->arenas[span.thread]));
+  }
+  return WLSENOR_OK;
+}
+
 static WlsenorStatus confirm_span(void *context, Span span) {
   const Survey *survey = context;
   FOR_SURVEYED(survey, span, site) {
     if (survey_stage(survey, site) != IS_CANDIDATE) continue;
     const Front *front = survey_front(survey, site);
     if (lesser(front->strength, 1) >= survey->marking->options->minimum_strength &&
-        is_supported(survey, &survey->planes, site))
+        is_supported(survey, site, &survey->marking->fitters[span.thread].walker))
       survey_set(survey, site, front->kind == WLSENOR_JUMP ? IS_JUMP : IS_KINK, NULL);
   }
   return WLSENOR_OK;
@@ -173,7 +182,7 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
   Job job = {.survey = {.marking = marking, .criteria = find_criteria(marking)}};
   Survey *survey = &job.survey;
   ALLOCATE_ZEROED(&call->scratch, survey->stage, count);
-  ALLOCATE(&call->scratch, survey->front, count);
+  ALLOCATE(&call->scratch, survey->candidate, count);
   survey->planes =
       planes_of_field(call, graph, marking->value, marking->fitters->walker.state, marking->spread);
   ALLOCATE_ZEROED(&call->scratch, job.is_nominee, count);
@@ -185,6 +194,7 @@ WlsenorStatus robust_mark(Call *call, Marking *marking) {
   TRY(planes_fit(call, &survey->vicinity, &survey->planes));
   TRY(sift_nominees(call, survey));
   TRY(survey_sweep(call, survey, 0, examine_span, &job));
+  TRY(survey_sweep(call, survey, 0, link_span, &job));
   TRY(survey_sweep(call, survey, 0, confirm_span, survey));
   TRY(widen_jumps(call, survey));
   TRY(survey_sweep(call, survey, WIDENING_RINGS, report_span, survey));

@@ -5,8 +5,11 @@
 
 #include "detect/survey.h"
 
-/* Whether the candidates round this one make a front that is long and clear enough. A doubtful one
- * is carried by clear ones beside it. */
-bool is_supported(const Survey *survey, const Planes *planes, Index site);
+/* Lists a candidate's allies, once all candidates are known. */
+WlsenorStatus link_candidate(const Survey *survey, Index site, Arena *arena);
+
+/* After that: whether the candidates round this one make a front that is long and clear enough. A
+ * doubtful one is carried by clear ones beside it. */
+bool is_supported(const Survey *survey, Index site, Walker *walker);
 
 #endif

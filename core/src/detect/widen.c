@@ -14,21 +14,23 @@ static bool continues(const Planes *planes, const Front *jump, Index from, Index
          (fabs(here) < INSIDE_JUMP * jump->strength || here * there < 0);
 }
 
-/* The stronger; of equals, the one whose middle level is nearer. `best` may be NULL. */
+/* The stronger; of equals, the one whose middle level is nearer. */
 static bool is_preferred(const Planes *planes, Index site, const Front *jump, const Front *best) {
-  if (!best || jump->strength > best->strength * (1 + TIE)) return true;
+  if (jump->strength > best->strength * (1 + TIE)) return true;
   return jump->strength > best->strength * (1 - TIE) &&
          fabs(front_height(planes, jump, site)) < fabs(front_height(planes, best, site));
 }
 
 /* The strongest jump of an earlier pass that reaches a site; or NULL. */
-static const Front *find_jump_beside(const Pass *pass, const Planes *planes, Index site) {
-  const Front *best = NULL;
+static Candidate *find_jump_beside(const Pass *pass, const Planes *planes, Index site) {
+  Candidate *best = NULL;
   FOR_NEIGHBORS(planes->graph, site, other) {
     const int stage = survey_stage(pass->survey, other);
     if (stage < IS_JUMP || stage == pass->stage) continue;
-    const Front *jump = survey_front(pass->survey, other);
-    if (is_preferred(planes, site, jump, best) && continues(planes, jump, other, site)) best = jump;
+    Candidate *jump = survey_candidate(pass->survey, other);
+    if ((!best || is_preferred(planes, site, &jump->front, &best->front)) &&
+        continues(planes, &jump->front, other, site))
+      best = jump;
   }
   return best;
 }
@@ -42,7 +44,7 @@ static WlsenorStatus widen_span(void *context, Span span) {
     if (survey_stage(survey, site) != pass->stage - 1) continue;
     FOR_NEIGHBORS(planes->graph, site, other) {
       if (survey_stage(survey, other) >= IS_JUMP || !can_mark(survey->marking, other)) continue;
-      const Front *jump = find_jump_beside(pass, planes, other);
+      Candidate *jump = find_jump_beside(pass, planes, other);
       if (jump) survey_set(survey, other, pass->stage, jump);
     }
   }

@@ -74,8 +74,10 @@ struct Graph {
 
 /* Sets the flags of a site and its neighbours. Threads may do so at once. */
 static inline void graph_flag_ring(const Graph *graph, Index site, atomic_bool *flag) {
+  const Index *item = graph->neighbors.item, *start = graph->neighbors.start + site;
+  for (const Index *other = item + start[0], *end = item + start[1]; other < end; other++)
+    atomic_store_explicit(&flag[*other], true, memory_order_relaxed);
   atomic_store_explicit(&flag[site], true, memory_order_relaxed);
-  FOR_NEIGHBORS(graph, site, other) atomic_store_explicit(&flag[other], true, memory_order_relaxed);
 }
 
 static inline Index graph_corner_tuple(const Graph *graph, Index corner) {

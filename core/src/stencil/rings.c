@@ -105,15 +105,15 @@ static inline int add_ring(Walker *walker, int begin, int end, int count, bool i
   return (int)walk.count;
 }
 
-static void clear_stamps(Walker *walker) {
-  if (++walker->clock > 0) return;
+uint16_t walker_clear_stamps(Walker *walker) {
+  if (++walker->clock > 0) return walker->clock;
   memset(walker->stamp, 0, (size_t)walker->graph->num_sites * sizeof *walker->stamp);
-  walker->clock = 1;
+  return walker->clock = 1;
 }
 
 Stencil walk_rings(Walker *walker, const Interpolant *center, int half_rings) {
   const Graph *graph = walker->graph;
-  clear_stamps(walker);
+  walker_clear_stamps(walker);
   Index *slot = walker->slot;
   for (int k = 0; k < center->count; k++) {
     slot[k] = center->slot[k];
@@ -148,7 +148,7 @@ Stencil walk_round_hub(Walker *walker, Index hub) {
   const Graph *graph = walker->graph;
   const Lists *elements = &graph->site_elements, *sites = &graph->element_sites;
   const uint32_t one_in = 1 + (uint32_t)list_length(elements, hub) / (MAX_STENCIL / 3);
-  clear_stamps(walker);
+  walker_clear_stamps(walker);
   Walk walk = {walker->slot, walker->stamp, walker->clock, 0};
   visit(&walk, hub, hub);
   for (Index i = elements->start[hub]; i < elements->start[hub + 1]; i++) {
@@ -164,7 +164,7 @@ Stencil walk_round_hub(Walker *walker, Index hub) {
 }
 
 Stencil walk_round_element(Walker *walker, Index element) {
-  clear_stamps(walker);
+  walker_clear_stamps(walker);
   Walk walk = {walker->slot, walker->stamp, walker->clock, 0};
   visit_element(&walk, walker->graph, walker->state, element);
   const int own = (int)walk.count, count = add_ring(walker, 0, own, own, false);

@@ -36,6 +36,12 @@ static inline double interpolate(const Interpolant *interpolant, const double *v
   return first + sum;
 }
 
+static inline Range range_of_corners(const Interpolant *linear, const double *values) {
+  Range range = range_empty();
+  for (int k = 0; k < linear->count; k++) range = range_add(range, values[linear->slot[k]]);
+  return range;
+}
+
 /* The interpolant's slots come first, then ring after ring. */
 typedef struct {
   const Index *slot;
@@ -72,6 +78,9 @@ struct Walker {
 };
 
 WlsenorStatus walker_init(Call *call, const Graph *graph, const uint8_t *state, Walker *walker);
+
+/* Starts a new set of sites. Returns the clock, which all stamps are then below. */
+uint16_t walker_clear_stamps(Walker *walker);
 
 /* The union of the rings of the interpolant's sites, counted in halves: the (k + 1/2)-ring adds the
  * elements that share an edge with one of the k-ring. A ring that would overfill the stencil is

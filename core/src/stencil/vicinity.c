@@ -24,9 +24,16 @@ void vicinity_add(Vicinity *vicinity, const Index *sites, Index count) {
 }
 
 void vicinity_add_flagged(Vicinity *vicinity, const void *flags, unsigned bits) {
+  enum { RUN = 64 }; /* most of which have no flag */
   const unsigned char *byte = flags;
-  for (Index site = 0, end = vicinity->graph->num_sites; site < end; site++)
-    if (byte[site] & bits) vicinity_add(vicinity, &site, 1);
+  const Index count = vicinity->graph->num_sites;
+  for (Index first = 0; first < count; first += RUN) {
+    const Index end = index_min(first + RUN, count);
+    unsigned char any = 0;
+    for (Index site = first; site < end; site++) any |= byte[site];
+    for (Index site = first; any & bits && site < end; site++)
+      if (byte[site] & bits) vicinity_add(vicinity, &site, 1);
+  }
 }
 
 void vicinity_grow(Vicinity *vicinity, int rings) {
