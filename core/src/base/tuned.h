@@ -8,6 +8,7 @@
 #include "base/pool.h"
 
 typedef struct AlikeCells AlikeCells;
+typedef struct AlphaComponent AlphaComponent;
 typedef struct AlphaOperator AlphaOperator;
 typedef struct BetaJob BetaJob;
 typedef struct Blob Blob;
@@ -83,9 +84,8 @@ typedef struct {
   /* field/ and detect/ */
   ValueSummary (*summarize_values)(const double *values, Index count, double missing_value);
   WlsenorStatus (*prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);
-  WlsenorStatus (*compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,
-                                 int component, Fitter *fitters, double *result,
-                                 float *unexplained);
+  WlsenorStatus (*compute_alpha)(Call *call, const AlphaOperator *alpha, Fitter *fitters,
+                                 const AlphaComponent *components, int count);
   void (*compute_beta)(const BetaJob *job, Span sites);
   void (*fit_planes)(const Planes *planes, Index first, int count, Plane *group);
   void (*find_defects)(const Planes *planes, Index first, int count, Plane *group);

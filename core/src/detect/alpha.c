@@ -120,17 +120,24 @@ double alpha_of_element(const Graph *graph, const Values *values, int component,
   return num_fits > 0 ? (of_fits + increments) / num_fits - linear / size : 0;
 }
 
-WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values *values,
-                            int component, Fitter *fitters, double *result, float *unexplained) {
+WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, Fitter *fitters,
+                            const AlphaComponent *components, int count) {
   const Graph *graph = alpha->graph;
   const Index *start = graph->element_sites.start;
-  Job job = {alpha, fitters,    values->component[component], values_unit(values, component),
-             NULL,  unexplained};
-  ALLOCATE(&call->scratch, job.increment, start[graph->num_elements]);
-  for (Index corner = 0; corner < start[graph->num_elements]; corner++) job.increment[corner] = NAN;
-  TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, increment_span, &job));
-  for (Index e = 0; e < graph->num_elements; e++)
-    result[e] = alpha_of_element(graph, values, component, e, job.increment + start[e]);
-  pool_free(&call->scratch, job.increment);
+  double *increment;
+  ALLOCATE(&call->scratch, increment, start[graph->num_elements]);
+  for (const AlphaComponent *own = components; own < components + count; own++) {
+    Job job = {alpha,
+               fitters,
+               own->values->component[own->component],
+               values_unit(own->values, own->component),
+               increment,
+               own->unexplained};
+    for (Index corner = 0; corner < start[graph->num_elements]; corner++) increment[corner] = NAN;
+    TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, increment_span, &job));
+    for (Index e = 0; e < graph->num_elements; e++)
+      own->alpha[e] = alpha_of_element(graph, own->values, own->component, e, increment + start[e]);
+  }
+  pool_free(&call->scratch, increment);
   return WLSENOR_OK;
 }

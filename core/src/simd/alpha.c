@@ -9,6 +9,9 @@ enum { BLOCKS_PER_CHUNK = 256, ELEMENTS_PER_CHUNK = 4096, INCREMENTS_AHEAD = 204
 enum { SITES_AHEAD = BLOCKS_PER_CHUNK * LANES, SITES_BEHIND = 1024 };
 enum { GROUP_SIZE = 4, GROUPS_PER_BLOCK = 4, MOST_GROUPS = 512 };
 
+/* That go through a block together. Each needs its own increments. */
+enum { MOST_COMPONENTS = 4 };
+
 typedef struct {
   Index count, first[MOST_GROUPS];
 } FarSites;
@@ -28,11 +31,9 @@ typedef struct {
   Fitter *fitters;
   Arena *arenas;
 
-  const Values *values;
-  int component;
-  const double *value;
-  double scale, *increment, *result;
-  float *unexplained;
+  const AlphaComponent *components;
+  QuadraticField fields[MOST_COMPONENTS];
+  int count;
 } Job;
 
 static int count_lanes(const AlphaOperator *alpha, Index block) {
@@ -157,42 +158,45 @@ static WlsenorStatus increment_span(void *context, Span span) {
   const Job *job = context;
   const Vec3 *position = job->alpha->graph->position;
   const FarSites *far = &job->fits.far[span.chunk];
+  const QuadraticField *fields = job->fields, *last = fields + job->count - 1;
+  const uint8_t *state = job->components->values->state;
   for (Index s = span.begin, group = 0; s < span.end; s++) {
     const Index ahead = site_ahead(job->alpha, s);
     PREFETCH(position, ahead, ahead + LANES);
-    PREFETCH(job->value, ahead, ahead + LANES);
+    for (const QuadraticField *own = fields; own <= last; own++)
+      PREFETCH(own->value, ahead, ahead + LANES);
     for (const Index end = index_min(group + GROUPS_PER_BLOCK, far->count); group < end; group++) {
       prefetch_beyond(position + far->first[group], 0);
       prefetch_beyond(position + far->first[group], (GROUP_SIZE - 1) * sizeof *position);
-      prefetch_beyond(job->value + far->first[group], 0);
+      for (const QuadraticField *own = fields; own <= last; own++)
+        prefetch_beyond(own->value + far->first[group], 0);
     }
     const FitBlock *block = job->fits.blocks[s];
-    const bool is_refitted = job->values->state && block_needs_refit(block, job->values->state);
+    const bool is_refitted = state && block_needs_refit(block, state);
     if (is_refitted) block = build_block(job, s, span.thread);
     if (!block) return WLSENOR_OUT_OF_MEMORY;
-    IN_SET(apply_quadratics)
-    (block, position, job->value, job->scale,
-     (Lanes *)job->increment + job->fits.first_increment[s], job->unexplained);
+    IN_SET(apply_quadratics)(block, position, fields, job->count, job->fits.first_increment[s]);
     if (is_refitted) arena_give_back(&job->arenas[span.thread], block_bytes(block));
   }
   return WLSENOR_OK;
 }
 
 /* For an element at which some sites have no fit. */
-static double partial_alpha(const Job *job, Index element) {
+static double partial_alpha(const Job *job, int c, Index element) {
   const Graph *graph = job->alpha->graph;
   const Index *place = job->fits.corner_increment + graph->element_sites.start[element];
   double increment[HUB_SIZE];
   for (Index k = 0; k < index_min(list_length(&graph->element_sites, element), HUB_SIZE); k++)
-    increment[k] = job->increment[place[k]];
-  return alpha_of_element(graph, job->values, job->component, element, increment);
+    increment[k] = ((const double *)job->fields[c].increment)[place[k]];
+  return alpha_of_element(graph, job->components[c].values, job->components[c].component, element,
+                          increment);
 }
 
 /* `size` is that of all elements, or 0. */
-static inline void average_increments(const Job *job, Span span, const Index size) {
+static inline void average_increments(const Job *job, int c, Span span, const Index size) {
   const Index *start = job->alpha->graph->element_sites.start, *place = job->fits.corner_increment;
-  const double *increment = job->increment;
-  double *result = job->result;
+  const double *increment = (const double *)job->fields[c].increment;
+  double *result = job->components[c].alpha;
   for (Index e = span.begin; e < span.end; e++) {
     const ptrdiff_t begin = size > 0 ? (ptrdiff_t)size * e : start[e];
     const Index count = size > 0 ? size : start[e + 1] - start[e];
@@ -200,43 +204,46 @@ static inline void average_increments(const Job *job, Span span, const Index siz
     prefetch_beyond(increment + place[begin], INCREMENTS_AHEAD * sizeof *increment);
     if (e % 4 == 0) stream_ahead(place + begin, 1), write_ahead(result + e, 1);
     for (Index k = 0; k < count; k++) sum += increment[place[begin + k]];
-    result[e] = isfinite(sum) ? sum * (1.0 / count) : partial_alpha(job, e);
+    result[e] = isfinite(sum) ? sum * (1.0 / count) : partial_alpha(job, c, e);
   }
 }
 
 static WlsenorStatus average_span(void *context, Span span) {
   const Job *job = context;
   const int size = job->alpha->graph->element_size;
-  if (size == 3)
-    average_increments(job, span, 3);
-  else if (size == 4)
-    average_increments(job, span, 4);
-  else
-    average_increments(job, span, 0);
+  for (int c = 0; c < job->count; c++) {
+    if (size == 3)
+      average_increments(job, c, span, 3);
+    else if (size == 4)
+      average_increments(job, c, span, 4);
+    else
+      average_increments(job, c, span, 0);
+  }
   return WLSENOR_OK;
 }
 
-WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,
-                                    int component, Fitter *fitters, double *result,
-                                    float *unexplained) {
-  if (!alpha->tuning)
-    return compute_alpha(call, alpha, values, component, fitters, result, unexplained);
+WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, Fitter *fitters,
+                                    const AlphaComponent *components, int count) {
+  if (!alpha->tuning) return compute_alpha(call, alpha, fitters, components, count);
   const Index num_blocks = count_chunks(alpha->num_sites, LANES);
   const Block *mark = call->scratch.last;
-  Job job = {.alpha = alpha,
-             .fits = *alpha->tuning,
-             .fitters = fitters,
-             .values = values,
-             .component = component,
-             .value = values->component[component],
-             .scale = values_unit(values, component),
-             .result = result,
-             .unexplained = unexplained};
-  ALLOCATE(&call->scratch, job.increment, job.fits.first_increment[num_blocks] * LANES);
-  job.increment[0] = NAN;
-  if (values->state) TRY(call_make_arenas(call, &call->scratch, &job.arenas));
-  TRY(call_parallel(call, num_blocks, BLOCKS_PER_CHUNK, increment_span, &job));
-  TRY(call_parallel(call, alpha->graph->num_elements, ELEMENTS_PER_CHUNK, average_span, &job));
+  Job job = {.alpha = alpha, .fits = *alpha->tuning, .fitters = fitters};
+  for (int c = 0; c < index_min(count, MOST_COMPONENTS); c++) {
+    ALLOCATE(&call->scratch, job.fields[c].increment, job.fits.first_increment[num_blocks]);
+    job.fields[c].increment[0][0] = NAN;
+  }
+  if (components->values->state) TRY(call_make_arenas(call, &call->scratch, &job.arenas));
+  for (int first = 0; first < count; first += MOST_COMPONENTS) {
+    job.components = components + first, job.count = index_min(count - first, MOST_COMPONENTS);
+    for (int c = 0; c < job.count; c++) {
+      const AlphaComponent *own = &job.components[c];
+      const double scale = values_unit(own->values, own->component);
+      job.fields[c] = (QuadraticField){own->values->component[own->component], scale, 1 / scale,
+                                       job.fields[c].increment, own->unexplained};
+    }
+    TRY(call_parallel(call, num_blocks, BLOCKS_PER_CHUNK, increment_span, &job));
+    TRY(call_parallel(call, alpha->graph->num_elements, ELEMENTS_PER_CHUNK, average_span, &job));
+  }
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;
 }

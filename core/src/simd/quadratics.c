@@ -45,60 +45,102 @@ static void make_block(Batch *restrict batch, FitBlock *restrict block) {
   }
 }
 
+/* What the components share of a block. */
+typedef struct {
+  Lanes u[MAX_STENCIL], v[MAX_STENCIL], weight[MAX_STENCIL];
+  Lanes center[2 * HUB_SIZE]; /* u and v */
+} Shared;
+
 /* One coordinate of the centre of a fan's face c. The last face ends at the first row. */
-INLINE Real fan_center(const Real *row, int c, Mask is_last, const int face_size) {
-  const Real *own = row + (face_size - 2) * c;
-  const Real sum = own[0] + choose(is_last, row[0], own[face_size - 2]);
-  return face_size == 3 ? sum * (1.0 / 3) : (sum + own[1]) * 0.25;
+INLINE Real fan_center(const Lanes *row, int lane0, int c, Mask is_last, const int face_size) {
+  const Lanes *own = row + (face_size - 2) * c;
+  const Real sum = AT(own[0]) + choose(is_last, AT(row[0]), AT(own[face_size - 2]));
+  return face_size == 3 ? sum * (1.0 / 3) : (sum + AT(own[1])) * 0.25;
 }
 
-void IN_SET(apply_quadratics)(const FitBlock *block, const Vec3 *position, const double *values,
-                              double scale, Lanes *increment, float *unexplained) {
-  const int num_rows = block->num_rows, face_size = block->face_size;
-  /* A later block is asked for bit by bit; all at once, it would hold up the loads. */
+INLINE void find_fan_centers(const FitBlock *block, Shared *shared, const int face_size) {
+  FOR_EACH_REGISTER {
+    Real valence = load_integers(block->valence + lane0);
+    AT(shared->u[block->num_rows]) = AT(shared->v[block->num_rows]) = broadcast(0);
+    for (int c = 0; c < block->num_corners; c++) {
+      const Mask is_last = (valence -= 1) == 0;
+      AT(shared->center[2 * c]) = fan_center(shared->u, lane0, c, is_last, face_size);
+      AT(shared->center[2 * c + 1]) = fan_center(shared->v, lane0, c, is_last, face_size);
+    }
+  }
+}
+
+/* The weights wait for a loop of their own, since one long chain for each row would fill the
+ * processor's queues. A later block is asked for bit by bit; all at once, it would hold up the
+ * loads. */
+INLINE void project_block(const FitBlock *block, const Vec3 *position, Shared *shared) {
+  const int num_rows = block->num_rows;
   size_t ahead = STREAM_DISTANCE;
   FOR_EACH_REGISTER {
-    const Real own = gather(values, block->site + lane0);
     const Real3 origin = gather3(position, block->site + lane0);
     const Real3 axis_u = AT3(block->axis_u), axis_v = AT3(block->axis_v);
-    Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0};
-    Real row_u[MAX_STENCIL], row_v[MAX_STENCIL], valence, total = {0};
     for (int j = 0; j < num_rows; j++) {
       const Real3 d = real3_sub(gather3(position, block->row[j] + lane0), origin);
-      for (int line = 0; line < 2 && lane0 == 0; line++) prefetch_beyond(block, ahead += 64);
-      const Real step = gather(values, block->row[j] + lane0) - own;
-      const Real u = row_u[j] = real3_dot(d, axis_u), v = row_v[j] = real3_dot(d, axis_v);
-      const Real f = step / (u * u + v * v + 1), fu = f * u, fv = f * v;
-      total += (f * scale) * (step * scale);
+      for (int line = 0; line < WIDTH / 4; line++) prefetch_beyond(block, ahead += 64);
+      AT(shared->u[j]) = real3_dot(d, axis_u), AT(shared->v[j]) = real3_dot(d, axis_v);
+    }
+  }
+  for (int j = 0; j < num_rows; j++) {
+    if (ahead < STREAM_DISTANCE + block_bytes(block)) prefetch_beyond(block, ahead += 64);
+    FOR_EACH_REGISTER {
+      const Real u = AT(shared->u[j]), v = AT(shared->v[j]);
+      AT(shared->weight[j]) = 1 / (u * u + 1 + v * v);
+    }
+  }
+}
+
+INLINE void fit_field(const FitBlock *block, const Shared *shared, const Lanes *center,
+                      QuadraticField field, Lanes *increment) {
+  Lanes left;
+  FOR_EACH_REGISTER {
+    const Real own = gather(field.value, block->site + lane0);
+    Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0}, total = {0};
+    for (int j = 0, end = block->num_rows; j < end; j++) {
+      const Real step = (gather(field.value, block->row[j] + lane0) - own) * field.scale;
+      const Real u = AT(shared->u[j]), v = AT(shared->v[j]);
+      const Real f = step * AT(shared->weight[j]), fu = f * u, fv = f * v;
+      total += f * step;
       right[0] += fu, right[1] += fv, right[2] += fu * u, right[3] += fu * v, right[4] += fv * v;
     }
-    row_u[num_rows] = row_v[num_rows] = broadcast(0);
+    Real rest = total;
     UNROLL
     for (int i = 0; i < QUADRATIC_TERMS; i++) {
       UNROLL
       for (int k = 0; k < QUADRATIC_TERMS; k++)
         z[i] += AT(block->inverse[i > k ? i * (i + 1) / 2 + k : k * (k + 1) / 2 + i]) * right[k];
+      rest -= z[i] * right[i];
+      z[i] *= field.unit;
     }
-    Real rest = total;
-    UNROLL
-    for (int i = 0; i < QUADRATIC_TERMS; i++) rest -= (z[i] * scale) * (right[i] * scale);
-    rest = real_sqrt(real_abs(rest) / real_max(total, broadcast(DBL_MIN)));
-    for (int k = 0; k < WIDTH; k++)
-      if (block->valence[lane0 + k] > 0) unexplained[block->site[lane0 + k]] = (float)rest[k];
-    valence = load_integers(block->valence + lane0);
-    for (int c = 0; c < block->num_corners; c++) {
-      if (lane0 == 0) prefetch_beyond(block, ahead += 64), write_ahead(increment + c, 1);
-      const Mask is_last = (valence -= 1) == 0;
-      Real u, v;
-      if (face_size == 3)
-        u = fan_center(row_u, c, is_last, 3), v = fan_center(row_v, c, is_last, 3);
-      else if (face_size == 4)
-        u = fan_center(row_u, c, is_last, 4), v = fan_center(row_v, c, is_last, 4);
-      else
-        u = AT(block_centers(block)[2 * c]), v = AT(block_centers(block)[2 * c + 1]);
+    AT(left) = real_abs(rest) / real_max(total, broadcast(DBL_MIN));
+    for (int c = 0, end = block->num_corners; c < end; c++) {
+      if (lane0 == 0) write_ahead(increment + c, 1);
+      const Real u = AT(center[2 * c]), v = AT(center[2 * c + 1]);
       AT(increment[c]) = u * (z[0] + u * z[2] + v * z[3]) + v * (z[1] + v * z[4]);
     }
   }
+  float unexplained[LANES];
+  for (int k = 0; k < LANES; k++) unexplained[k] = sqrtf((float)left[k]);
+  if (block->site[LANES - 1] - block->site[0] == LANES - 1)
+    memcpy(field.unexplained + block->site[0], unexplained, sizeof unexplained);
+  else
+    for (int k = 0; k < LANES; k++)
+      if (block->valence[k] > 0) field.unexplained[block->site[k]] = unexplained[k];
+}
+
+void IN_SET(apply_quadratics)(const FitBlock *block, const Vec3 *position,
+                              const QuadraticField *fields, int count, Index first) {
+  Shared shared;
+  project_block(block, position, &shared);
+  if (block->face_size == 3) find_fan_centers(block, &shared, 3);
+  if (block->face_size == 4) find_fan_centers(block, &shared, 4);
+  for (const QuadraticField *field = fields; field < fields + count; field++)
+    fit_field(block, &shared, block->face_size > 0 ? shared.center : block_centers(block), *field,
+              field->increment + first);
 }
 
 /* Whether each loaded stencil starts with the nodes of a closed fan, all of which have weight. */

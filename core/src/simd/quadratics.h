@@ -38,8 +38,16 @@ static inline Lanes *block_centers(const FitBlock *block) {
 FitBlock *IN_SET(build_quadratics)(Walker *walker, const Index *sites, int count, int num_corners,
                                    Arena *arena);
 
-/* The increment of each site's fit for each of its elements. */
-void IN_SET(apply_quadratics)(const FitBlock *block, const Vec3 *position, const double *values,
-                              double scale, Lanes *increment, float *unexplained);
+/* One component on its way through the blocks. */
+typedef struct {
+  const double *value;
+  double scale, unit; /* the first brings the range to 1, and the second back */
+  Lanes *increment;   /* of each site's fit, for each of its elements */
+  float *unexplained;
+} QuadraticField;
+
+/* The block's increments start at row `first`. */
+void IN_SET(apply_quadratics)(const FitBlock *block, const Vec3 *position,
+                              const QuadraticField *fields, int count, Index first);
 
 #endif
