@@ -84,10 +84,10 @@ static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss,
     miss[c] = of_face * ((1 - of_hermite) * by_fit + of_hermite * (value[c] - hermite[c]));
     doubt[c] *= of_face * roughness * DOUBT_ON_EDGE;
   }
-  job->of_defects[chunk->first + i] = suspicion * DOUBT_OF_DEFECTS;
-  if (suspicion > 0)
-    add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,
-                                suspicion * DOUBT_OF_NEARER, doubt);
+  if (suspicion == 0) return;
+  const double gain = add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,
+                                                  suspicion * DOUBT_OF_NEARER, doubt);
+  job->of_defects[chunk->first + i] = suspicion * DOUBT_OF_DEFECTS * sqrt(1 - ramp(OUTVOTED, gain));
 }
 
 /* For point data. */
@@ -152,7 +152,9 @@ static void judge_cell(const Chunk *chunk, int i, const double *value, double *m
     const double most = transfer->is_gradual ? MISS_OVER_PLANE * residuals.linear : INFINITY;
     miss[c] =
         (1 - roughness) * range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]);
-    doubt[c] = roughness * open * lesser(unexplained, ring);
+    const double variation =
+        transfer->is_gradual ? value[c] - transfer->values->component[c][own->slot[0]] : 0;
+    doubt[c] = roughness * hypot(open * lesser(unexplained, ring), DOUBT_OF_VARIATION * variation);
   }
 }
 

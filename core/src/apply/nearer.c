@@ -54,8 +54,8 @@ void follow_nearer_nodes(const Chunk *chunk, int i, double roughness, const doub
   for (size_t c = 0; c < transfer->width; c++) value[c] += share * (opinion[c] - value[c]);
 }
 
-void add_doubt_from_nearer_nodes(const Chunk *chunk, int i, const double *value, double of_mean,
-                                 double of_each, double *doubt) {
+double add_doubt_from_nearer_nodes(const Chunk *chunk, int i, const double *value, double of_mean,
+                                   double of_each, double *doubt) {
   const Transfer *transfer = chunk->transfer;
   Kriging kriging;
   krige_sample(chunk, i, KRIGING_ALL_ROUND, &kriging);
@@ -71,4 +71,5 @@ void add_doubt_from_nearer_nodes(const Chunk *chunk, int i, const double *value,
     const double variance = square(of_mean * mean) + square(of_each) * squares / total;
     if (scale > 0) doubt[c] = hypot(doubt[c], sqrt(kriging.gain * variance) / scale);
   }
+  return kriging.gain;
 }

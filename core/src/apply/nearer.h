@@ -14,8 +14,8 @@ void follow_nearer_nodes(const Chunk *chunk, int i, double roughness, const doub
 
 /* Adds to each component's doubt, in squares: `of_mean` times what their opinion differs by from
  * the value, and `of_each` times the RMS of what they do singly. Both count as far as they are the
- * better informed. */
-void add_doubt_from_nearer_nodes(const Chunk *chunk, int i, const double *value, double of_mean,
-                                 double of_each, double *doubt);
+ * better informed. Returns that share of the variance. */
+double add_doubt_from_nearer_nodes(const Chunk *chunk, int i, const double *value, double of_mean,
+                                   double of_each, double *doubt);
 
 #endif

@@ -101,14 +101,19 @@ static const double NOT_LINEAR = 1e-4;
 /* The RMS error on rough data: per unit of disagreement on an edge's curvature; and in a cell, per
  * unit of the screen's residual (for limited cells), of the quartic's (for the others), of the
  * plane's (for Linear) and of the ring's range (for Nearest). */
-static const double DOUBT_ON_EDGE = 0.35, DOUBT_OF_SCREEN = 1.1, DOUBT_IN_CELL = 0.7,
+static const double DOUBT_ON_EDGE = 0.35, DOUBT_OF_SCREEN = 0.8, DOUBT_IN_CELL = 0.7,
                     DOUBT_OF_PLANE = 0.1, DOUBT_OF_RING = 0.1;
+/* A rough cell's inner variation is itself uncertain, by this share. Among slivers the screen may
+ * pass through all its neighbours, and tell nothing. */
+static const double DOUBT_OF_VARIATION = 0.2;
 /* A limited cell's second opinion counts up to this share of the plane's residual. */
 static const double MISS_OVER_PLANE = 0.7;
 /* The error per unit of the defects round a face. On slivers it is the gradients that are wrong, so
  * the defects count up to the second number times the RMS deviation of the face's corners. */
 static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
-/* The same per unit of disagreement with nearer nodes: with their mean, and with each. They see
+/* They fade as nearer nodes remove this share of the variance, and speak in their place. */
+static const Range OUTVOTED = {0, 0.33};
+/* The error per unit of disagreement with nearer nodes: with their mean, and with each. They see
  * only the flank of what a face has lost. */
 static const double DOUBT_OF_KRIGING = 2, DOUBT_OF_NEARER = 0.7;
 /* The defects and the nearer nodes count in full sooner than ROUGH ends. */

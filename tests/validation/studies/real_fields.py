@@ -123,9 +123,9 @@ def solver_output(report: Report) -> None:
                 f"geometric mean: {min(ratios):.2f} at best, and {max(ratios):.2f} at worst.")
 
 
-def cell_errors(case: str) -> Iterator[tuple[str, float, float, float, float]]:
+def cell_errors(case: str) -> Iterator[tuple[str, float, float, float, list[float]]]:
     """For each array, as averages over the thinned cells: our error over Linear's in the original
-    cells and at their nodes, the overshoot of both, and the cells' estimate over their error."""
+    cells and at their nodes, the overshoot of both, and the estimate over the error in each."""
     thin, _ = read_surface(f"fields/{case}")
     whole, truth = read_surface(f"fields/{case.split('.')[0]}")
     coarse, fine = core.Surface(thin), core.Surface(whole)
@@ -143,7 +143,7 @@ def cell_errors(case: str) -> Iterator[tuple[str, float, float, float, float]]:
             ratios.append(error / rms((linear.values - exact)[mapped]))
             excess = max(excess, overshoot(result.values[mapped], truth[name]))
             factors.append(rms(result.error[mapped]) / error)
-        yield name, ratios[0], ratios[1], excess, factors[0]
+        yield name, ratios[0], ratios[1], excess, factors
 
 
 def solver_cells(report: Report) -> None:
@@ -152,12 +152,14 @@ def solver_cells(report: Report) -> None:
         file, how = case.split(".")
         if report.quick and file in LARGE:
             continue
-        for name, in_cells, at_nodes, excess, factor in cell_errors(case):
+        for name, in_cells, at_nodes, excess, factors in cell_errors(case):
             label = f"{file}, {how}, {name} as cell data"
             report.at_most(f"{label}, error over Linear's", max(in_cells, at_nodes), 1)
             report.at_most(f"{label}, overshoot", excess, OVERSHOOT)
+            report.at_most(f"{label}, factor between estimate and error",
+                           max(*factors, 1 / min(factors)), ESTIMATE_FACTOR)
             rows.append((file, how, name, f"{in_cells:.2f}", f"{at_nodes:.2f}", percent(excess),
-                         f"{factor:.2f}"))
+                         " / ".join(f"{factor:.2f}" for factor in factors)))
     means = np.exp(np.log(np.array([row[3:5] for row in rows], dtype=float)).mean(axis=0))
     report.at_most("solver output as cell data, geometric mean of the error over Linear's",
                    float(means.max()), MEAN_OVER_LINEAR)
