@@ -27,6 +27,7 @@ double unresolved_share(const Invariants *invariants, const Residuals *residuals
 typedef struct {
   Transfer *transfer;
   const Graph *graph;
+  const bool *is_wanted;                    /* per site */
   atomic_bool *is_doubtful, *is_near_rough; /* per node */
   Arena *arenas;
   bool is_estimate; /* its gradients must show a jump, so they are left as they are */
@@ -78,21 +79,26 @@ static bool is_flat(const Transfer *transfer, const RoughNode *node) {
   return true;
 }
 
+/* The first site from this one on that has its flag set; else the span's end. */
+static Index find_flagged(const atomic_bool *flag, Index site, Span span) {
+  if (site == span.end || flag[site]) return site;
+  const atomic_bool *next = memchr(flag + site, true, (size_t)(span.end - site));
+  return next ? (Index)(next - flag) : span.end;
+}
+
 /* Lists up to SITES_AT_ONCE of the flagged nodes from *next on, and describes those that are new.
  */
 static WlsenorStatus list_nodes(const Job *job, Span span, const atomic_bool *flag, Index *next,
                                 Index *sites, int *count) {
-  const Transfer *transfer = job->transfer;
-  const bool *is_used = transfer->remap->is_site_used;
-  for (*count = 0; *next < span.end && *count < SITES_AT_ONCE; ++*next) {
-    const atomic_bool *set =
-        flag[*next] ? flag + *next : memchr(flag + *next, true, (size_t)(span.end - *next));
-    const Index site = *next = set ? (Index)(set - flag) : span.end - 1;
-    if (!set || !is_used[site] || !is_regular(job, site)) continue;
-    if (!transfer->rough_nodes[site] && !describe(job, span.thread, site))
+  Index site = find_flagged(flag, *next, span);
+  for (*count = 0; site < span.end && *count < SITES_AT_ONCE;
+       site = find_flagged(flag, site + 1, span)) {
+    if (!job->is_wanted[site] || !is_regular(job, site)) continue;
+    if (!job->transfer->rough_nodes[site] && !describe(job, span.thread, site))
       return WLSENOR_OUT_OF_MEMORY;
     sites[(*count)++] = site;
   }
+  *next = site;
   return WLSENOR_OK;
 }
 
@@ -110,7 +116,7 @@ static WlsenorStatus measure_hubs(const Job *job, Span span) {
   const Transfer *transfer = job->transfer;
   const uint8_t *state = transfer->values->state;
   for (Index site = span.begin; site < span.end; site++) {
-    if (!graph_is_hub_site(job->graph, site) || !transfer->remap->is_site_used[site] ||
+    if (!graph_is_hub_site(job->graph, site) || !job->is_wanted[site] ||
         (state && state[site] & SITE_IRREGULAR))
       continue;
     RoughNode *node = describe(job, span.thread, site);
@@ -190,8 +196,9 @@ static WlsenorStatus screen_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-static WlsenorStatus start_job(Call *call, Transfer *transfer, Job *job) {
-  *job = (Job){.transfer = transfer, .graph = &transfer->remap->sites.graph};
+static WlsenorStatus start_job(Call *call, Transfer *transfer, const bool *is_wanted, Job *job) {
+  *job =
+      (Job){.transfer = transfer, .graph = &transfer->remap->sites.graph, .is_wanted = is_wanted};
   const Index count = job->graph->num_sites;
   // NOLINTNEXTLINE(bugprone-sizeof-expression): an array of pointers
   ALLOCATE_ZEROED(&call->scratch, transfer->rough_nodes, count);
@@ -201,7 +208,7 @@ static WlsenorStatus start_job(Call *call, Transfer *transfer, Job *job) {
 
 WlsenorStatus find_rough_nodes(Call *call, Transfer *transfer) {
   Job job;
-  TRY(start_job(call, transfer, &job));
+  TRY(start_job(call, transfer, transfer->remap->is_corner, &job));
   const Index count = job.graph->num_sites;
   ALLOCATE_ZEROED(&call->scratch, job.is_near_rough, count);
   TRY(call_parallel(call, count, SITES_PER_CHUNK, doubt_span, &job));
@@ -211,7 +218,7 @@ WlsenorStatus find_rough_nodes(Call *call, Transfer *transfer) {
 
 WlsenorStatus describe_all_sites(Call *call, Transfer *transfer) {
   Job job;
-  TRY(start_job(call, transfer, &job));
+  TRY(start_job(call, transfer, transfer->remap->is_site_used, &job));
   const Index count = job.graph->num_sites;
   for (Index site = 0; site < count; site++)
     atomic_store_explicit(&job.is_doubtful[site], true, memory_order_relaxed);

@@ -29,7 +29,7 @@ struct RoughNode {
   NodeComponent component[];
 };
 
-/* Fills transfer->rough_nodes.  */
+/* Fills transfer->rough_nodes, round the samples that can be limited. */
 WlsenorStatus find_rough_nodes(Call *call, Transfer *transfer);
 
 /* The same with every site that is in use, for the error estimate. Cells get no gradient. Limited

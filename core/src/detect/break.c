@@ -295,7 +295,7 @@ void find_breaks(const Planes *planes, const Criteria *criteria, Nominees *nomin
   left.count = 0;
   for (int i = 0; i < nominees->count; i++) {
     const Index site = nominees->site[i];
-    nominees->front[i] = (Front){.site = site};
+    nominees->front[i].contrast = 0;
     left.item[left.count] = transect_start(&room[i], site);
     left.count += may_be_break(planes, criteria, site, &nearby[i]);
   }

@@ -40,7 +40,8 @@ static inline double minmod(double a, double b) {
   return fabs(a) < fabs(b) ? a : b;
 }
 
-/* Sites that are tested together. A test sets the front of each, with a contrast of 0 for none. */
+/* Sites that are tested together. A test sets the front of each, or else only its contrast, to 0.
+ */
 typedef struct {
   int count;
   Index site[MOST_TRANSECTS];

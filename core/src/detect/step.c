@@ -94,12 +94,29 @@ static bool has_plateau(void *context, const Transect *transect, int way) {
   return least < OF_PLATEAU * swing[0];
 }
 
+/* The flanks that start at each station, which are measured when they are first wanted. */
+typedef struct {
+  Flank flank[2][STEP_STEPS + 1];
+  unsigned known[2];
+} Flanks;
+
+static const Flank *flank_at(const Transect *transect, const double *swing, int end, int way,
+                             Flanks *flanks) {
+  const int side = way > 0, k = way * end;
+  if (!(flanks->known[side] >> k & 1))
+    flanks->flank[side][k] = measure_flank(transect, swing, end, way);
+  flanks->known[side] |= 1U << k;
+  return &flanks->flank[side][k];
+}
+
 /* Of all pairs of stations round the middle, the one whose rise stands out most. */
 static Front find_best_rise(const Planes *planes, const Criteria *criteria,
                             const Transect *transect, const double *swing) {
   Front best = {.site = transect_at(transect, 0)->site, .kind = WLSENOR_JUMP, .is_step = true};
   const Range nearby = plane_at(planes, best.site)->rise;
   const double needed = LEAST_CONTRAST * STEP_CONTRAST * criteria->demand / 2;
+  Flanks flanks;
+  flanks.known[0] = flanks.known[1] = 0;
   for (int first = transect->first + 2; first <= 0; first++) {
     const Station *a = transect_at(transect, first);
     double variation = 0, steepest = 0;
@@ -116,10 +133,10 @@ static Front find_best_rise(const Planes *planes, const Criteria *criteria,
       if (!(net > needed * (least_flank(transect, first, -1) + least_flank(transect, last, 1))))
         continue;
       const double spacing = (b->distance - a->distance) / (b->cells - a->cells);
-      const Flank before = measure_flank(transect, swing, first, -1);
-      const Flank after = measure_flank(transect, swing, last, 1);
+      const Flank *before = flank_at(transect, swing, first, -1, &flanks);
+      const Flank *after = flank_at(transect, swing, last, 1, &flanks);
       const double level =
-          sqrt((square(flank_level(&before, spacing)) + square(flank_level(&after, spacing))) / 2);
+          sqrt((square(flank_level(before, spacing)) + square(flank_level(after, spacing))) / 2);
       const double ripple = RIPPLE * criteria->weakest * (variation / steepest - 1);
       const double contrast =
           net / (level + ripple + net / MOST_CONTRAST) / (STEP_CONTRAST * criteria->demand);
@@ -143,7 +160,7 @@ void find_steps(const Planes *planes, const Criteria *criteria, Nominees *nomine
   left.count = 0;
   for (int i = 0; i < nominees->count; i++) {
     const Index site = nominees->site[i];
-    nominees->front[i] = (Front){.site = site};
+    nominees->front[i].contrast = 0;
     swings[i][STEP_STEPS] = plane_swing(plane_at(planes, site));
     left.item[left.count] = transect_start(&room[i], site);
     left.count += may_be_step(planes, criteria, site);

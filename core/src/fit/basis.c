@@ -33,6 +33,7 @@ static int count_independent_terms(const Qr *qr, int degree) {
 
 static double dot(const double *a, const double *b, int count) {
   double sum = 0;
+#pragma omp simd reduction(+ : sum)
   for (int i = 0; i < count; i++) sum += a[i] * b[i];
   return sum;
 }

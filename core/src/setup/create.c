@@ -108,6 +108,8 @@ static WlsenorStatus match_spheres(Call *call, const Surface *source, Remap *rem
 
 static WlsenorStatus find_used_sites(Call *call, Remap *remap) {
   ALLOCATE_ZEROED(&remap->pool, remap->is_site_used, remap->sites.graph.num_sites);
+  if (!sites_are_cells(&remap->sites))
+    ALLOCATE_ZEROED(&remap->pool, remap->is_corner, remap->sites.graph.num_sites);
   PARALLEL_FOR(call, remap->num_samples)
   for (Index i = 0; i < remap->num_samples; i++) {
     Interpolant interpolant;
@@ -115,6 +117,9 @@ static WlsenorStatus find_used_sites(Call *call, Remap *remap) {
     for (int k = 0; k < interpolant.count; k++) {
 #pragma omp atomic write
       remap->is_site_used[interpolant.slot[k]] = true;
+      if (!remap->is_corner || remap->samples[i].is_at_site) continue;
+#pragma omp atomic write
+      remap->is_corner[interpolant.slot[k]] = true;
     }
   }
   const Graph *graph = &remap->sites.graph;

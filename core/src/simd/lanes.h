@@ -199,6 +199,24 @@ INLINE Real4 gather4(const double *const at[WIDTH]) {
 #endif
 }
 
+/* The reverse, to places that lie `stride` apart. */
+INLINE void scatter4(double *to, ptrdiff_t stride, Real4 four) {
+#if WIDTH == 4
+  const Real x = four.xyz.x, y = four.xyz.y, z = four.xyz.z;
+  const Real xy[2] = {_mm256_unpacklo_pd(x, y), _mm256_unpackhi_pd(x, y)};
+  const Real zw[2] = {_mm256_unpacklo_pd(z, four.w), _mm256_unpackhi_pd(z, four.w)};
+  UNROLL
+  for (int k = 0; k < 2; k++) {
+    *(Real *)(to + k * stride) = _mm256_permute2f128_pd(xy[k], zw[k], 0x20);
+    *(Real *)(to + (k + 2) * stride) = _mm256_permute2f128_pd(xy[k], zw[k], 0x31);
+  }
+#else
+  UNROLL
+  for (int k = 0; k < WIDTH; k++, to += stride)
+    to[0] = four.xyz.x[k], to[1] = four.xyz.y[k], to[2] = four.xyz.z[k], to[3] = four.w[k];
+#endif
+}
+
 /* It reads one double past each vector. */
 INLINE Real3 gather3(const Vec3 *vectors, const Index *index) {
   const double *at[WIDTH];

@@ -63,9 +63,12 @@ INLINE Axes find_axes(Real3 axis_u, Real3 axis_v, Moments extent, Mask is_line) 
                               real3_scale(across, 1 / real_sqrt(vv - shear * extent.uv)))}};
 }
 
-INLINE Vec3 lane_of(Real3 a, int k) {
-  return (Vec3){a.x[k], a.y[k], a.z[k]};
-}
+/* A plane is written as its numbers, four at a time. */
+_Static_assert(sizeof(Plane) == 15 * sizeof(double) &&
+                   offsetof(Plane, rise) == 9 * sizeof(double) &&
+                   offsetof(Plane, residual) == 11 * sizeof(double) &&
+                   offsetof(Plane, size2) == 13 * sizeof(double),
+               "planes are stored as lists of numbers");
 
 void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *group) {
   const Graph *graph = planes->graph;
@@ -108,15 +111,15 @@ void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *gro
     }
     const Real residual = choose(sums.count > 1, real_sqrt(sum / sums.count), broadcast(INFINITY));
     const Real bend = real_sqrt(sums.height2 / sums.count);
-    for (int k = 0; k < WIDTH; k++) {
-      group[lane0 + k] = (Plane){.gradient = lane_of(gradient, k),
-                                 .axis = {lane_of(axes.axis[0], k), lane_of(axes.axis[1], k)},
-                                 .rise = {sums.low[k], sums.high[k]},
-                                 .residual = residual[k],
-                                 .size2 = size2[k],
-                                 .bend = bend[k]};
+    double *out = (double *)(group + lane0);
+    const ptrdiff_t stride = sizeof *group / sizeof *out;
+    scatter4(out, stride, (Real4){gradient, axes.axis[0].x});
+    scatter4(out + 4, stride,
+             (Real4){{axes.axis[0].y, axes.axis[0].z, axes.axis[1].x}, axes.axis[1].y});
+    scatter4(out + 8, stride, (Real4){{axes.axis[1].z, sums.low, sums.high}, residual});
+    scatter4(out + 11, stride, (Real4){{residual, broadcast(0), size2}, bend});
+    for (int k = 0; k < WIDTH && mask_bits(sums.count == 0); k++)
       if (sums.count[k] == 0) group[lane0 + k] = (Plane){.residual = INFINITY};
-    }
   }
 }
 
