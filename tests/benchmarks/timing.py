@@ -14,7 +14,7 @@ from validation import meshes
 
 Value = TypeVar("Value")
 TOLERANCE = 1e-4  # of Resample With Dataset; by default it misses points of a curved surface
-STEPS = 5
+STEPS = 8  # the first few store what the later ones use
 WARM_BYTES = 1000  # per point of either mesh; more than any of the filters takes
 
 

@@ -1,5 +1,6 @@
 /* What is worked out once and used again: the fit of a row of a latitude-longitude grid, the slots
- * of a cell's rows, the rows round a mask, and stencils. None of it may show in a result. */
+ * of a cell's rows, the rows round a mask, and the stencils and fits of rough parts. None of it may
+ * show in a result. */
 #include <pthread.h>
 #include <string.h>
 
@@ -108,10 +109,10 @@ typedef struct {
 static Pair open_pair(Mesh source, Mesh target, Settings settings) {
   const WlsenorMesh from = describe(source), to = describe(target);
   Pair pair = {.info = WLSENOR_REMAP_INFO_INIT};
-  CHECK(wlsenor_surface_create(&from, NULL, NULL, &pair.source) == WLSENOR_OK);
-  CHECK(wlsenor_surface_create(&to, NULL, NULL, &pair.target) == WLSENOR_OK);
-  CHECK(wlsenor_remap_create(pair.source, pair.target, &settings.remap, NULL, &pair.remap) ==
-        WLSENOR_OK);
+  CHECK(wlsenor_surface_create(&from, NULL, &settings.call, &pair.source) == WLSENOR_OK);
+  CHECK(wlsenor_surface_create(&to, NULL, &settings.call, &pair.target) == WLSENOR_OK);
+  CHECK(wlsenor_remap_create(pair.source, pair.target, &settings.remap, &settings.call,
+                             &pair.remap) == WLSENOR_OK);
   wlsenor_remap_get_info(pair.remap, &pair.info);
   return pair;
 }
@@ -246,11 +247,53 @@ static void earlier_steps_leave_no_trace(void) {
   }
 }
 
+static Point to_bumps(Point p) {
+  return (Point){p.x, p.y, p.x > 0.5 ? 0.02 * sin(40 * p.x) * sin(31 * p.y) : 0};
+}
+static Point to_ribbon(Point p) {
+  return (Point){p.x, 0.02 * p.y, 0};
+}
+static Point to_graded(Point p) {
+  return (Point){p.x, expm1(24 * p.y) / expm1(24), 0};
+}
+
+/* A kept fit comes back beside other companions than it was made with. The meshes have fits with
+ * and without the height term, of many sizes, on a strip, and too ill-conditioned for the lanes. */
+static void kept_fits_give_what_new_ones_would(void) {
+  enum { WIDTH = 2, STEPS = 7 };
+  const Mapping shapes[] = {to_bumps, to_ribbon, to_graded};
+  const Mesh flat[] = {split(grid(24, 24), 0.3), grid(50, 1), grid(20, 20)};
+  for (int k = 0; k < 3 * WLSENOR_KERNEL_AVX512; k++) {
+    const Mesh source = mapped(flat[k % 3], shapes[k % 3]);
+    const Mesh target = mapped(grid(19, 17), shapes[k % 3]);
+    Settings settings = defaults();
+    settings.call.kernel = (WlsenorKernel)(1 + k / 3);
+    settings.field.num_components = WIDTH;
+    if (!wlsenor_kernel_is_available(settings.call.kernel)) continue;
+    const Pair pair = open_pair(source, target, settings);
+    WlsenorField field = settings.field;
+    WlsenorResult result = WLSENOR_RESULT_INIT;
+    double *values = NEW(double, WIDTH *source.num_points);
+    field.values = values, field.num_tuples = source.num_points;
+    result.values = NEW(double, WIDTH *target.num_points);
+    for (int step = 0; step < STEPS; step++) {
+      for (int i = 0; i < WIDTH * source.num_points; i++)
+        values[i] = fabs(source.points[i / WIDTH].x - 0.15 * step) < 0.25 ? uniform(-1, 1) : 0;
+      CHECK(wlsenor_remap_apply(pair.remap, &field, NULL, &settings.call, &result) == WLSENOR_OK);
+      if (step < STEPS - 3) continue;
+      const Outcome fresh = remap(source, target, values, settings);
+      CHECK(largest_difference(result.values, fresh.values, WIDTH * fresh.count) == 0);
+    }
+    close_pair(pair);
+  }
+}
+
 int main(void) {
   RUN(a_row_fitted_once_gives_what_each_cell_would);
   RUN(cells_that_are_cut_alike_give_what_each_would);
   RUN(the_matrix_is_the_operator);
   RUN(earlier_masks_leave_no_trace);
   RUN(earlier_steps_leave_no_trace);
+  RUN(kept_fits_give_what_new_ones_would);
   return report_tests();
 }
