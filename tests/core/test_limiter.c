@@ -195,9 +195,39 @@ static void damping_spares_a_smooth_field_at_degree_six(void) {
   CHECK_BELOW(error[0] / error[1], 1.5);
 }
 
+/* Seven nodes to the wave, which counts as rough. */
+static double swell(Point p) {
+  return sin(21 * p.x + 1) + sin(19 * p.y - 5 * p.x);
+}
+static double swell_round_islands(Point p) {
+  return sin(9 * p.x) * sin(11 * p.y + 1) > 0.5 ? NAN : swell(p);
+}
+
+/* There the linear interpolant has lost a corner, and is of first order. */
+static void a_rough_field_keeps_its_slope_beside_missing_values(void) {
+  const Mesh sources[] = {grid(24, 24), jittered_grid(24)}, target = grid(71, 73);
+  for (int k = 0; k < 2; k++) {
+    const double *values = at_points(sources[k], swell_round_islands);
+    Settings settings = defaults();
+    settings.error = NEW(double, target.num_points);
+    const Outcome ours = remap(sources[k], target, values, settings);
+    const Outcome linear = remap(sources[k], target, values, with_method(WLSENOR_METHOD_LINEAR));
+    double error2 = 0, linear2 = 0, estimate2 = 0;
+    for (int p = 0; p < ours.count; p++) {
+      if (!ours.valid[p] || ours.coverage[p] > 0.9) continue;
+      error2 += pow(ours.values[p] - swell(target.points[p]), 2);
+      linear2 += pow(linear.values[p] - swell(target.points[p]), 2);
+      estimate2 += pow(settings.error[p], 2);
+    }
+    CHECK_BELOW(sqrt(error2 / linear2), 0.6);
+    CHECK_BELOW(fabs(log(estimate2 / error2)) / 2, log(3));
+  }
+}
+
 int main(void) {
   RUN(a_target_beside_a_node_has_its_value);
   RUN(the_result_is_continuous_across_edges);
+  RUN(a_rough_field_keeps_its_slope_beside_missing_values);
   RUN(a_field_of_one_sign_keeps_it);
   RUN(shares_still_sum_to_one);
   RUN(a_rim_passes_on_its_constant);

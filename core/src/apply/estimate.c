@@ -10,6 +10,7 @@
 #include "apply/defects.h"
 #include "apply/hermite.h"
 #include "apply/nearer.h"
+#include "apply/shore.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
 
@@ -76,13 +77,15 @@ static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss,
   for (size_t c = 0; c < transfer->width; c++)
     hermite[c] = interpolate(linear, transfer->values->component[c]);
   add_hermite_terms(transfer, linear, hermite);
+  add_shore_terms(chunk, i, hermite);
   for (size_t c = 0; c < transfer->width; c++) {
     doubt[c] = doubt_of_hermite_terms(transfer, linear, (int)c);
     /* The wider stencil may reach a front that the nodes do not see. */
     const double most = fabs(value[c] - hermite[c]) + DOUBT_ON_EDGE * doubt[c];
     const double by_fit = range_clamp((Range){-most, most}, value[c] - chunk_value(chunk, i)[c]);
     miss[c] = of_face * ((1 - of_hermite) * by_fit + of_hermite * (value[c] - hermite[c]));
-    doubt[c] *= of_face * roughness * DOUBT_ON_EDGE;
+    doubt[c] = roughness *
+               hypot(of_face * DOUBT_ON_EDGE * doubt[c], doubt_of_shore_terms(chunk, i, (int)c));
   }
   if (suspicion == 0) return;
   const double gain = add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,

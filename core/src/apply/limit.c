@@ -6,6 +6,7 @@
  * interpolated from the nodes, and so is continuous. */
 #include "apply/hermite.h"
 #include "apply/nearer.h"
+#include "apply/shore.h"
 #include "apply/stages.h"
 #include "apply/thresholds.h"
 
@@ -29,7 +30,7 @@ static double give(const Sample *sample, int c, double roughness) {
          leeway(roughness);
 }
 
-static void follow_hermite(const Sample *sample, double roughness) {
+static void follow_hermite(const Sample *sample, int i, double roughness) {
   const Transfer *transfer = sample->chunk->transfer;
   const int width = (int)transfer->width;
   double *given = (double *)(sample->bounds + width);
@@ -42,6 +43,7 @@ static void follow_hermite(const Sample *sample, double roughness) {
                                            range_widen(rings, HEADROOM * given[c]));
   }
   add_hermite_terms(transfer, sample->interpolant, sample->hermite);
+  add_shore_terms(sample->chunk, i, sample->hermite);
   limit_tuple(&transfer->invariants, sample->bounds, sample->linear, sample->hermite);
   for (int c = 0; c < width; c++) {
     const Range center = {sample->hermite[c], sample->hermite[c]};
@@ -191,7 +193,7 @@ void limit_point_samples(const Chunk *chunk) {
     for (size_t c = 0; c < width; c++)
       sample.linear[c] = interpolate(sample.interpolant, transfer->values->component[c]);
     const double roughness = chunk->rough[i].roughness;
-    if (roughness > 0) follow_hermite(&sample, roughness);
+    if (roughness > 0) follow_hermite(&sample, i, roughness);
     cap_peaks(&sample);
     if (roughness > 0) follow_nearer_nodes(chunk, i, roughness, sample.linear, sample.hermite);
     if (transfer->values->has_corners) limit_at_tear(&sample);

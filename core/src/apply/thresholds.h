@@ -116,6 +116,8 @@ static const Range OUTVOTED = {0, 0.33};
 /* The error per unit of disagreement with nearer nodes: with their mean, and with each. They see
  * only the flank of what a face has lost. */
 static const double DOUBT_OF_KRIGING = 2, DOUBT_OF_NEARER = 0.7;
+/* Beside missing values: per unit of the rise that is extrapolated, and of a plane's residual. */
+static const double DOUBT_ON_SHORE = 0.45;
 /* The defects and the nearer nodes count in full sooner than ROUGH ends. */
 static const Range SUSPECT = {0.025, 0.05};
 
