@@ -224,12 +224,29 @@ static void a_rough_field_keeps_its_slope_beside_missing_values(void) {
   }
 }
 
+static void a_component_of_noise_costs_the_others_nothing(void) {
+  const Mesh source = jittered_grid(20), target = grid(43, 41);
+  for (int k = 0; k < 3; k++) {
+    const int count = k == 0 ? source.num_points : source.num_faces;
+    const double *smooth = (k == 0 ? at_points : at_centers)(source, wave);
+    double *flow = NEW(double, 2 * count), *next = flow;
+    for (int i = 0; i < count; i++) *next++ = smooth[i], *next++ = uniform(-1e-11, 1e-11);
+    const Outcome alone = remap(source, target, smooth, at((WlsenorLocation)k, 1));
+    const Outcome both = remap(source, target, flow, at((WlsenorLocation)k, 2));
+    for (size_t t = 0; t < (size_t)both.count; t++) {
+      CHECK_BELOW(fabs(both.values[2 * t] - alone.values[t]), 1e-9);
+      CHECK_BELOW(fabs(both.values[2 * t + 1]), 5e-11);
+    }
+  }
+}
+
 int main(void) {
   RUN(a_target_beside_a_node_has_its_value);
   RUN(the_result_is_continuous_across_edges);
   RUN(a_rough_field_keeps_its_slope_beside_missing_values);
   RUN(a_field_of_one_sign_keeps_it);
   RUN(shares_still_sum_to_one);
+  RUN(a_component_of_noise_costs_the_others_nothing);
   RUN(a_rim_passes_on_its_constant);
   RUN(a_curved_wall_passes_on_its_constant);
   RUN(a_cut_through_a_boundary_layer_is_no_wall);

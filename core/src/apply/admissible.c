@@ -40,9 +40,22 @@ static unsigned find_tensor_layouts(Call *call, const Values *values, const Grap
   return layouts;
 }
 
+/* The widest range of a component that is only noise about 0, such as the third of a plane flow;
+ * or 0. A trace among shares has one sign, and is not noise. */
+static double find_noise(const Values *values) {
+  double widest = 0, noise = 0;
+  for (int c = 0; c < values->num_components; c++)
+    widest = greater(widest, values_spread(values, c));
+  for (const Range *own = values->range; own < values->range + values->num_components; own++)
+    if (own->low < 0 && own->high > 0 && range_width(*own) < NEGLIGIBLE_COMPONENT * widest)
+      noise = greater(noise, range_width(*own));
+  return noise;
+}
+
 WlsenorStatus find_invariants(Call *call, const Values *values, const Graph *graph,
                               Invariants *invariants) {
   *invariants = (Invariants){.width = values->num_components,
+                             .tolerance = NOISE_EXCESS * find_noise(values),
                              .tensor_layouts = find_tensor_layouts(call, values, graph)};
   ALLOCATE(&call->scratch, invariants->sign, invariants->width);
   ALLOCATE(&call->scratch, invariants->scale, invariants->width);

@@ -10,9 +10,10 @@
 /* What holds for the whole source, and so for every result. In scratch memory. */
 typedef struct {
   int width;
-  Range *sign;      /* per component: 0 on the side that it never crosses, else infinite */
-  double *scale;    /* per component: brings its range to 1; 0 for a constant */
-  double tolerance; /* an excess up to this is rounding, and is cut off in its own component */
+  Range *sign;             /* per component: 0 on the side that it never crosses, else infinite */
+  double *scale;           /* per component: brings its range to 1; 0 for a constant */
+  double tolerance;        /* an excess up to this is rounding or noise, and is cut off in its own
+                              component */
   unsigned tensor_layouts; /* one bit for each in which all tuples are positive semidefinite */
 } Invariants;
 

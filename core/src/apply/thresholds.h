@@ -121,7 +121,11 @@ static const double DOUBT_ON_SHORE = 0.45;
 /* The defects and the nearer nodes count in full sooner than ROUGH ends. */
 static const Range SUSPECT = {0.025, 0.05};
 
-/* ---- Tensors ---- */
+/* ---- Components ---- */
+
+/* A component about 0 is noise, and limits no other, if its range is below this share of the widest
+ * one's. A fit strays by less than the second number of such ranges. */
+static const double NEGLIGIBLE_COMPONENT = 1e-9, NOISE_EXCESS = 4;
 
 /* A positive definite tensor keeps this share of its way to the edge of the cone. */
 static const double DEFINITE_MARGIN = 0.01;
