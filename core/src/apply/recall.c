@@ -1,10 +1,6 @@
 /* Finds what earlier fields with the same mask have left. */
 #include "apply/stages.h"
 
-/* The store stops growing at this much more than the remap's own size, which is the fits of about
- * 50,000 rough nodes. */
-static const size_t STORE_BEYOND_SET_UP = (size_t)128 << 20;
-
 /* Memory for a node's fits costs as much as making them a few times, so they are kept only once a
  * series has come so far. */
 enum { FIELDS_BEFORE_FITS = 3 };
@@ -34,10 +30,9 @@ static WlsenorStatus open_store(Call *call, Transfer *transfer) {
     ALLOCATE_ZEROED(&kept->pool, kept->fits, transfer->remap->sites.graph.num_sites);
   TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);
-  const size_t limit = pool_size(&transfer->remap->pool) + STORE_BEYOND_SET_UP;
-  const size_t size = pool_size(&kept->pool);
+  const size_t room = refits_find_room(kept, pool_size(&transfer->remap->pool));
   for (int t = 0; t < call->num_threads; t++) {
-    arenas[t].quota = size < limit ? (limit - size) / (size_t)call->num_threads : 0;
+    arenas[t].quota = room / (size_t)call->num_threads;
     stores[t] = (StencilStore){kept->stencils, kept->fits, &arenas[t]};
     transfer->fitters[t].walker.store = &stores[t];
   }

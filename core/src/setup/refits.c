@@ -2,6 +2,10 @@
 
 #include <stdatomic.h>
 
+/* The stores stop growing at this much more than the set-up's size. It holds the fits of about
+ * 50,000 rough nodes. */
+static const size_t BEYOND_SET_UP = (size_t)128 << 20;
+
 Refits *refits_take(RefitStore *store) {
   return store ? atomic_exchange(&store->list, NULL) : NULL;
 }
@@ -35,7 +39,14 @@ WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state
   return WLSENOR_OK;
 }
 
-void refits_leave(RefitStore *store, Refits *list, size_t limit) {
+size_t refits_find_room(const Refits *list, size_t set_up) {
+  size_t size = 0;
+  for (; list; list = list->next) size += pool_size(&list->pool);
+  return size < set_up + BEYOND_SET_UP ? set_up + BEYOND_SET_UP - size : 0;
+}
+
+void refits_leave(RefitStore *store, Refits *list, size_t set_up) {
+  const size_t limit = 2 * set_up + BEYOND_SET_UP;
   size_t size = 0;
   for (Refits *entry = list; entry && entry->next; entry = entry->next) {
     if ((size += pool_size(&entry->next->pool)) <= limit) continue;

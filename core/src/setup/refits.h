@@ -39,8 +39,12 @@ bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index 
 /* Puts an entry in front, which is still empty. */
 WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
 
-/* Puts the list back. The first entry stays, and as many more as fit in `limit` bytes. */
-void refits_leave(RefitStore *store, Refits *list, size_t limit);
+/* The bytes that the stores of the whole list may still take, beside a set-up of this size. */
+size_t refits_find_room(const Refits *list, size_t set_up);
+
+/* Puts the list back. The first entry stays, and as many more as the stores' limit holds, with the
+ * set-up's size again for their rows. */
+void refits_leave(RefitStore *store, Refits *list, size_t set_up);
 
 void refits_release(Refits *list);
 
