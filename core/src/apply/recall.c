@@ -1,7 +1,7 @@
 /* Finds what earlier fields with the same mask have left. */
 #include "apply/stages.h"
 
-/* Memory for a node's fits costs as much as making them a few times, so they are kept only once a
+/* Memory for a site's fits costs as much as making them a few times, so they are kept only once a
  * series has come so far. */
 enum { FIELDS_BEFORE_FITS = 3 };
 
@@ -25,8 +25,9 @@ static WlsenorStatus open_store(Call *call, Transfer *transfer) {
   StencilStore *stores;
   Arena *arenas;
   if (!kept->stencils) TRY(make_tables(transfer->remap, kept));
+  /* Most cells that are not kriged are measured by stamps. */
   if (kept->num_fields == FIELDS_BEFORE_FITS && !kept->fits &&
-      !sites_are_cells(&transfer->remap->sites))
+      (!sites_are_cells(&transfer->remap->sites) || remap_kriges_cells(transfer->remap)))
     ALLOCATE_ZEROED(&kept->pool, kept->fits, transfer->remap->sites.graph.num_sites);
   TRY(call_make_arenas(call, &kept->pool, &arenas));
   ALLOCATE(&call->scratch, stores, call->num_threads);

@@ -7,10 +7,10 @@ void find_residuals(Fitter *fitter, const SiteValues *field, Residuals *residual
   const StencilStore *store = fitter->walker.store;
   for (const Index *site = field->sites; site < field->sites + field->count; site++) {
     KeptFits *kept = store_fits(store, *site);
-    const ResidualBasis basis = kept && kept->basis
-                                    ? *kept->basis
-                                    : basis_make(fitter, *site, residual_fit(field), field->rules);
-    if (kept && !kept->basis) kept->basis = basis_keep(store->arena, &basis);
+    const ResidualBasis *known = kept ? kept->basis[field->is_screen] : NULL;
+    const ResidualBasis basis =
+        known ? *known : basis_make(fitter, *site, residual_fit(field), field->rules);
+    if (kept && !known) kept->basis[field->is_screen] = basis_keep(store->arena, &basis);
     for (int c = 0; c < field->width; c++)
       *residuals++ = basis_measure(&basis, field->component[c], *site, field->scale[c]);
   }

@@ -19,7 +19,7 @@ struct Refits {
   uint8_t *state;     /* per site; NULL where none is missing */
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
-  KeptFits *fits;                           /* of that too, for point data; NULL until later */
+  KeptFits *fits;                           /* of that too; NULL until later */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
   KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per site; likewise */
   Row *kriged_rows;               /* per sample of cell data; likewise */

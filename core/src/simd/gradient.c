@@ -85,7 +85,7 @@ static void measure_queue(const Job *job, LaneQueue *queue) {
   Walker *walker = job->walker;
   const Index *sites = job->field->sites;
   Batch *batch = &walker->workspace->batch;
-  const Layout layout = {{batch->row, batch->height_residual}, 0, true};
+  const Layout layout = {{batch->row, batch->height_residual}, .has_axes = true};
   if (queue->kept[0]) {
     IN_SET(recall_lanes)(walker, &layout, queue);
   } else {
@@ -104,7 +104,7 @@ void IN_SET(find_gradients)(Fitter *fitter, const SiteValues *field, Slope *slop
   const Job job = {&fitter->walker, field, slopes};
   LaneQueue queues[2] = {0}; /* new and kept */
   for (int i = 0; i < field->count; i++) {
-    const KeptFits *kept = store_fits(job.walker->store, field->sites[i]);
+    KeptFits *kept = store_fits(job.walker->store, field->sites[i]);
     const KeptLane *lane = kept ? kept->gradient : NULL;
     if (queue_add(&queues[lane != NULL], i, lane)) measure_queue(&job, &queues[lane != NULL]);
   }

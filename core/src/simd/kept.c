@@ -2,16 +2,11 @@
 
 enum { AXES = 6 };
 
-/* A kept lane has its own stencil, which the store then need not hold. */
 Batch *IN_SET(project_queue)(Walker *walker, const Index *sites, const LaneQueue *queue,
                              int half_rings, int wanted, const double *value) {
-  const StencilStore *store = walker->store;
   for (int k = 0; k < queue->count; k++)
     plan_site(&walker->workspace->stencils, k, sites[queue->item[k]], half_rings);
-  if (store && store->fits) walker->store = NULL;
-  Batch *batch = IN_SET(project_lanes)(walker, NULL, queue->count, wanted, value);
-  walker->store = store;
-  return batch;
+  return IN_SET(project_lanes)(walker, NULL, queue->count, wanted, value);
 }
 
 static int count_columns(const Layout *layout) {
@@ -28,8 +23,9 @@ static double *append_lane(double *to, const Lanes *from, int count, int lane) {
 const KeptLane *IN_SET(keep_lane)(Arena *arena, const Batch *batch, const Layout *layout,
                                   int lane) {
   const int count = (int)batch->count[lane], columns = count_columns(layout);
-  const int reals =
-      columns * count + layout->terms * (layout->terms + 1) / 2 + (layout->has_axes ? AXES : 0);
+  const int basis = layout->has_basis ? layout->terms : 0;
+  const int reals = (columns + basis) * count + layout->terms * (layout->terms + 1) / 2 +
+                    (layout->has_axes ? AXES : 0);
   const size_t bytes = sizeof(KeptLane) + (size_t)(reals + (count + 1) / 2) * sizeof(double);
   KeptLane *kept = arena_allocate(arena, bytes);
   if (!kept) return NULL;
@@ -37,6 +33,7 @@ const KeptLane *IN_SET(keep_lane)(Arena *arena, const Batch *batch, const Layout
   double *next = kept->real;
   for (int c = 0; c < columns; c++)
     next = append_lane(next, (const Lanes *)layout->column[c], count, lane);
+  for (int j = 0; j < count; j++) next = append_lane(next, batch->basis[j], basis, lane);
   for (int i = 0; i < layout->terms; i++) next = append_lane(next, batch->factor[i], i + 1, lane);
   if (layout->has_axes)
     next = append_lane(append_lane(next, batch->axis_u, 3, lane), batch->axis_v, 3, lane);
@@ -89,6 +86,21 @@ INLINE void load_column(Reader *reader, const Index *count, int num_rows, Lanes 
   for (int k = 0; k < WIDTH; k++) reader->from[k] += count[k];
 }
 
+/* Rows past a lane's count repeat its last, and have no weight. */
+INLINE void load_basis(Reader *reader, const Index *count, int terms, Batch *batch, int lane0) {
+  for (int j = 0; j < batch->num_rows; j++) {
+    Index offset[WIDTH];
+    UNROLL
+    for (int k = 0; k < WIDTH; k++) offset[k] = index_min(j, count[k] - 1) * terms;
+    for (int i = 0; i < terms; i += 4) {
+      load4(reader, offset, batch->basis[j] + i, lane0);
+      UNROLL
+      for (int k = 0; k < WIDTH; k++) offset[k] += 4;
+    }
+  }
+  for (int k = 0; k < WIDTH; k++) reader->from[k] += (ptrdiff_t)count[k] * terms;
+}
+
 /* Spare lanes repeat the last. */
 static const KeptLane *lane_of(const LaneQueue *queue, int lane) {
   return queue->kept[index_min(lane, queue->count - 1)];
@@ -111,6 +123,8 @@ void IN_SET(recall_lanes)(Walker *walker, const Layout *layout, const LaneQueue 
     for (int k = 0; k < WIDTH; k++) reader.from[k] = lane_of(queue, lane0 + k)->real;
     for (int c = 0; c < columns; c++)
       load_column(&reader, stencils->count + lane0, batch->num_rows, layout->column[c], lane0);
+    if (layout->has_basis)
+      load_basis(&reader, stencils->count + lane0, layout->terms, batch, lane0);
     /* What is read past a row's end lands above the diagonal. */
     for (int i = 0; i < layout->terms; i++)
       for (int j = 0; j <= i; j += 4)

@@ -1,4 +1,4 @@
-/* Fits at nodes that a series keeps. A lane of the batch is stored, and loaded again beside other
+/* Fits at sites that a series keeps. A lane of the batch is stored, and loaded again beside other
  * companions; so what follows gives the same bits as after a new fit. */
 #ifndef WLSENOR_SIMD_KEPT_H
 #define WLSENOR_SIMD_KEPT_H
@@ -12,13 +12,14 @@ enum { MOST_COLUMNS = 4 };
 typedef struct {
   Lanes *column[MOST_COLUMNS]; /* arrays with an entry for each row, up to the first NULL */
   int terms;                   /* of the factor */
+  bool has_basis;              /* those terms in each row */
   bool has_axes;
 } Layout;
 
 typedef struct KeptLane {
   int32_t bytes;
   int16_t count, num_columns;
-  double real[]; /* the columns, the factor's triangle and the axes; and then the slots */
+  double real[]; /* the columns, the basis, the factor's triangle and the axes; then the slots */
 } KeptLane;
 
 /* Sites that wait until they fill the lanes. */

@@ -53,7 +53,8 @@ INLINE void residuals_by_degree(const Batch *batch, int lane0, Real *y, Real res
   }
 }
 
-/* add_monomials, with as few registers as leave the sums in theirs. */
+/* The sums of `row` times the monomials with some powers of u. More at once would not fit the
+ * registers. */
 INLINE void sum_monomials(const Batch *batch, int lane0, Real *y, const int first, const int end,
                           const int degree) {
   for (int j = 0; j < batch->num_rows; j++) {
@@ -115,10 +116,12 @@ static __attribute__((noinline)) void measure(const Job *job, const LaneQueue *q
   }
 }
 
-static Layout lay_out(Batch *batch, bool has_heights) {
-  return (Layout){{batch->u, batch->v, batch->weight, has_heights ? batch->height_residual : NULL},
-                  count_terms(RESIDUAL_DEGREE),
-                  false};
+static Layout lay_out(const Job *job, bool has_heights) {
+  Batch *batch = job->batch;
+  const int terms = count_terms(residual_fit(job->field).degree);
+  if (job->field->rules) return (Layout){{batch->weight}, terms, .has_basis = true};
+  return (Layout){{batch->weight, batch->u, batch->v, has_heights ? batch->height_residual : NULL},
+                  .terms = terms};
 }
 
 static void measure_plainly(const Job *job, int item) {
@@ -140,18 +143,19 @@ static void measure_new(const Job *job, LaneQueue *queue) {
   measure(job, queue, with_heights != 0);
   for (int k = 0; k < queue->count; k++) {
     KeptFits *kept = store_fits(walker->store, field->sites[queue->item[k]]);
-    const Layout layout = lay_out(batch, with_heights >> k & 1);
+    const Layout layout = lay_out(job, with_heights >> k & 1);
     if (!(can_test_fit((int)batch->count[k], count_terms(fit.degree)) &&
           batch->worst_pivot[k] > SAFE_PIVOT))
       measure_plainly(job, queue->item[k]);
-    else if (kept)
-      kept->quartic = IN_SET(keep_lane)(walker->store->arena, batch, &layout, k);
+    else if (kept && !kept->residuals[field->is_screen]) /* a cell may come more than once */
+      kept->residuals[field->is_screen] =
+          IN_SET(keep_lane)(walker->store->arena, batch, &layout, k);
   }
   queue->count = 0;
 }
 
 static void measure_kept(const Job *job, LaneQueue *queue, bool has_heights) {
-  const Layout layout = lay_out(job->batch, has_heights);
+  const Layout layout = lay_out(job, has_heights);
   IN_SET(recall_lanes)(&job->fitter->walker, &layout, queue);
   measure(job, queue, has_heights);
   queue->count = 0;
@@ -162,12 +166,13 @@ void IN_SET(find_residuals)(Fitter *fitter, const SiteValues *field, Residuals *
   const Job job = {fitter, &walker->workspace->batch, field, residuals};
   LaneQueue fresh = {0}, known[2] = {0}; /* without heights, and with */
   for (int i = 0; i < field->count; i++) {
-    const KeptFits *kept = store_fits(walker->store, field->sites[i]);
-    if (kept && kept->quartic) {
-      const bool has_heights = kept->quartic->num_columns == MOST_COLUMNS;
-      if (queue_add(&known[has_heights], i, kept->quartic))
+    KeptFits *kept = store_fits(walker->store, field->sites[i]);
+    const KeptLane *lane = kept ? kept->residuals[field->is_screen] : NULL;
+    if (lane) {
+      const bool has_heights = lane->num_columns == MOST_COLUMNS;
+      if (queue_add(&known[has_heights], i, lane))
         measure_kept(&job, &known[has_heights], has_heights);
-    } else if (kept && kept->basis) {
+    } else if (kept && kept->basis[field->is_screen]) {
       measure_plainly(&job, i);
     } else {
       expect_stencil(walker, &walker->workspace->stencils,

@@ -21,17 +21,18 @@ struct StoredStencil {
   Index slot[];
 };
 
-/* The fits that measure a field round a node. Each is NULL until it is made. */
+/* The fits that measure a field round a site. Each is NULL until it is made. Where there are two,
+ * the second is the screen's. */
 typedef struct {
-  const struct ResidualBasis *basis;         /* of the plain route */
-  const struct KeptLane *quartic, *gradient; /* of the tuned one */
+  _Atomic(const struct ResidualBasis *) basis[2];          /* of the plain route */
+  _Atomic(const struct KeptLane *) residuals[2], gradient; /* of the tuned one */
 } KeptFits;
 
 /* For one state of the sites, without tears. Threads may find and add at the same time. */
 struct StencilStore {
   _Atomic(const StoredStencil *) *first; /* per site */
-  KeptFits *fits; /* per node, which one thread measures at a time; NULL for cells */
-  Arena *arena;   /* this thread's; it runs out once the store is full */
+  KeptFits *fits;                        /* per site, or NULL */
+  Arena *arena;                          /* this thread's; it runs out once the store is full */
 };
 
 /* NULL where none are kept. */
