@@ -55,8 +55,9 @@ static double find_noise(const Values *values) {
 WlsenorStatus find_invariants(Call *call, const Values *values, const Graph *graph,
                               Invariants *invariants) {
   *invariants = (Invariants){.width = values->num_components,
-                             .tolerance = NOISE_EXCESS * find_noise(values),
                              .tensor_layouts = find_tensor_layouts(call, values, graph)};
+  /* A small tensor might not stay definite if its components were cut off alone. */
+  if (!invariants->tensor_layouts) invariants->tolerance = NOISE_EXCESS * find_noise(values);
   ALLOCATE(&call->scratch, invariants->sign, invariants->width);
   ALLOCATE(&call->scratch, invariants->scale, invariants->width);
   for (int c = 0; c < invariants->width; c++) {

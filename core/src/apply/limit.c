@@ -145,12 +145,8 @@ static double interpolate_variation(const Sample *sample, int c, double of_corne
 static double find_gap(const Sample *sample, const SamplePoint *point) {
   const Graph *graph = &sample->chunk->transfer->remap->sites.graph;
   const Facet facet = place_facet(graph, &point->place);
-  Vec3 offset = {0, 0, 0};
-  for (int k = 0; k < sample->interpolant->count; k++)
-    offset = vec_step(
-        offset, sample->interpolant->weight[k],
-        vec_sub(graph->position[slot_site(graph, sample->interpolant->slot[k])], point->position));
-  return sqrt(vec_dot(offset, offset)) / facet_width(&facet);
+  return vec_norm(interpolant_way_to(graph, sample->interpolant, point->position)) /
+         facet_width(&facet);
 }
 
 /* A least-squares fit misses its own nodes, and rings a little far from a front. So the value may

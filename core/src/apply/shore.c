@@ -15,10 +15,7 @@ static double find_way(const Chunk *chunk, int i, Vec3 *way) {
   Interpolant whole;
   interpolant_at_place(place, &whole);
   if (linear->count == whole.count) return 0;
-  const Vec3 point = place_interpolate(place, graph->position);
-  for (int k = 0; k < linear->count; k++)
-    *way = vec_step(*way, linear->weight[k],
-                    vec_sub(point, graph->position[slot_site(graph, linear->slot[k])]));
+  *way = interpolant_way_to(graph, linear, place_interpolate(place, graph->position));
   return greater(1 - transfer_heed_field(transfer, chunk->first + i, &whole), 0);
 }
 

@@ -46,10 +46,11 @@ size_t refits_find_room(const Refits *list, size_t set_up) {
 }
 
 void refits_leave(RefitStore *store, Refits *list, size_t set_up) {
-  const size_t limit = 2 * set_up + BEYOND_SET_UP;
-  size_t size = 0;
+  const size_t limit[2] = {set_up, 2 * set_up + BEYOND_SET_UP};
+  size_t size[2] = {0, 0};
   for (Refits *entry = list; entry && entry->next; entry = entry->next) {
-    if ((size += pool_size(&entry->next->pool)) <= limit) continue;
+    const bool has_store = entry->next->stencils != NULL;
+    if ((size[has_store] += pool_size(&entry->next->pool)) <= limit[has_store]) continue;
     refits_release(entry->next);
     entry->next = NULL;
   }

@@ -19,10 +19,10 @@ struct Refits {
   uint8_t *state;     /* per site; NULL where none is missing */
   Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
-  KeptFits *fits;                           /* of that too; NULL until later */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
   KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per site; likewise */
   Row *kriged_rows;               /* per sample of cell data; likewise */
+  KeptFits *fits;                 /* of the store too, from a later field on */
 };
 
 /* The latest first. Threads may share it: all but one find it empty. */
@@ -42,8 +42,8 @@ WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state
 /* The bytes that the stores of the whole list may still take, beside a set-up of this size. */
 size_t refits_find_room(const Refits *list, size_t set_up);
 
-/* Puts the list back. The first entry stays, and as many more as the stores' limit holds, with the
- * set-up's size again for their rows. */
+/* Puts the list back. The first entry stays. Of the others, the rows may take as much as the
+ * set-up, and the stores their own limit. */
 void refits_leave(RefitStore *store, Refits *list, size_t set_up);
 
 void refits_release(Refits *list);

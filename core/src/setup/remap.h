@@ -63,7 +63,7 @@ struct WlsenorRemap {
   SamplePoint *samples; /* NULL for the pieces of cells; see remap_sample */
   Row *rows;
   bool *is_site_used; /* per source site: by the interpolant of a mapped sample */
-  bool *is_corner;    /* per node, for point data: of one that is on no node, and so is limited */
+  bool *is_corner;    /* per node of point data: used by a sample that lies on no node */
   bool uses_hubs;     /* among the used sites, for point data */
   RimEdge *rim_edges; /* per sample: the source's, if it is on the target's rim; may be NULL */
   Pieces pieces;      /* area is NULL unless the targets are cell averages */

@@ -36,6 +36,15 @@ static inline double interpolate(const Interpolant *interpolant, const double *v
   return first + sum;
 }
 
+/* From the place that the interpolant stands for to a point. */
+static inline Vec3 interpolant_way_to(const Graph *graph, const Interpolant *linear, Vec3 point) {
+  Vec3 way = {0, 0, 0};
+  for (int k = 0; k < linear->count; k++)
+    way = vec_step(way, linear->weight[k],
+                   vec_sub(point, graph->position[slot_site(graph, linear->slot[k])]));
+  return way;
+}
+
 static inline Range range_of_corners(const Interpolant *linear, const double *values) {
   Range range = range_empty();
   for (int k = 0; k < linear->count; k++) range = range_add(range, values[linear->slot[k]]);

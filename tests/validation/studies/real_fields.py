@@ -1,4 +1,4 @@
-"""Solver output, weather, sea ice and MIRA's Earth-like fields, beside other methods."""
+"""Solver output, weather, coasts, sea ice and MIRA's Earth-like fields, beside other methods."""
 
 import tempfile
 from pathlib import Path
@@ -37,6 +37,9 @@ BLOCK = 4
 OVER_WLS = 1.02
 DEGREES_PER_CELL = 0.01  # for CDO, which needs a sphere: so little that the grid is flat
 
+OCEAN = {"NEMO, temperature": ("nemo", "tos"), "POP, temperature": ("pop", "t"),
+         "POP, current": ("pop", "urot")}
+
 REMAPS = 1000
 # TempestRemap's errors in MIRA-Datasets: order 4, unbounded, CS32 to ICOD32.
 TEMPEST = {"TotalPrecipWater": 0.0046, "CloudFraction": 0.011, "Topography": 0.023}
@@ -71,7 +74,7 @@ def read_variable(file: str, name: str) -> Array:
     except ImportError:
         raise Unavailable("Install the package python3-netcdf4.") from None
     with Dataset(path) as dataset:
-        return np.array(dataset[name][:], dtype=float)
+        return np.array(np.ma.filled(dataset[name][:].astype(float), np.nan))
 
 
 def solver_errors(case: str) -> Iterator[tuple[str, Array, Array, Array, float]]:
@@ -218,6 +221,29 @@ def weather(report: Report) -> None:
                                   "Negative cells: ours / WLS / remapbic"), rows)
 
 
+def coasts(report: Report) -> None:
+    rows = []
+    for label, (file, name) in OCEAN.items():
+        fine = read_variable(file, name).squeeze()
+        source, target = (core.Surface(meshes.plane(*(np.arange(0, n, step) for n in fine.shape)))
+                          for step in (3, 1))
+        given, exact = fine[::3, ::3].ravel(), fine.ravel()
+        ours = core.Remap(source, target).apply(given, error=True, coverage=True)
+        assert ours.error is not None and ours.coverage is not None
+        linear = core.Remap(source, target, method="linear")(given)
+        at_sea = np.isfinite(linear - exact)
+        on_coast = at_sea & (ours.coverage < 0.99)
+        error = ours.values - exact
+        ratios = [rms(error[part]) / rms((linear - exact)[part]) for part in (at_sea, on_coast)]
+        factor = rms(ours.error[on_coast]) / rms(error[on_coast])
+        report.at_most(f"{label}, error over Linear's", max(ratios), 1)
+        report.at_most(f"{label}, factor between estimate and error on the coast",
+                       max(factor, 1 / factor), ESTIMATE_FACTOR)
+        rows.append((label, *(f"{figure:.2f}" for figure in (*ratios, factor))))
+    report.table("real-coasts", ("Field", "Error / Linear's", "On the coast",
+                                 "Estimate / error there"), rows)
+
+
 def sea_ice(report: Report) -> None:
     steps, latitudes = read_variable("fice", "fice"), read_variable("fice", "hlat")
     # The file has no bounds, so cells end midway between centres.
@@ -260,6 +286,7 @@ def run(report: Report) -> None:
     solver_output(report)
     solver_cells(report)
     weather(report)
+    coasts(report)
     sea_ice(report)
     if not report.quick:
         earth_like(report)
