@@ -288,6 +288,19 @@ static void kept_fits_give_what_new_ones_would(void) {
   }
 }
 
+/* The fits of these cells would take 250 MB, so some are kept and some are not. */
+static void a_full_store_leaves_no_trace(void) {
+  const Mesh source = grid(190, 190), target = grid(191, 193);
+  Settings settings = for_cells(WLSENOR_METHOD_WLS_ENO, 2);
+  const double *values = noise(source.num_faces, 1);
+  const Pair pair = open_pair(source, target, settings);
+  double *first = NEW(double, target.num_faces), *later = NEW(double, target.num_faces);
+  for (int step = 0; step < 5; step++)
+    CHECK(apply(&pair, values, NULL, step == 0 ? first : later) == WLSENOR_OK);
+  CHECK(largest_difference(first, later, target.num_faces) == 0);
+  close_pair(pair);
+}
+
 int main(void) {
   RUN(a_row_fitted_once_gives_what_each_cell_would);
   RUN(cells_that_are_cut_alike_give_what_each_would);
@@ -295,5 +308,6 @@ int main(void) {
   RUN(earlier_masks_leave_no_trace);
   RUN(earlier_steps_leave_no_trace);
   RUN(kept_fits_give_what_new_ones_would);
+  RUN(a_full_store_leaves_no_trace);
   return report_tests();
 }
