@@ -288,6 +288,31 @@ static void kept_fits_give_what_new_ones_would(void) {
   }
 }
 
+static Point to_left(Point p) {
+  return (Point){p.x / 2, p.y, 0};
+}
+static Point to_right(Point p) {
+  return (Point){(1 + p.x) / 2, p.y, 0};
+}
+
+/* The copies of the seam's points are equal, differ by too little for a tear, or are torn. */
+static void earlier_tears_leave_no_trace(void) {
+  const Mesh half = split(grid(8, 16), 0.4), target = grid(37, 41);
+  const Mesh source = joined(mapped(half, to_left), mapped(half, to_right));
+  const Pair pair = open_pair(source, target, defaults());
+  const double gaps[] = {0, 1e-7, 1};
+  double *out = NEW(double, target.num_points);
+  for (int step = 0; step < 18; step++) {
+    front_place = 0.42 + 0.01 * step;
+    double *values = at_points(source, moving_front);
+    for (int p = 0; p < half.num_points; p++) values[p] += gaps[step % 3];
+    const Outcome fresh = remap(source, target, values, defaults());
+    CHECK(apply(&pair, values, NULL, out) == WLSENOR_OK);
+    CHECK(largest_difference(out, fresh.values, fresh.count) == 0);
+  }
+  close_pair(pair);
+}
+
 /* The fits of these cells would take 250 MB, so some are kept and some are not. */
 static void a_full_store_leaves_no_trace(void) {
   const Mesh source = grid(190, 190), target = grid(191, 193);
@@ -308,6 +333,7 @@ int main(void) {
   RUN(earlier_masks_leave_no_trace);
   RUN(earlier_steps_leave_no_trace);
   RUN(kept_fits_give_what_new_ones_would);
+  RUN(earlier_tears_leave_no_trace);
   RUN(a_full_store_leaves_no_trace);
   return report_tests();
 }

@@ -88,19 +88,16 @@ static WlsenorStatus refit_span(void *context, Span span) {
   return fit_queue(&alone);
 }
 
-static WlsenorStatus refit(Call *call, const Transfer *transfer, Pool *pool, Row **rows) {
-  Job job = {.transfer = transfer};
-  ALLOCATE_ZEROED(pool, job.rows, transfer->remap->num_samples);
-  TRY(call_make_arenas(call, pool, &job.arenas));
-  *rows = job.rows;
-  return call_parallel(call, transfer->remap->num_samples, SAMPLES_PER_CHUNK, refit_span, &job);
-}
-
 WlsenorStatus refit_operator(Call *call, Transfer *transfer) {
   Refits *kept = transfer->kept;
+  const Index count = transfer->remap->num_samples;
   if (!transfer->values->state || transfer->remap->num_fits == 0) return WLSENOR_OK;
-  if (!kept) return refit(call, transfer, &call->scratch, &transfer->refitted);
-  if (!kept->rows) TRY(refit(call, transfer, &kept->pool, &kept->rows));
+  if (!kept->rows) {
+    ALLOCATE_ZEROED(&kept->pool, kept->rows, count);
+    Job job = {.transfer = transfer, .rows = kept->rows};
+    TRY(call_make_arenas(call, &kept->pool, &job.arenas));
+    TRY(call_parallel(call, count, SAMPLES_PER_CHUNK, refit_span, &job));
+  }
   transfer->refitted = kept->rows;
   return WLSENOR_OK;
 }

@@ -47,7 +47,7 @@ struct Transfer {
   size_t width; /* the number of components */
   Fitter *fitters;
   Refits **refits; /* the remap's list, while this call has it */
-  Refits *kept;    /* its entry for this field; NULL with tears */
+  Refits *kept;    /* its entry for this field */
   Row *refitted;   /* per sample, as in Refits; NULL where no site is irregular */
   const Detector *detector;
   const Detection *detection; /* NULL without one */

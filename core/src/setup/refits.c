@@ -10,12 +10,15 @@ Refits *refits_take(RefitStore *store) {
   return store ? atomic_exchange(&store->list, NULL) : NULL;
 }
 
-bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
+static bool are_equal(RefitKey a, RefitKey b) {
+  return a.tuned == b.tuned && a.has_corners == b.has_corners && !a.state == !b.state &&
+         (!a.state || memcmp(a.state, b.state, (size_t)a.num_sites) == 0);
+}
+
+bool refits_find(Refits **list, RefitKey key) {
   for (Refits **link = list; *link; link = &(*link)->next) {
     Refits *entry = *link;
-    if (entry->tuned != tuned || !entry->state != !state ||
-        (state && memcmp(entry->state, state, (size_t)num_sites) != 0))
-      continue;
+    if (!are_equal(entry->key, key)) continue;
     *link = entry->next;
     entry->next = *list;
     *list = entry;
@@ -24,17 +27,16 @@ bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index 
   return false;
 }
 
-WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites) {
+WlsenorStatus refits_add(Refits **list, RefitKey key) {
   Pool pool = {0};
-  Refits *entry = pool_allocate(&pool, sizeof *entry + (state ? (size_t)num_sites : 0), 1, false);
+  const size_t bytes = key.state ? (size_t)key.num_sites : 0;
+  Refits *entry = pool_allocate(&pool, sizeof *entry + bytes, 1, false);
   if (!entry) {
     pool_release(&pool, NULL);
     return WLSENOR_OUT_OF_MEMORY;
   }
-  *entry = (Refits){.pool = pool,
-                    .next = *list,
-                    .tuned = tuned,
-                    .state = state ? memcpy(entry + 1, state, (size_t)num_sites) : NULL};
+  if (key.state) key.state = memcpy(entry + 1, key.state, bytes);
+  *entry = (Refits){.pool = pool, .next = *list, .key = key};
   *list = entry;
   return WLSENOR_OK;
 }

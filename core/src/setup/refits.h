@@ -1,6 +1,6 @@
-/* What was worked out for one field and is kept for the next with the same mask of missing values:
- * the rows that were fitted again round those, and the stencils, fits and krigings of its rough
- * parts. A series keeps its mask, or goes through those of its levels in turn. */
+/* What was worked out for one field and is kept for the next with the same mask of missing values
+ * and tears: the rows that were fitted again round those, and the stencils, fits and krigings of
+ * its rough parts. A series keeps its mask, or goes through those of its levels in turn. */
 #ifndef WLSENOR_SETUP_REFITS_H
 #define WLSENOR_SETUP_REFITS_H
 
@@ -10,17 +10,24 @@
 /* NULL until a thread has made it. */
 typedef _Atomic(const Row *) KeptRow;
 
+/* All that fits depend on. */
+typedef struct {
+  const Tuned *tuned;
+  const uint8_t *state; /* per site; NULL where none is irregular */
+  Index num_sites;
+  bool has_corners; /* as in Values */
+} RefitKey;
+
 typedef struct Refits Refits;
 struct Refits {
   Pool pool; /* holds all this */
   Refits *next;
-  const Tuned *tuned; /* that made all this */
-  int num_fields;     /* earlier ones with this mask, counted up to a few */
-  uint8_t *state;     /* per site; NULL where none is missing */
-  Row *rows;          /* per sample, or NULL; the sum is 0 where the operator's own stands */
+  RefitKey key;
+  int num_fields; /* earlier ones with this key, counted up to a few */
+  Row *rows;      /* per sample, or NULL; the sum is 0 where the operator's own stands */
   _Atomic(const StoredStencil *) *stencils; /* of a store; NULL until the second field */
   const struct Kriging **krigings;          /* per sample of point data; likewise */
-  KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per site; likewise */
+  KeptRow *wide_rows, *site_rows; /* that damp point data, per sample and per slot; likewise */
   Row *kriged_rows;               /* per sample of cell data; likewise */
   KeptFits *fits;                 /* of the store too, from a later field on */
 };
@@ -34,10 +41,10 @@ typedef struct {
 Refits *refits_take(RefitStore *store);
 
 /* Moves the entry for a mask to the front. False if there is none. */
-bool refits_find(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
+bool refits_find(Refits **list, RefitKey key);
 
 /* Puts an entry in front, which is still empty. */
-WlsenorStatus refits_add(Refits **list, const Tuned *tuned, const uint8_t *state, Index num_sites);
+WlsenorStatus refits_add(Refits **list, RefitKey key);
 
 /* The bytes that the stores of the whole list may still take, beside a set-up of this size. */
 size_t refits_find_room(const Refits *list, size_t set_up);

@@ -28,25 +28,27 @@ typedef struct {
   _Atomic(const struct KeptLane *) residuals[2], gradient; /* of the tuned one */
 } KeptFits;
 
-/* For one state of the sites, without tears. Threads may find and add at the same time. */
+/* For one state of the sites. Threads may find and add at the same time. */
 struct StencilStore {
+  const Graph *graph;
   _Atomic(const StoredStencil *) *first; /* per site */
   KeptFits *fits;                        /* per site, or NULL */
   Arena *arena;                          /* this thread's; it runs out once the store is full */
 };
 
-/* NULL where none are kept. */
-static inline KeptFits *store_fits(const StencilStore *store, Index site) {
-  return store && store->fits ? store->fits + site : NULL;
+/* NULL where none are kept, as at a corner's slot. */
+static inline KeptFits *store_fits(const StencilStore *store, Index slot) {
+  return store && store->fits && slot >= 0 ? store->fits + slot : NULL;
 }
 
 /* NULL if it is not there. */
 static inline const StoredStencil *store_find(const StencilStore *store, WalkPlan plan,
                                               const Index *center) {
-  const StoredStencil *own = atomic_load_explicit(&store->first[center[0]], memory_order_acquire);
+  const StoredStencil *own =
+      atomic_load_explicit(&store->first[slot_site(store->graph, center[0])], memory_order_acquire);
   for (; own; own = own->next) {
     bool is_same = memcmp(&own->plan, &plan, sizeof plan) == 0;
-    for (int k = 1; k < plan.num_centers && is_same; k++) is_same = own->slot[k] == center[k];
+    for (int k = 0; k < plan.num_centers && is_same; k++) is_same = own->slot[k] == center[k];
     if (is_same) break;
   }
   return own;
