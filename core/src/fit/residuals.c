@@ -1,6 +1,5 @@
 #include "fit/residuals.h"
 
-#include "fit/basis.h"
 #include "stencil/store.h"
 
 void find_residuals(Fitter *fitter, const SiteValues *field, Residuals *residuals) {
