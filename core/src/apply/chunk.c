@@ -87,9 +87,7 @@ static WlsenorStatus take_tuple(void *context, int origin, int functional, const
   const TupleSink *sink = context;
   apply_to_tuple(sink->values, (Stencil){row->slot, row->count, 0}, row->weight,
                  sink->tuple[origin]);
-  Row *copy = sink->kept[origin] && sink->arena && row->is_fit
-                  ? arena_allocate(sink->arena, sizeof *copy)
-                  : NULL;
+  Row *copy = sink->kept[origin] && row->is_fit ? arena_allocate(sink->arena, sizeof *copy) : NULL;
   if (copy && row_keep(sink->arena, row, copy) == WLSENOR_OK)
     atomic_store_explicit(sink->kept[origin], copy, memory_order_release);
   return WLSENOR_OK;

@@ -8,7 +8,6 @@
 #include "base/pool.h"
 
 typedef struct AlikeCells AlikeCells;
-typedef struct AlphaComponent AlphaComponent;
 typedef struct AlphaOperator AlphaOperator;
 typedef struct BetaJob BetaJob;
 typedef struct Blob Blob;
@@ -24,6 +23,7 @@ typedef struct Functionals Functionals;
 typedef struct Graph Graph;
 typedef struct HalfEdges HalfEdges;
 typedef struct Imprint Imprint;
+typedef struct Indicators Indicators;
 typedef struct InputFace InputFace;
 typedef struct Interpolant Interpolant;
 typedef struct Keyed Keyed;
@@ -84,8 +84,8 @@ typedef struct {
   /* field/ and detect/ */
   ValueSummary (*summarize_values)(const double *values, Index count, double missing_value);
   WlsenorStatus (*prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);
-  WlsenorStatus (*compute_alpha)(Call *call, const AlphaOperator *alpha, Fitter *fitters,
-                                 const AlphaComponent *components, int count);
+  WlsenorStatus (*compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,
+                                 Fitter *fitters, const Indicators *indicators);
   void (*compute_beta)(const BetaJob *job, Span sites);
   void (*fit_planes)(const Planes *planes, Index first, int count, Plane *group);
   void (*find_defects)(const Planes *planes, Index first, int count, Plane *group);

@@ -120,23 +120,23 @@ double alpha_of_element(const Graph *graph, const Values *values, int component,
   return num_fits > 0 ? (of_fits + increments) / num_fits - linear / size : 0;
 }
 
-WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, Fitter *fitters,
-                            const AlphaComponent *components, int count) {
+WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values *values,
+                            Fitter *fitters, const Indicators *indicators) {
   const Graph *graph = alpha->graph;
   const Index *start = graph->element_sites.start;
   double *increment;
   ALLOCATE(&call->scratch, increment, start[graph->num_elements]);
-  for (const AlphaComponent *own = components; own < components + count; own++) {
+  for (int c = 0; c < values->num_components; c++) {
     Job job = {alpha,
                fitters,
-               own->values->component[own->component],
-               values_unit(own->values, own->component),
+               values->component[c],
+               values_unit(values, c),
                increment,
-               own->unexplained};
+               indicators[c].unexplained};
     for (Index corner = 0; corner < start[graph->num_elements]; corner++) increment[corner] = NAN;
     TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, increment_span, &job));
     for (Index e = 0; e < graph->num_elements; e++)
-      own->alpha[e] = alpha_of_element(graph, own->values, own->component, e, increment + start[e]);
+      indicators[c].alpha[e] = alpha_of_element(graph, values, c, e, increment + start[e]);
   }
   pool_free(&call->scratch, increment);
   return WLSENOR_OK;

@@ -3,6 +3,7 @@
 #ifndef WLSENOR_DETECT_ALPHA_H
 #define WLSENOR_DETECT_ALPHA_H
 
+#include "detect/beta.h"
 #include "field/values.h"
 #include "fit/fit.h"
 
@@ -33,19 +34,12 @@ static inline bool can_have_quadratic(const Walker *walker, Index site) {
 WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,
                           const bool *is_wanted, AlphaOperator *alpha);
 
-/* One component of a field, and where its results go. */
-struct AlphaComponent {
-  const Values *values;
-  int component;
-  double *alpha; /* per element: NaN where a value is missing, and 0 where no site has a fit */
-  /* Per prepared site: its quadratic's RMS residual, over the RMS of the differences that it fits;
-   * 0 where those are 0, and NaN where it has no fit. */
-  float *unexplained;
-};
-
-/* The components have one state, which the fitters heed. */
-WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, Fitter *fitters,
-                            const AlphaComponent *components, int count);
+/* Fills `alpha` and `unexplained` of each component's indicators. The first is NaN where a value is
+ * missing, and 0 where no site has a fit. The second is per prepared site: its quadratic's RMS
+ * residual, over the RMS of the differences that it fits; 0 where those are 0, and NaN where it has
+ * no fit. The fitters heed the field's state. */
+WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values *values,
+                            Fitter *fitters, const Indicators *indicators);
 
 /* One element's alpha. A corner's increment is what its site's quadratic gains on the way to the
  * element's centre, and is not finite where the site has none. */

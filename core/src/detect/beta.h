@@ -5,12 +5,12 @@
 #include "mesh/graph.h"
 
 /* One component's indicators. */
-typedef struct {
+struct Indicators {
   double *alpha;      /* per element */
   double *beta;       /* per site; NaN where the value is missing */
   double *peak;       /* per site: the strongest alpha of its elements; 0 where they have none */
   float *unexplained; /* per site, from compute_alpha */
-} Indicators;
+};
 
 struct BetaJob {
   const Graph *graph;

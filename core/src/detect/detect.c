@@ -49,16 +49,13 @@ static WlsenorStatus run(Call *call, const Detector *detector, const Values *val
   ALLOCATE_ZEROED(scratch, detection->flags, graph->num_sites);
   ALLOCATE(scratch, detection->strength, graph->num_sites);
   if (values->state) memcpy(detection->flags, values->state, (size_t)graph->num_sites);
-  AlphaComponent *components;
-  ALLOCATE(scratch, components, values->num_components);
   for (int c = 0; c < values->num_components; c++) {
     Indicators *own = &detection->component[c];
     ALLOCATE(scratch, own->alpha, graph->num_elements);
     ALLOCATE(scratch, own->unexplained, graph->num_sites);
-    components[c] = (AlphaComponent){values, c, own->alpha, own->unexplained};
   }
-  TRY(TUNED(call->tuned, compute_alpha)(call, &detector->alpha, fitters, components,
-                                        values->num_components));
+  TRY(TUNED(call->tuned, compute_alpha)(call, &detector->alpha, values, fitters,
+                                        detection->component));
   for (int c = 0; c < values->num_components; c++) {
     Indicators *own = &detection->component[c];
     ALLOCATE(scratch, own->beta, graph->num_sites);

@@ -39,9 +39,10 @@ void qr_make_basis_row(Qr *qr, int term, double *row);
 /* Or, as the last use of the factors, puts the first `rank` columns of Q in the matrix. */
 void qr_spell_q(Qr *qr);
 
-/* After qr_factor_in_order, fits values that are given per row of the chart. Any output may be
- * NULL. coefficient  per term residual     per row of the chart rms          per degree: the
- * weighted RMS residual of the fit of that degree */
+/* After qr_factor_in_order, fits values given per row of the chart. Any output may be NULL.
+ *   coefficient  per term
+ *   residual     per row of the chart
+ *   rms          per degree: the weighted RMS residual of the fit of that degree */
 void qr_fit(Qr *qr, const double *value, double *coefficient, double *residual, double *rms);
 
 #endif

@@ -31,9 +31,10 @@ typedef struct {
   Fitter *fitters;
   Arena *arenas;
 
-  const AlphaComponent *components;
+  const Values *values;
+  const Indicators *indicators;
   QuadraticField fields[MOST_COMPONENTS];
-  int count;
+  int first, count; /* of the components */
 } Job;
 
 static int count_lanes(const AlphaOperator *alpha, Index block) {
@@ -159,7 +160,7 @@ static WlsenorStatus increment_span(void *context, Span span) {
   const Vec3 *position = job->alpha->graph->position;
   const FarSites *far = &job->fits.far[span.chunk];
   const QuadraticField *fields = job->fields, *last = fields + job->count - 1;
-  const uint8_t *state = job->components->values->state;
+  const uint8_t *state = job->values->state;
   for (Index s = span.begin, group = 0; s < span.end; s++) {
     const Index ahead = site_ahead(job->alpha, s);
     PREFETCH(position, ahead, ahead + LANES);
@@ -188,15 +189,14 @@ static double partial_alpha(const Job *job, int c, Index element) {
   double increment[HUB_SIZE];
   for (Index k = 0; k < index_min(list_length(&graph->element_sites, element), HUB_SIZE); k++)
     increment[k] = ((const double *)job->fields[c].increment)[place[k]];
-  return alpha_of_element(graph, job->components[c].values, job->components[c].component, element,
-                          increment);
+  return alpha_of_element(graph, job->values, job->first + c, element, increment);
 }
 
 /* `size` is that of all elements, or 0. */
 static inline void average_increments(const Job *job, int c, Span span, const Index size) {
   const Index *start = job->alpha->graph->element_sites.start, *place = job->fits.corner_increment;
   const double *increment = (const double *)job->fields[c].increment;
-  double *result = job->components[c].alpha;
+  double *result = job->indicators[job->first + c].alpha;
   for (Index e = span.begin; e < span.end; e++) {
     const ptrdiff_t begin = size > 0 ? (ptrdiff_t)size * e : start[e];
     const Index count = size > 0 ? size : start[e + 1] - start[e];
@@ -222,24 +222,28 @@ static WlsenorStatus average_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
-WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, Fitter *fitters,
-                                    const AlphaComponent *components, int count) {
-  if (!alpha->tuning) return compute_alpha(call, alpha, fitters, components, count);
+WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,
+                                    Fitter *fitters, const Indicators *indicators) {
+  if (!alpha->tuning) return compute_alpha(call, alpha, values, fitters, indicators);
+  const int count = values->num_components;
   const Index num_blocks = count_chunks(alpha->num_sites, LANES);
   const Block *mark = call->scratch.last;
-  Job job = {.alpha = alpha, .fits = *alpha->tuning, .fitters = fitters};
+  Job job = {.alpha = alpha,
+             .fits = *alpha->tuning,
+             .fitters = fitters,
+             .values = values,
+             .indicators = indicators};
   for (int c = 0; c < index_min(count, MOST_COMPONENTS); c++) {
     ALLOCATE(&call->scratch, job.fields[c].increment, job.fits.first_increment[num_blocks]);
     job.fields[c].increment[0][0] = NAN;
   }
-  if (components->values->state) TRY(call_make_arenas(call, &call->scratch, &job.arenas));
-  for (int first = 0; first < count; first += MOST_COMPONENTS) {
-    job.components = components + first, job.count = index_min(count - first, MOST_COMPONENTS);
-    for (int c = 0; c < job.count; c++) {
-      const AlphaComponent *own = &job.components[c];
-      const double scale = values_unit(own->values, own->component);
-      job.fields[c] = (QuadraticField){own->values->component[own->component], scale, 1 / scale,
-                                       job.fields[c].increment, own->unexplained};
+  if (values->state) TRY(call_make_arenas(call, &call->scratch, &job.arenas));
+  for (; job.first < count; job.first += MOST_COMPONENTS) {
+    job.count = index_min(count - job.first, MOST_COMPONENTS);
+    for (int k = 0, c = job.first; k < job.count; k++, c++) {
+      const double scale = values_unit(values, c);
+      job.fields[k] = (QuadraticField){values->component[c], scale, 1 / scale,
+                                       job.fields[k].increment, indicators[c].unexplained};
     }
     TRY(call_parallel(call, num_blocks, BLOCKS_PER_CHUNK, increment_span, &job));
     TRY(call_parallel(call, alpha->graph->num_elements, ELEMENTS_PER_CHUNK, average_span, &job));

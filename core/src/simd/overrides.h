@@ -31,8 +31,8 @@ void IN_SET(apply_to_alike)(const AlikeCells *alike, OwnValue values, double *re
 Residuals IN_SET(measure_imprint)(Imprint imprint, OwnValue own);
 ValueSummary IN_SET(summarize_values)(const double *values, Index count, double missing_value);
 WlsenorStatus IN_SET(prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *alpha);
-WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, Fitter *fitters,
-                                    const AlphaComponent *components, int count);
+WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, const Values *values,
+                                    Fitter *fitters, const Indicators *indicators);
 void IN_SET(compute_beta)(const BetaJob *job, Span sites);
 void IN_SET(fit_planes)(const Planes *planes, Index first, int count, Plane *group);
 void IN_SET(find_defects)(const Planes *planes, Index first, int count, Plane *group);
