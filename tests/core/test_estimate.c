@@ -50,16 +50,42 @@ static double ripples(Point p) {
   return sin(47 * p.x + 3 * sin(9 * p.y)) + sin(41 * p.y - 17 * p.x);
 }
 
-/* The two ends of an edge may agree by chance, where those of its neighbours do not. */
-static void the_estimate_is_seldom_far_too_small(void) {
-  const Mesh source = grid(30, 30), target = grid(60, 60);
+/* The share of targets whose error is over so many times the estimate. */
+static double share_misled(Mesh source, Mesh target, double times) {
   Settings settings = defaults();
   settings.error = NEW(double, target.num_points);
   const Outcome out = remap(source, target, at_points(source, ripples), settings);
   int misled = 0;
   for (int p = 0; p < out.count; p++)
-    misled += fabs(out.values[p] - ripples(target.points[p])) > 4 * settings.error[p] + 1e-12;
-  CHECK_BELOW((double)misled / out.count, 0.005);
+    misled += fabs(out.values[p] - ripples(target.points[p])) > times * settings.error[p] + 1e-12;
+  return (double)misled / out.count;
+}
+
+/* The two ends of an edge may agree by chance, and so may all the edges round a face. A normal
+ * error exceeds three times its RMS at 0.27% of the targets. */
+static void the_estimate_is_seldom_far_too_small(void) {
+  CHECK_BELOW(share_misled(grid(30, 30), grid(60, 60), 4), 0.005);
+  CHECK_BELOW(share_misled(jittered_grid(22), grid(71, 67), 3), 0.0027);
+}
+
+static double rippled_solid(Point p) {
+  return ripples((Point){0.3 * p.x + 0.1 * p.z, 0.3 * p.y - 0.2 * p.z, 0});
+}
+
+/* The sides of a crease pool what they know, whichever of a point's copies they hold. */
+static void the_estimate_across_creases_does_not_depend_on_the_numbering(void) {
+  const Mesh box = cube(12), other = cube(17);
+  Mesh target = empty_mesh(other.num_faces, 0);
+  for (int f = 0; f < other.num_faces; f++) target.points[f] = face_center(other, f);
+  const Mesh sources[2] = {box, flipped_soup(box)};
+  double *estimate[2];
+  for (int k = 0; k < 2; k++) {
+    Settings settings = defaults();
+    settings.error = estimate[k] = NEW(double, target.num_points);
+    const Outcome out = remap(sources[k], target, at_points(sources[k], rippled_solid), settings);
+    CHECK_BELOW(estimate_factor(out, estimate[k], target, rippled_solid), 3);
+  }
+  CHECK_BELOW(largest_difference(estimate[0], estimate[1], target.num_points), 1e-9);
 }
 
 int main(void) {
@@ -67,5 +93,6 @@ int main(void) {
   RUN(the_estimate_is_near_the_error_round_a_pole);
   RUN(the_estimate_doubts_the_edges_of_a_hub);
   RUN(the_estimate_is_seldom_far_too_small);
+  RUN(the_estimate_across_creases_does_not_depend_on_the_numbering);
   return report_tests();
 }

@@ -23,15 +23,21 @@ static double variance_from_node(const Planes *planes, Index site, Vec3 point) {
   return total > 0 ? sum / total * vec_norm(offset) : 0;
 }
 
-double doubt_from_defects(const Planes *planes, const Interpolant *linear, Vec3 point) {
+DefectDoubts doubts_from_defects(const Planes *planes, const Background *background,
+                                 const Interpolant *linear, Vec3 point, double unresolved) {
   const double mean = interpolate(linear, planes->value);
-  double variance = 0, of_corners = 0;
+  double variance = 0, deviation2 = 0, distance = 0;
   for (int k = 0; k < linear->count; k++) {
     const Index site = slot_site(planes->graph, linear->slot[k]);
-    of_corners +=
+    deviation2 +=
         linear->weight[k] * square((planes->value[linear->slot[k]] - mean) * planes->scale);
+    distance += linear->weight[k] * vec_norm(vec_sub(point, planes->graph->position[site]));
     if (planes_can_read(planes, site))
       variance += linear->weight[k] * variance_from_node(planes, site, point);
   }
-  return sqrt(greater(lesser(variance, square(DEFECT_OVER_CORNERS) * of_corners), 0));
+  const double deviation = sqrt(greater(deviation2, 0));
+  return (DefectDoubts){lesser(sqrt(greater(variance, 0)), DEFECT_OVER_CORNERS * deviation),
+                        lesser(background_defect(background, planes->graph, linear, distance,
+                                                 ramp(NOISE_LIKE, unresolved)),
+                               BACKGROUND_OVER_CORNERS * deviation)};
 }

@@ -2,9 +2,14 @@
 #ifndef WLSENOR_APPLY_DEFECTS_H
 #define WLSENOR_APPLY_DEFECTS_H
 
-#include "detect/plane.h"
+#include "apply/background.h"
 
-/* An RMS error at `point`, as a share of the field's range. */
-double doubt_from_defects(const Planes *planes, const Interpolant *linear, Vec3 point);
+/* RMS errors, as shares of the field's range. */
+typedef struct {
+  double of_corners, of_background;
+} DefectDoubts;
+
+DefectDoubts doubts_from_defects(const Planes *planes, const Background *background,
+                                 const Interpolant *linear, Vec3 point, double unresolved);
 
 #endif

@@ -17,9 +17,9 @@
 /* A chunk's transfer is a copy, with every node described and the second opinions for values. */
 typedef struct {
   const Transfer *transfer;
-  Chunk *chunks;        /* per thread */
-  double *miss, *doubt; /* per sample: the part that has a sign, and the part that has none */
-  double *of_defects;   /* per sample of point data: what they count for */
+  Chunk *chunks;            /* per thread */
+  double *miss, *doubt;     /* per sample: the part that has a sign, and the part that has none */
+  DefectDoubts *of_defects; /* per sample of point data: what they count for */
 } Job;
 
 /* The pieces of Area Average and Nearest lack the moments for a higher degree. */
@@ -90,32 +90,41 @@ static void judge_point(const Job *job, const Chunk *chunk, int i, double *miss,
   if (suspicion == 0) return;
   const double gain = add_doubt_from_nearer_nodes(chunk, i, value, suspicion * DOUBT_OF_KRIGING,
                                                   suspicion * DOUBT_OF_NEARER, doubt);
-  job->of_defects[chunk->first + i] = suspicion * DOUBT_OF_DEFECTS * sqrt(1 - ramp(OUTVOTED, gain));
+  job->of_defects[chunk->first + i] =
+      (DefectDoubts){suspicion * DOUBT_OF_DEFECTS * sqrt(1 - ramp(OUTVOTED, gain)),
+                     suspicion * DOUBT_OF_BACKGROUND};
+}
+
+static bool has_suspects(const Job *job) {
+  for (Index i = 0; i < job->transfer->remap->num_samples; i++)
+    if (job->of_defects[i].of_background > 0) return true;
+  return false;
 }
 
 /* For point data. */
 static WlsenorStatus add_defects(Call *call, const Transfer *second, const Job *job) {
   const Remap *remap = second->remap;
-  const Graph *graph = &remap->sites.graph;
   const Values *values = second->values;
-  Vicinity vicinity;
-  TRY(vicinity_create(call, graph, &vicinity));
-  vicinity_add_flagged(&vicinity, remap->is_site_used, true);
-  vicinity_grow(&vicinity, 1);
   for (int c = 0; c < (int)second->width; c++) {
     const double spread = values_spread(values, c);
     if (spread == 0) continue;
     const Block *mark = call->scratch.last;
-    Planes planes = planes_of_field(call, graph, values->component[c], values->state, spread);
-    TRY(planes_fit(call, &vicinity, &planes));
+    Planes planes =
+        planes_of_field(call, &remap->sites.graph, values->component[c], values->state, spread);
+    Background background;
+    TRY(planes_fit(call, NULL, &planes));
+    TRY(background_find(call, &planes, &background));
     PARALLEL_FOR(call, remap->num_samples)
     for (Index i = 0; i < remap->num_samples; i++) {
       Interpolant linear;
-      const double weight = job->of_defects[i] * spread;
+      const DefectDoubts weight = job->of_defects[i];
+      if (weight.of_background == 0 || !transfer_interpolant(second, i, &linear)) continue;
+      const DefectDoubts found =
+          doubts_from_defects(&planes, &background, &linear, remap->samples[i].position,
+                              interpolate_roughness(second, &linear).unresolved);
       double *own = &job->doubt[(size_t)i * second->width + (size_t)c];
-      if (weight > 0 && transfer_interpolant(second, i, &linear))
-        *own =
-            hypot(*own, weight * doubt_from_defects(&planes, &linear, remap->samples[i].position));
+      *own = hypot(*own, spread * hypot(weight.of_corners * found.of_corners,
+                                        weight.of_background * found.of_background));
     }
     pool_release(&call->scratch, mark);
   }
@@ -226,7 +235,7 @@ WlsenorStatus estimate_errors(Call *call, const Transfer *transfer, double *erro
     TRY(describe_all_sites(call, &second));
     TRY(chunks_create(call, &second, &job.chunks));
     TRY(call_parallel(call, remap->num_samples, SAMPLES_PER_CHUNK, judge_span, &job));
-    if (!sites_are_cells(&remap->sites)) TRY(add_defects(call, &second, &job));
+    if (has_suspects(&job)) TRY(add_defects(call, &second, &job));
   }
   PARALLEL_FOR(call, remap->num_targets)
   for (Index t = 0; t < remap->num_targets; t++)

@@ -101,7 +101,7 @@ static const double NOT_LINEAR = 1e-4;
 /* The RMS error on rough data: per unit of disagreement on an edge's curvature; and in a cell, per
  * unit of the screen's residual (for limited cells), of the quartic's (for the others), of the
  * plane's (for Linear) and of the ring's range (for Nearest). */
-static const double DOUBT_ON_EDGE = 0.35, DOUBT_OF_SCREEN = 0.8, DOUBT_IN_CELL = 0.7,
+static const double DOUBT_ON_EDGE = 0.25, DOUBT_OF_SCREEN = 0.8, DOUBT_IN_CELL = 0.7,
                     DOUBT_OF_PLANE = 0.1, DOUBT_OF_RING = 0.1;
 /* A rough cell's inner variation is itself uncertain, by this share. Among slivers the screen may
  * pass through all its neighbours, and tell nothing. */
@@ -110,12 +110,21 @@ static const double DOUBT_OF_VARIATION = 0.2;
 static const double MISS_OVER_PLANE = 0.7;
 /* The error per unit of the defects round a face. On slivers it is the gradients that are wrong, so
  * the defects count up to the second number times the RMS deviation of the face's corners. */
-static const double DOUBT_OF_DEFECTS = 0.6, DEFECT_OVER_CORNERS = 2;
+static const double DOUBT_OF_DEFECTS = 0.4, DEFECT_OVER_CORNERS = 2;
 /* They fade as nearer nodes remove this share of the variance, and speak in their place. */
 static const Range OUTVOTED = {0, 0.33};
+/* The background is a mean over so many rings, of defects that count as no less than this share of
+ * the field's range. */
+enum { BACKGROUND_RINGS = 4 };
+static const double CALMEST_DEFECT = 1e-5;
+/* The error per unit of its defect, at one of its edges' lengths from the corners. It grows up to
+ * the second number of lengths, and counts up to the third times the corners' RMS deviation. */
+static const double DOUBT_OF_BACKGROUND = 1.5, BACKGROUND_REACH = 3, BACKGROUND_OVER_CORNERS = 6;
+/* Of the quartic's residual over the plane's: from a resolved wave to noise. */
+static const Range NOISE_LIKE = {0, 0.7};
 /* The error per unit of disagreement with nearer nodes: with their mean, and with each. They see
  * only the flank of what a face has lost. */
-static const double DOUBT_OF_KRIGING = 2, DOUBT_OF_NEARER = 0.7;
+static const double DOUBT_OF_KRIGING = 1.6, DOUBT_OF_NEARER = 0.5;
 /* Beside missing values: per unit of the rise that is extrapolated, and of a plane's residual. */
 static const double DOUBT_ON_SHORE = 0.45;
 /* The defects and the nearer nodes count in full sooner than ROUGH ends. */

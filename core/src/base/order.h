@@ -62,6 +62,19 @@ WlsenorStatus sort_points(Call *call, const Vec3 *points, Index count, Keyed **s
 WlsenorStatus group_by(Pool *pool, const Index *group_of, Index num_members, Index num_groups,
                        Lists *members);
 
+/* Of disjoint sets, in which each member names another, and a root itself. */
+static inline Index find_root(Index *parent, Index member) {
+  while (parent[member] != member) member = parent[member] = parent[parent[member]];
+  return member;
+}
+
+/* The lower root stays. */
+static inline void unite_sets(Index *parent, Index a, Index b) {
+  a = find_root(parent, a);
+  b = find_root(parent, b);
+  parent[index_max(a, b)] = index_min(a, b);
+}
+
 /* Replaces the lengths in start[1..count] by running totals. */
 void lengths_to_starts(Index *start, Index count);
 

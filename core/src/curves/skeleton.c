@@ -38,22 +38,11 @@ static Index sweep_band(const Band *band, Index any, Index *queue, Index *across
   return sweep(band, queue, width, level);
 }
 
-static Index find_root(Index *parent, Index site) {
-  while (parent[site] != site) site = parent[site] = parent[parent[site]];
-  return site;
-}
-
-static void unite(Index *parent, Index a, Index b) {
-  a = find_root(parent, a);
-  b = find_root(parent, b);
-  parent[index_max(a, b)] = index_min(a, b);
-}
-
 static void unite_levels(const Band *band, const Index *level, Index *parent) {
   for (Index site = 0; site < band->count; site++) parent[site] = site;
   for (Index site = 0; site < band->count; site++)
     for (Index k = band->links.start[site]; k < band->links.start[site + 1]; k++)
-      if (level[band->links.item[k]] == level[site]) unite(parent, site, band->links.item[k]);
+      if (level[band->links.item[k]] == level[site]) unite_sets(parent, site, band->links.item[k]);
 }
 
 /* Within a band, knots are numbered by their first sites, so by geometry alone. */

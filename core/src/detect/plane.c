@@ -111,10 +111,10 @@ WlsenorStatus planes_fit(Call *call, const Vicinity *vicinity, Planes *planes) {
   const Index groups = count_chunks(planes->graph->num_sites, GROUP_SITES);
   Index count = GROUP_SITES;
   ALLOCATE_ZEROED(&call->scratch, planes->first, groups);
-  for (Index i = 0, end = vicinity_size(vicinity); i < end; i++)
+  for (Index i = 0, end = vicinity ? vicinity_size(vicinity) : 0; i < end; i++)
     planes->first[vicinity->site[i] / GROUP_SITES] = 1;
   for (Index group = 0; group < groups; group++) {
-    const bool is_wanted = planes->first[group] > 0;
+    const bool is_wanted = !vicinity || planes->first[group] > 0;
     planes->first[group] = is_wanted ? count : 0;
     count += is_wanted * GROUP_SITES;
   }

@@ -38,7 +38,7 @@ static inline Planes planes_of_field(const Call *call, const Graph *graph, const
 }
 
 /* Gives the vicinity's sites their planes, in scratch memory. Those of its last ring have no true
- * defect. */
+ * defect. NULL stands for all sites. */
 WlsenorStatus planes_fit(Call *call, const Vicinity *vicinity, Planes *planes);
 
 static inline bool planes_can_read(const Planes *planes, Index site) {

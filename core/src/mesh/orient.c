@@ -3,7 +3,7 @@
 
 /* A link is twice a lower face of the same part, plus 1 if the two disagree. A root links to
  * itself. Returns the link from the face to its root. */
-static inline Index find_root(Index *link, Index face) {
+static inline Index link_to_root(Index *link, Index face) {
   Index root = link[face];
   while (link[root >> 1] >> 1 != root >> 1) {
     /* Each face on the way skips one step from now on. */
@@ -21,7 +21,7 @@ static void join_faces(HalfEdges *topology, Index *link) {
     Index own = link[f] = 2 * f;
     for (Index e = 4 * f; e < 4 * f + 4; e++) {
       if (!is_index_below(twins[e], 4 * f)) continue;
-      const Index other = find_root(link, twins[e] / 4) ^ (vertex[twins[e]] == vertex[e]);
+      const Index other = link_to_root(link, twins[e] / 4) ^ (vertex[twins[e]] == vertex[e]);
       const Index low = index_min(own, other), high = index_max(own, other);
       if (low >> 1 != high >> 1)
         link[high >> 1] = low ^ (high & 1);

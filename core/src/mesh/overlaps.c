@@ -3,6 +3,7 @@
  * There faces repeat others on points of their own, which lie inside the mesh and so were not
  * welded. Every overlap ends at an open edge, so the search starts at those and spreads only from
  * what it finds. Twins look the same way: the two sides of a wall without thickness do not. */
+#include "base/order.h"
 #include "mesh/place.h"
 #include "mesh/repeats.h"
 #include "mesh/rounding.h"
@@ -134,11 +135,6 @@ static void settle_twins(Search *search, int8_t *fate, const Index *twins, int c
   for (const Index *face = twins; face < twins + count; face++)
     for (Index e = 4 * *face; e < 4 * *face + 4 && *face != kept; e++)
       enqueue(search, topology->twin[e] < 0 ? NONE : topology->twin[e] >> 2);
-}
-
-static Index find_root(Index *welded_to, Index point) {
-  while (welded_to[point] != point) point = welded_to[point] = welded_to[welded_to[point]];
-  return point;
 }
 
 /* Welds a face's corners to those of its original. As in any weld, the first by position stays. */
