@@ -66,98 +66,132 @@ RadialWeights fit_weights(const FitRule *rule, int degree, int growth) {
                          sigma * SIGMA_GROWTH[growth]};
 }
 
-static WlsenorStatus run_trial(Fitter *fitter, Trial trial, int degree, int growth, double *sum) {
-  trial.half_rings = fit_count_half_rings(degree, trial.rule->eno != NULL) + 2 * growth;
-  trial.weights = fit_weights(trial.rule, degree, growth);
-  return TUNED(fitter->walker.tuned, try_fits)(fitter, &trial, sum);
+/* Leaves in `trial->tried` the origins that fail. */
+static WlsenorStatus run_trial(Fitter *fitter, Trial *trial, int degree, int growth, double *sum) {
+  if (!trial->tried) return WLSENOR_OK;
+  trial->half_rings = fit_count_half_rings(degree, trial->rule->eno != NULL) + 2 * growth;
+  trial->weights = fit_weights(trial->rule, degree, growth);
+  TRY(TUNED(fitter->walker.tuned, try_fits)(fitter, trial, sum));
+  for (OriginSet left = trial->tried; left;) {
+    const int i = take_origin(&left);
+    if (sum[i] <= trial->limit) trial->tried ^= only_origin(i);
+  }
+  return WLSENOR_OK;
 }
 
-/* Tries larger stencils at this degree, after the first, of growth `best`, gave `sum`. */
-static WlsenorStatus try_growing(Fitter *fitter, Trial trial, int degree, int best, double sum,
-                                 bool *is_done) {
-  double best_sum = sum;
-  *is_done = true;
+/* Tries larger stencils at this degree, after those of `first_growth` gave `best_sum`. Leaves in
+ * `failed` the origins for which none is tolerable. */
+static WlsenorStatus try_growing(Fitter *fitter, Trial trial, int degree, int first_growth,
+                                 double *best_sum, OriginSet *failed) {
+  int best[MAX_ORIGINS];
+  double sum[MAX_ORIGINS];
+  for (OriginSet left = *failed; left;) best[take_origin(&left)] = first_growth;
+  trial.tried = *failed;
   for (int growth = 1; growth <= MAX_GROWTH; growth++) {
+    const OriginSet tried = trial.tried;
     trial.limit = HEALTHY_SUM + growth;
-    if (growth > 1 && best_sum <= trial.limit) break;
-    TRY(run_trial(fitter, trial, degree, growth, &sum));
-    if (sum <= trial.limit) return WLSENOR_OK;
-    if (sum < WORTH_GROWING * best_sum || (best_sum > TOLERABLE_SUM && sum < best_sum)) {
-      best = growth;
-      best_sum = sum;
+    TRY(run_trial(fitter, &trial, degree, growth, sum));
+    *failed ^= tried ^ trial.tried;
+    for (OriginSet left = trial.tried; left;) {
+      const int i = take_origin(&left);
+      if (sum[i] < (best_sum[i] > TOLERABLE_SUM ? 1 : WORTH_GROWING) * best_sum[i])
+        best[i] = growth, best_sum[i] = sum[i];
+      if (best_sum[i] <= trial.limit + 1) trial.tried ^= only_origin(i);
     }
   }
-  *is_done = best_sum <= TOLERABLE_SUM;
-
+  OriginSet settles[MAX_GROWTH + 1] = {0};
+  for (OriginSet left = *failed; left;) {
+    const int i = take_origin(&left);
+    if (best_sum[i] <= TOLERABLE_SUM) settles[best[i]] |= only_origin(i);
+  }
   trial.limit = TOLERABLE_SUM;
-  return *is_done ? run_trial(fitter, trial, degree, best, &sum) : WLSENOR_OK;
+  for (int growth = 0; growth <= MAX_GROWTH; growth++) {
+    *failed ^= trial.tried = settles[growth];
+    TRY(run_trial(fitter, &trial, degree, growth, sum));
+  }
+  return WLSENOR_OK;
 }
 
 /* The stencil has two cross-sections more than the degree, and the highest power across them that
  * gives a healthy row. Nodes must bear all the powers of their lines: a fit that drops more, as on
  * a CAD model's facets, is worse than interpolation. Triangles put up to three cells in a
  * cross-section for each line, so cells may drop some, but not the slope. */
-static WlsenorStatus try_strip(Fitter *fitter, Trial trial, int degree, const Strip *strip,
-                               bool *is_done) {
+static WlsenorStatus try_strip(Fitter *fitter, Trial trial, int degree, int origin,
+                               const Strip *strip, OriginSet *failed) {
   const int highest = index_min(strip->lines, degree) - 1;
   const int lowest = trial.rule->interpolant_is_linear
                          ? index_max(highest, 1)
                          : index_max((strip->lines - 1) / 3, index_min(highest, 1));
+  trial.tried = only_origin(origin);
   trial.strip = strip;
   trial.half_rings = 2 * (degree / 2 + 1 + trial.rule->growth);
-  for (int across = highest; across >= lowest && !*is_done; across--) {
-    double sum;
+  trial.limit = TOLERABLE_SUM;
+  trial.weights =
+      (RadialWeights){trial.rule->weights, degree, strip->lines * (degree + 2), STRIP_SIGMA};
+  for (int across = highest; across >= lowest && *failed & trial.tried; across--) {
+    double sum[MAX_ORIGINS];
     trial.highest_across = across;
-    trial.limit = TOLERABLE_SUM;
-    trial.weights =
-        (RadialWeights){trial.rule->weights, degree, strip->lines * (degree + 2), STRIP_SIGMA};
-    TRY(try_fits(fitter, &trial, &sum));
-    *is_done = sum <= trial.limit;
+    TRY(try_fits(fitter, &trial, sum));
+    if (sum[origin] <= trial.limit) *failed ^= trial.tried;
+  }
+  return WLSENOR_OK;
+}
+
+/* The strips are found at the first degree, and serve the lower ones too. */
+static WlsenorStatus try_strips(Fitter *fitter, Trial trial, int degree, Strip *strips,
+                                OriginSet *failed) {
+  for (OriginSet left = *failed; left;) {
+    const int i = take_origin(&left);
+    const FitOrigin *origin = &trial.origins[i];
+    if (degree == trial.rule->degree)
+      strips[i] =
+          find_strip(&fitter->walker, &origin->interpolant, origin->position, origin->normal);
+    TRY(try_strip(fitter, trial, degree, i, &strips[i], failed));
   }
   return WLSENOR_OK;
 }
 
 /* Where large cells meet much smaller ones at hanging nodes, the nearest sites are one cluster, and
  * the cut-off leaves out the large cells' own. So it is lifted before the degree falls far. */
-static WlsenorStatus try_uncut(Fitter *fitter, Trial trial, bool *is_done) {
+static WlsenorStatus try_uncut(Fitter *fitter, Trial trial, OriginSet *failed) {
   const Graph *graph = fitter->walker.graph;
+  if (!graph->site_hangs && !graph->element_hangs) return WLSENOR_OK;
   FitRule uncut = *trial.rule;
   uncut.sigma = NO_CUT_OFF;
   trial.rule = &uncut;
+  trial.tried = *failed;
   trial.limit = TOLERABLE_SUM;
-  for (int growth = 0; growth <= 1 && !*is_done && (graph->site_hangs || graph->element_hangs);
-       growth++) {
-    double sum;
-    TRY(run_trial(fitter, trial, uncut.degree, growth, &sum));
-    *is_done = sum <= trial.limit;
-  }
+  double sum[MAX_ORIGINS];
+  for (int growth = 0; growth <= 1; growth++)
+    TRY(run_trial(fitter, &trial, uncut.degree, growth, sum));
+  *failed = trial.tried;
   return WLSENOR_OK;
 }
 
-/* For one origin whose first trial failed. Whole degrees are dropped, so that what is left does
- * not depend on the direction of the frame. */
-static WlsenorStatus recover(Fitter *fitter, Trial trial, double sum) {
+/* For the origins whose first trial failed with these sums. They take each step together, which
+ * fills the lanes. Whole degrees are dropped, so that what is left does not depend on the direction
+ * of the frame. */
+static WlsenorStatus recover(Fitter *fitter, Trial trial, double *sum) {
   const FitRule *rule = trial.rule;
   /* Interpolating in the containing face beats a linear fit to a wider stencil. */
   const int lowest = rule->interpolant_is_linear ? 2 : 1;
-  const FitOrigin *origin = &trial.origins[trial.first];
-  const Strip strip = rule->eno ? (Strip){0, {0, 0}}
-                                : find_strip(&fitter->walker, &origin->interpolant,
-                                             origin->position, origin->normal);
-  for (int degree = rule->degree, growth = rule->growth;; growth = 0) {
-    bool is_done = false;
-    if (!rule->eno) TRY(try_growing(fitter, trial, degree, growth, sum, &is_done));
-    if (!is_done) TRY(try_strip(fitter, trial, degree, &strip, &is_done));
-    if (!is_done && !rule->eno && degree == index_max(rule->degree - 1, lowest))
-      TRY(try_uncut(fitter, trial, &is_done));
-    if (is_done) return WLSENOR_OK;
+  Strip strips[MAX_ORIGINS];
+  for (int degree = rule->degree, growth = rule->growth; trial.tried; growth = 0) {
+    if (!rule->eno) {
+      TRY(try_growing(fitter, trial, degree, growth, sum, &trial.tried));
+      TRY(try_strips(fitter, trial, degree, strips, &trial.tried));
+      if (degree == index_max(rule->degree - 1, lowest))
+        TRY(try_uncut(fitter, trial, &trial.tried));
+    }
     if (--degree < lowest) break;
-    TRY(run_trial(fitter, trial, degree, 0, &sum));
-    if (sum <= trial.limit) return WLSENOR_OK;
+    TRY(run_trial(fitter, &trial, degree, 0, sum));
   }
-  row_of_interpolant(rule, &origin->interpolant, &fitter->row);
-  for (int functional = 0; functional < count_functionals(origin); functional++)
-    TRY(trial.sink(trial.context, trial.first, functional, &fitter->row));
+  while (trial.tried) {
+    const int i = take_origin(&trial.tried);
+    row_of_interpolant(rule, &trial.origins[i].interpolant, &fitter->row);
+    for (int functional = 0; functional < count_functionals(&trial.origins[i]); functional++)
+      TRY(trial.sink(trial.context, i, functional, &fitter->row));
+  }
   return WLSENOR_OK;
 }
 
@@ -165,7 +199,7 @@ static Trial first_trial(const FitRule *rule, const FitOrigin *origins, int coun
                          void *context) {
   return (Trial){.rule = rule,
                  .origins = origins,
-                 .count = count,
+                 .tried = count < MAX_ORIGINS ? only_origin(count) - 1 : ~(OriginSet)0,
                  .limit = rule->eno ? TOLERABLE_ENO_SUM : HEALTHY_SUM,
                  .sink = sink,
                  .context = context};
@@ -173,18 +207,16 @@ static Trial first_trial(const FitRule *rule, const FitOrigin *origins, int coun
 
 WlsenorStatus fit_rows_once(Fitter *fitter, const FitRule *rule, const FitOrigin *origins,
                             int count, RowSink sink, void *context, double *worst_sum) {
-  if (count == 0) return WLSENOR_OK;
+  Trial trial = first_trial(rule, origins, count, sink, context);
   fitter->num_fits += count;
-  return run_trial(fitter, first_trial(rule, origins, count, sink, context), rule->degree,
-                   rule->growth, worst_sum);
+  return run_trial(fitter, &trial, rule->degree, rule->growth, worst_sum);
 }
 
 WlsenorStatus fit_rows(Fitter *fitter, const FitRule *rule, const FitOrigin *origins, int count,
                        RowSink sink, void *context) {
   double sum[MAX_ORIGINS];
-  TRY(fit_rows_once(fitter, rule, origins, count, sink, context, sum));
-  Trial trial = first_trial(rule, origins, 1, sink, context);
-  for (; trial.first < count; trial.first++)
-    if (sum[trial.first] > trial.limit) TRY(recover(fitter, trial, sum[trial.first]));
-  return WLSENOR_OK;
+  Trial trial = first_trial(rule, origins, count, sink, context);
+  fitter->num_fits += count;
+  TRY(run_trial(fitter, &trial, rule->degree, rule->growth, sum));
+  return recover(fitter, trial, sum);
 }

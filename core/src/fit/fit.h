@@ -11,8 +11,6 @@
 WlsenorStatus fitters_create(Call *call, const Graph *graph, const uint8_t *state,
                              Fitter **fitters);
 
-enum { MAX_ORIGINS = 64 };
-
 /* A row's absolute sum bounds how much it amplifies errors in the data. Regular stencils stay
  * below 2.2. Above this limit larger stencils are tried. */
 static const double HEALTHY_SUM = 4;

@@ -103,7 +103,9 @@ static WlsenorStatus try_fit(Fitter *fitter, const Trial *trial, int i, double *
 }
 
 WlsenorStatus try_fits(Fitter *fitter, const Trial *trial, double *worst_sum) {
-  for (int k = 0; k < trial->count; k++)
-    TRY(try_fit(fitter, trial, trial->first + k, &worst_sum[k]));
+  for (OriginSet left = trial->tried; left;) {
+    const int i = take_origin(&left);
+    TRY(try_fit(fitter, trial, i, &worst_sum[i]));
+  }
   return WLSENOR_OK;
 }

@@ -52,10 +52,25 @@ struct Fitter {
   int64_t num_fits, num_lapack_fits;
 };
 
+/* Origins are fitted in lists of up to this many, and a set of them has one bit for each. */
+enum { MAX_ORIGINS = 64 };
+typedef uint64_t OriginSet;
+
+static inline OriginSet only_origin(int origin) {
+  return (OriginSet)1 << origin;
+}
+
+/* Removes the first from a set that is not empty. */
+static inline int take_origin(OriginSet *set) {
+  const int origin = __builtin_ctzll(*set);
+  *set &= *set - 1;
+  return origin;
+}
+
 struct Trial {
   const FitRule *rule;
   const FitOrigin *origins;
-  int first, count; /* of the origins */
+  OriginSet tried;
   int half_rings;
   RadialWeights weights; /* its degree and rank hold for ENO too */
   const Strip *strip;    /* or NULL. Only the plain routine takes one. */
@@ -65,8 +80,8 @@ struct Trial {
   void *context;
 };
 
-/* Hands over the rows that are within the limit. worst_sum gets each origin's largest absolute sum,
- * which is infinite where it has no fit. */
+/* Hands over the rows that are within the limit. worst_sum gets each tried origin's largest
+ * absolute sum, which is infinite where it has no fit. */
 WlsenorStatus try_fits(Fitter *fitter, const Trial *trial, double *worst_sum);
 
 /* Where a polynomial cannot follow the surface itself, as over a shallow crease or on a bumpy scan,

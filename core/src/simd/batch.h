@@ -39,7 +39,7 @@ typedef struct Workspace {
 
 /* Walks the planned stencils, and projects them as chart_project does. Their origins are those
  * given, or else their first sites. `value`, unless NULL, is prefetched. */
-Batch *IN_SET(project_lanes)(Walker *walker, const FitOrigin *origins, int count, int wanted,
+Batch *IN_SET(project_lanes)(Walker *walker, const FitOrigin *const *origins, int count, int wanted,
                              const double *value);
 
 void IN_SET(weigh_radially)(Batch *batch, const RadialWeights *weights);

@@ -95,7 +95,7 @@ static void prefetch_sites(const Batch *batch, const Graph *graph, const double 
   }
 }
 
-Batch *IN_SET(project_lanes)(Walker *walker, const FitOrigin *origins, int count, int wanted,
+Batch *IN_SET(project_lanes)(Walker *walker, const FitOrigin *const *origins, int count, int wanted,
                              const double *value) {
   Batch *batch = &walker->workspace->batch;
   const Graph *graph = walker->graph;
@@ -104,8 +104,8 @@ Batch *IN_SET(project_lanes)(Walker *walker, const FitOrigin *origins, int count
   if (value) prefetch_sites(batch, graph, value);
   if (origins) {
     for (int lane = 0; lane < LANES; lane++) {
-      lanes_set_vector(batch->origin, lane, origins[lane < count ? lane : 0].position);
-      lanes_set_vector(batch->normal, lane, origins[lane < count ? lane : 0].normal);
+      lanes_set_vector(batch->origin, lane, origins[lane < count ? lane : 0]->position);
+      lanes_set_vector(batch->normal, lane, origins[lane < count ? lane : 0]->normal);
     }
   } else {
     FOR_EACH_REGISTER {

@@ -6,17 +6,23 @@
  * that loss. */
 static const double TRUSTED_PIVOT = 1e-4, REFINED_PIVOT = 1e-8;
 
-static Batch *load_and_weigh(Walker *walker, const Trial *trial) {
+/* Which origin is in each lane. */
+typedef struct {
+  int count, number[LANES];
+  const FitOrigin *origin[LANES];
+} Members;
+
+static Batch *load_and_weigh(Walker *walker, const Trial *trial, const Members *members) {
   const EnoWeights *eno = trial->rule->eno;
-  const FitOrigin *origins = trial->origins + trial->first;
-  for (int lane = 0; lane < trial->count; lane++)
-    plan_center(&walker->workspace->stencils, lane, &origins[lane].interpolant, trial->half_rings);
-  Batch *batch = IN_SET(project_lanes)(walker, origins, trial->count, trial->weights.rank,
+  for (int lane = 0; lane < members->count; lane++)
+    plan_center(&walker->workspace->stencils, lane, &members->origin[lane]->interpolant,
+                trial->half_rings);
+  Batch *batch = IN_SET(project_lanes)(walker, members->origin, members->count, trial->weights.rank,
                                        eno ? eno->alpha : NULL);
   if (eno) {
     Lanes linear = {0};
-    for (int lane = 0; lane < trial->count; lane++)
-      linear[lane] = interpolate(&origins[lane].interpolant, eno->value);
+    for (int lane = 0; lane < members->count; lane++)
+      linear[lane] = interpolate(&members->origin[lane]->interpolant, eno->value);
     IN_SET(weigh_eno)(batch, eno, linear);
   } else {
     IN_SET(weigh_radially)(batch, &trial->weights);
@@ -24,8 +30,8 @@ static Batch *load_and_weigh(Walker *walker, const Trial *trial) {
   return batch;
 }
 
-static void set_functional(Batch *batch, int lane, const Trial *trial, int functional) {
-  const FitOrigin *origin = &trial->origins[trial->first + lane];
+static void set_functional(Batch *batch, int lane, const Trial *trial, const FitOrigin *origin,
+                           int functional) {
   batch->functional[0][lane] = 1;
   if (!origin->functionals) return;
   double mapped[MAX_TERMS], map[2][2] = {{batch->map[0][0][lane], batch->map[0][1][lane]},
@@ -75,58 +81,66 @@ static void pack_lane(const Batch *batch, int lane, FitRow *row) {
   row->sum = batch->row_sum[lane];
 }
 
-/* For up to LANES origins. */
-static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, double *worst_sum) {
+/* Adds the origins that it leaves to the plain route to `doubtful`. */
+static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, const Members *members,
+                               double *worst_sum, OriginSet *doubtful) {
   const int degree = trial->weights.degree;
-  Batch *batch = load_and_weigh(&fitter->walker, trial);
+  Batch *batch = load_and_weigh(&fitter->walker, trial, members);
   IN_SET(factor)(batch, degree, trial->rule->rules);
   int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(degree) * sizeof(Lanes));
   const unsigned curved =
       trial_has_height_term(fitter, trial) ? IN_SET(find_curved_lanes)(batch) : 0;
   bool refines = false;
-  for (int lane = 0; lane < trial->count; lane++) {
+  for (int lane = 0; lane < members->count; lane++) {
     const bool can_refine = !trial->rule->rules && !(curved >> lane & 1);
     if (batch->worst_pivot[lane] >= (can_refine ? REFINED_PIVOT : TRUSTED_PIVOT))
-      trusted[lane] = count_functionals(&trial->origins[trial->first + lane]);
+      trusted[lane] = count_functionals(members->origin[lane]);
     refines |= trusted[lane] > 0 && batch->worst_pivot[lane] < TRUSTED_PIVOT;
     most = index_max(most, trusted[lane]);
-    worst_sum[lane] = 0;
+    worst_sum[members->number[lane]] = 0;
   }
   for (int functional = 0; functional < most; functional++) {
-    for (int lane = 0; lane < trial->count; lane++)
-      if (functional < trusted[lane]) set_functional(batch, lane, trial, functional);
+    for (int lane = 0; lane < members->count; lane++)
+      if (functional < trusted[lane])
+        set_functional(batch, lane, trial, members->origin[lane], functional);
     IN_SET(make_row)(batch, degree, trial->rule->rules != NULL);
     if (refines) IN_SET(refine_row)(batch, degree, TRUSTED_PIVOT);
     if (curved) add_height_term(batch, degree, curved);
-    for (int lane = 0; lane < trial->count; lane++) {
+    for (int lane = 0; lane < members->count; lane++) {
       if (functional >= trusted[lane]) continue;
       if (batch->worst_pivot[lane] < TRUSTED_PIVOT && isnan(batch->row_sum[lane])) {
         trusted[lane] = 0;
         continue;
       }
       pack_lane(batch, lane, &fitter->row);
-      TRY(trial_deliver(fitter, trial, trial->first + lane, functional, &worst_sum[lane]));
+      const int number = members->number[lane];
+      TRY(trial_deliver(fitter, trial, number, functional, &worst_sum[number]));
     }
   }
-  for (int lane = 0; lane < trial->count; lane++) {
-    if (trusted[lane] > 0) continue;
-    Trial one = *trial;
-    one.first += lane, one.count = 1;
-    TRY(try_fits(fitter, &one, &worst_sum[lane]));
+  for (int lane = 0; lane < members->count; lane++) {
+    if (batch->factor[0][0][lane] == 0) /* no site has weight */
+      worst_sum[members->number[lane]] = INFINITY;
+    else if (trusted[lane] == 0)
+      *doubtful |= only_origin(members->number[lane]);
   }
   return WLSENOR_OK;
 }
 
 WlsenorStatus IN_SET(try_fits)(Fitter *fitter, const Trial *trial, double *worst_sum) {
   Walker *walker = &fitter->walker;
-  for (int k = 0; k < trial->count && !trial->rule->eno; k++)
+  for (OriginSet left = trial->rule->eno ? 0 : trial->tried; left;)
     expect_stencil(walker, &walker->workspace->stencils,
-                   trial->origins[trial->first + k].interpolant.slot[0]);
-  for (int k = 0; k < trial->count; k += LANES) {
-    Trial part = *trial;
-    part.first += k, part.count = index_min(LANES, trial->count - k);
-    TRY(try_lanes(fitter, &part, worst_sum + k));
+                   trial->origins[take_origin(&left)].interpolant.slot[0]);
+  Trial plain = *trial;
+  plain.tried = 0;
+  for (OriginSet left = trial->tried; left;) {
+    Members members;
+    for (members.count = 0; left && members.count < LANES; members.count++) {
+      members.number[members.count] = take_origin(&left);
+      members.origin[members.count] = &trial->origins[members.number[members.count]];
+    }
+    TRY(try_lanes(fitter, trial, &members, worst_sum, &plain.tried));
   }
-  return WLSENOR_OK;
+  return try_fits(fitter, &plain, worst_sum);
 }
