@@ -41,43 +41,56 @@ static FitRule wide_rule(const Remap *remap) {
   return rule;
 }
 
+/* A correction for some samples, with the share of it that each gets. */
+typedef struct {
+  Probes probes;
+  double share[MOST_PROBED];
+} Damping;
+
+/* Lists the next samples from *next on that get a share. False once there are none. */
+static inline bool list_damped(const Chunk *chunk, double (*share_of)(const Chunk *, int),
+                               int *next, Damping *damping) {
+  int count = 0;
+  for (; *next < chunk->count && count < MOST_PROBED; ++*next) {
+    damping->probes.sample[count] = *next;
+    count += (damping->share[count] = share_of(chunk, *next)) > 0;
+  }
+  return (damping->probes.count = count) > 0;
+}
+
+static void move_to_wide(const Chunk *chunk, int i, double share, const double *wide,
+                         const Range *miss) {
+  const Transfer *transfer = chunk->transfer;
+  double *value = chunk_value(chunk, i), most = 1;
+  const double discount =
+      suspects_noise(chunk, i) ? SMOOTH_DISCOUNT * (1 - strength(chunk, i, NOISY)) : 0;
+  for (size_t c = 0; c < transfer->width; c++) {
+    const double noise =
+        greater(NOISE_REACH * range_width(miss[c]) - discount * fabs(wide[c] - value[c]), 0);
+    most = lesser(most,
+                  share_within(&transfer->invariants, (Range){-noise, noise}, wide[c] - value[c]));
+  }
+  for (size_t c = 0; c < transfer->width; c++) value[c] += share * most * (wide[c] - value[c]);
+}
+
 /* On an irregular mesh, rows with large absolute sums amplify noise. A wider stencil does not, but
  * has the larger error. So it takes over only as far as the fits' misses at the nodes show noise.
  */
-static WlsenorStatus damp_noise(const Chunk *chunk) {
-  const Transfer *transfer = chunk->transfer;
-  const int width = (int)transfer->width;
-  double *tuples = chunk->work, *work = tuples + (ptrdiff_t)MAX_ORIGINS * width;
-  Range *miss = (Range *)(work + (ptrdiff_t)MAX_CORNERS * width);
-  const FitRule rule = wide_rule(transfer->remap);
-  for (int i = 0; i < chunk->count;) {
-    FitOrigin origins[MAX_ORIGINS];
-    KeptRow *kept[MAX_ORIGINS];
-    double share[MAX_ORIGINS];
-    int sample[MAX_ORIGINS], count = 0;
-    for (; i < chunk->count && count < MAX_ORIGINS; i++) {
-      if ((share[count] = share_of_wide(chunk, i)) == 0) continue;
-      origins[count] = chunk_origin(chunk, i);
-      kept[count] = chunk_kept_row(chunk, false, chunk->first + i);
-      sample[count++] = i;
-    }
-    TRY(chunk_fit_tuples(chunk, &rule, origins, kept, count, tuples));
-    for (int k = 0; k < count; k++) {
-      const double *wide = tuples + (ptrdiff_t)k * width;
-      double *value = chunk_value(chunk, sample[k]), most = 1;
-      TRY(find_misses(chunk, sample[k], work, miss));
-      const double discount = suspects_noise(chunk, sample[k])
-                                  ? SMOOTH_DISCOUNT * (1 - strength(chunk, sample[k], NOISY))
-                                  : 0;
-      for (int c = 0; c < width; c++) {
-        const double noise =
-            greater(NOISE_REACH * range_width(miss[c]) - discount * fabs(wide[c] - value[c]), 0);
-        most = lesser(
-            most, share_within(&transfer->invariants, (Range){-noise, noise}, wide[c] - value[c]));
-      }
-      for (int c = 0; c < width; c++) value[c] += share[k] * most * (wide[c] - value[c]);
-    }
+static WlsenorStatus damp_noise(const Chunk *chunk, const Damping *damping, Range *miss,
+                                double *work) {
+  const size_t width = chunk->transfer->width;
+  const Probes *probes = &damping->probes;
+  const FitRule rule = wide_rule(chunk->transfer->remap);
+  FitOrigin origins[MOST_PROBED];
+  KeptRow *kept[MOST_PROBED];
+  for (int k = 0; k < probes->count; k++) {
+    origins[k] = chunk_origin(chunk, probes->sample[k]);
+    kept[k] = chunk_kept_row(chunk, false, chunk->first + probes->sample[k]);
   }
+  TRY(find_misses(chunk, probes, work, miss));
+  TRY(chunk_fit_tuples(chunk, &rule, origins, kept, probes->count, work));
+  for (int k = 0; k < probes->count; k++)
+    move_to_wide(chunk, probes->sample[k], damping->share[k], work + k * width, miss + k * width);
   return WLSENOR_OK;
 }
 
@@ -131,12 +144,11 @@ static double share_on_plateau(Walker *walker, const Interpolant *interpolant, c
  * unless it stands out from their residual; at twice that height it is left whole. Where ripples
  * meet they look like a peak. But fits wear a true peak down, so one that they raise at its own
  * nodes is pulled back. */
-static WlsenorStatus damp_ripple(const Chunk *chunk, int i, double share) {
+static void damp_ripple(const Chunk *chunk, int i, double share, const Range *miss, double *work) {
   const Transfer *transfer = chunk->transfer;
   const Interpolant *interpolant = &chunk->interpolant[i];
-  double *value = chunk_value(chunk, i), *linear = chunk->work;
-  Range *bounds = (Range *)(linear + transfer->width), *miss = bounds + transfer->width;
-  TRY(find_misses(chunk, i, (double *)(miss + transfer->width), miss));
+  double *value = chunk_value(chunk, i), *linear = work;
+  Range *bounds = (Range *)(linear + transfer->width);
   for (int c = 0; c < (int)transfer->width; c++) {
     const double *data = transfer->values->component[c];
     const Range rings = interpolate_rings(transfer, interpolant, c);
@@ -152,14 +164,24 @@ static WlsenorStatus damp_ripple(const Chunk *chunk, int i, double share) {
     bounds[c] = range_widen(rings, greater(room, 0));
   }
   limit_tuple(&transfer->invariants, bounds, linear, value);
-  return WLSENOR_OK;
+}
+
+static double share_of_ripple(const Chunk *chunk, int i) {
+  const double share = strength(chunk, i, RIPPLED);
+  return share > 0 && is_new_extremum(chunk, i) ? share : 0;
 }
 
 WlsenorStatus damp_point_samples(const Chunk *chunk) {
-  TRY(damp_noise(chunk));
-  for (int i = 0; i < chunk->count; i++) {
-    const double share = strength(chunk, i, RIPPLED);
-    if (share > 0 && is_new_extremum(chunk, i)) TRY(damp_ripple(chunk, i, share));
+  const size_t width = chunk->transfer->width;
+  Range *miss = chunk->work;
+  double *work = (double *)(miss + MOST_PROBED * width);
+  Damping damping;
+  for (int next = 0; list_damped(chunk, share_of_wide, &next, &damping);)
+    TRY(damp_noise(chunk, &damping, miss, work));
+  for (int next = 0; list_damped(chunk, share_of_ripple, &next, &damping);) {
+    TRY(find_misses(chunk, &damping.probes, work, miss));
+    for (int k = 0; k < damping.probes.count; k++)
+      damp_ripple(chunk, damping.probes.sample[k], damping.share[k], miss + k * width, work);
   }
   return WLSENOR_OK;
 }

@@ -4,8 +4,14 @@
 
 #include "apply/chunk.h"
 
-/* How far the fits at a sample's nodes lie above and below those nodes' values, interpolated.
- * `work` has room for MAX_CORNERS tuples. */
-WlsenorStatus find_misses(const Chunk *chunk, int i, double *work, Range *miss);
+/* Some of a chunk's samples, whose nodes are fitted together. */
+enum { MOST_PROBED = MAX_ORIGINS / MAX_CORNERS };
+typedef struct {
+  int count, sample[MOST_PROBED];
+} Probes;
+
+/* How far the fits at each sample's nodes lie above and below those nodes' values, interpolated.
+ * `work` has room for MAX_ORIGINS tuples, and `miss` gets one for each sample. */
+WlsenorStatus find_misses(const Chunk *chunk, const Probes *probes, double *work, Range *miss);
 
 #endif

@@ -67,6 +67,9 @@ static inline int take_origin(OriginSet *set) {
   return origin;
 }
 
+/* No caller accepts a row with a larger absolute sum, or tells it from none. */
+static const double HOPELESS_SUM = 64;
+
 struct Trial {
   const FitRule *rule;
   const FitOrigin *origins;

@@ -53,6 +53,10 @@ void IN_SET(make_row)(Batch *batch, int degree, bool of_averages);
 /* One step of iterative refinement, for values at points, in the lanes whose worst pivot is lower.
  * Where it does not converge, the sum is NaN. */
 void IN_SET(refine_row)(Batch *batch, int degree, double pivot);
+/* The lanes in which no row can have an absolute sum within the limit, and apply the functional to
+ * all polynomials. It holds however poor the factors are. */
+unsigned IN_SET(find_hopeless_lanes)(const Batch *batch, int degree, bool of_averages,
+                                     double limit);
 /* The lanes whose heights are large enough that their residual might count. */
 unsigned IN_SET(find_curved_lanes)(const Batch *batch);
 /* After factor, for values at points. */

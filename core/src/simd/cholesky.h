@@ -37,15 +37,19 @@ INLINE void solve_lower(const Batch *batch, int lane0, int terms, Real *x) {
   }
 }
 
-INLINE void solve(const Batch *batch, int lane0, int terms, Real *x) {
-  solve_lower(batch, lane0, terms, x);
-  UNROLL
-  for (int k = 0; k < terms; k++) x[k] *= AT(batch->factor[k][k]);
+INLINE void solve_upper(const Batch *batch, int lane0, int terms, Real *x) {
   UNROLL
   for (int k = terms - 1; k > 0; k--) {
     UNROLL
     for (int i = 0; i < k; i++) x[i] -= AT(batch->factor[k][i]) * x[k];
   }
+}
+
+INLINE void solve(const Batch *batch, int lane0, int terms, Real *x) {
+  solve_lower(batch, lane0, terms, x);
+  UNROLL
+  for (int k = 0; k < terms; k++) x[k] *= AT(batch->factor[k][k]);
+  solve_upper(batch, lane0, terms, x);
 }
 
 INLINE Real radius2(const Batch *batch, int lane0, int j) {

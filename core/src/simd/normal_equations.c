@@ -117,22 +117,25 @@ void IN_SET(factor)(Batch *batch, int degree, const CellRules *rules) {
   }
 }
 
+/* A polynomial's value at row j's site, or its mean there. */
+INLINE Real evaluate_at_row(const Batch *batch, int lane0, int j, const Real *z, bool of_averages,
+                            const int degree) {
+  if (!of_averages) return evaluate(z, AT(batch->u[j]), AT(batch->v[j]), degree);
+  Real sum = {0};
+  UNROLL
+  for (int k = 0; k < count_terms(degree); k++) sum += AT(batch->basis[j][k]) * z[k];
+  return sum;
+}
+
 /* row = W^2 A (A' W^2 A)^-1 functional */
 INLINE void make_row_of_degree(Batch *batch, int lane0, bool of_averages, const int degree) {
   const int terms = count_terms(degree);
   Real z[MAX_TERMS], total = {0};
   for (int k = 0; k < terms; k++) z[k] = AT(batch->functional[k]);
   solve(batch, lane0, terms, z);
-  for (int j = 0; j < batch->num_rows; j++) {
-    Real entry = {0};
-    if (of_averages) {
-      UNROLL
-      for (int k = 0; k < terms; k++) entry += AT(batch->basis[j][k]) * z[k];
-    } else {
-      entry = evaluate(z, AT(batch->u[j]), AT(batch->v[j]), degree);
-    }
-    total += real_abs(AT(batch->row[j]) = entry * AT(batch->weight[j]));
-  }
+  for (int j = 0; j < batch->num_rows; j++)
+    total += real_abs(AT(batch->row[j]) = evaluate_at_row(batch, lane0, j, z, of_averages, degree) *
+                                          AT(batch->weight[j]));
   AT(batch->row_sum) = total;
 }
 
@@ -168,6 +171,44 @@ void IN_SET(refine_row)(Batch *batch, int degree, double pivot) {
   FOR_EACH_REGISTER {
     WITH_CONSTANT_DEGREE(refine_row_of_degree, degree, batch, lane0, pivot)
   }
+}
+
+/* A polynomial's value may be out by this share of its coefficients, as in the plain route. */
+static const double ROUNDING_OF_TERMS = 1e-8;
+
+/* A row's sum is at least the functional of any polynomial, over that polynomial's largest value at
+ * the sites. This tries the one that the dependent terms leave of the functional, or else the one
+ * that makes the row. */
+INLINE void find_hopeless_of_degree(const Batch *batch, int lane0, bool of_averages, double limit,
+                                    unsigned *lanes, const int degree) {
+  const int terms = count_terms(degree);
+  const Real is_regular = or_zero(AT(batch->worst_pivot) > 0, broadcast(1));
+  Real z[MAX_TERMS], functional = {0}, largest = {0};
+  for (int k = 0; k < terms; k++) z[k] = AT(batch->functional[k]);
+  solve_lower(batch, lane0, terms, z);
+  for (int k = 0; k < terms; k++) {
+    const Real inverse = AT(batch->factor[k][k]);
+    z[k] *= is_regular * inverse + or_zero(inverse == 0, broadcast(1));
+  }
+  solve_upper(batch, lane0, terms, z);
+  for (int k = 0; k < terms; k++) functional += AT(batch->functional[k]) * z[k];
+  for (int j = 0; j < batch->num_rows; j++)
+    largest = real_max(largest,
+                       or_zero(AT(batch->weight[j]) > 0,
+                               real_abs(evaluate_at_row(batch, lane0, j, z, of_averages, degree))));
+  Real rounding = {0};
+  for (int k = 0; k < terms; k++) rounding += real_abs(z[k]);
+  *lanes |= mask_bits(real_abs(functional) > limit * (largest + ROUNDING_OF_TERMS * rounding))
+            << lane0;
+}
+
+unsigned IN_SET(find_hopeless_lanes)(const Batch *batch, int degree, bool of_averages,
+                                     double limit) {
+  unsigned lanes = 0;
+  FOR_EACH_REGISTER {
+    WITH_CONSTANT_DEGREE(find_hopeless_of_degree, degree, batch, lane0, of_averages, limit, &lanes)
+  }
+  return lanes;
 }
 
 unsigned IN_SET(find_curved_lanes)(const Batch *batch) {

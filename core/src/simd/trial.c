@@ -81,6 +81,28 @@ static void pack_lane(const Batch *batch, int lane, FitRow *row) {
   row->sum = batch->row_sum[lane];
 }
 
+/* Returns the origins without trusted rows for which the plain route may find some. */
+static OriginSet sift_untrusted(Batch *batch, const Trial *trial, const Members *members,
+                                const int *trusted, double *worst_sum) {
+  unsigned lanes = 0;
+  for (int lane = 0; lane < members->count; lane++) {
+    if (trusted[lane] > 0) continue;
+    lanes |= 1U << lane;
+    set_functional(batch, lane, trial, members->origin[lane], 0);
+  }
+  if (!lanes) return 0;
+  const unsigned hopeless = IN_SET(find_hopeless_lanes)(batch, trial->weights.degree,
+                                                        trial->rule->rules != NULL, HOPELESS_SUM);
+  OriginSet doubtful = 0;
+  for (int lane = 0; lane < members->count; lane++) {
+    if ((lanes & hopeless) >> lane & 1)
+      worst_sum[members->number[lane]] = INFINITY;
+    else if (lanes >> lane & 1)
+      doubtful |= only_origin(members->number[lane]);
+  }
+  return doubtful;
+}
+
 /* Adds the origins that it leaves to the plain route to `doubtful`. */
 static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, const Members *members,
                                double *worst_sum, OriginSet *doubtful) {
@@ -118,12 +140,7 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, const Members
       TRY(trial_deliver(fitter, trial, number, functional, &worst_sum[number]));
     }
   }
-  for (int lane = 0; lane < members->count; lane++) {
-    if (batch->factor[0][0][lane] == 0) /* no site has weight */
-      worst_sum[members->number[lane]] = INFINITY;
-    else if (trusted[lane] == 0)
-      *doubtful |= only_origin(members->number[lane]);
-  }
+  *doubtful |= sift_untrusted(batch, trial, members, trusted, worst_sum);
   return WLSENOR_OK;
 }
 

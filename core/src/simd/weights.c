@@ -9,6 +9,7 @@ INLINE Real ranked_radius2(const Batch *batch, int lane0, int rank) {
   for (int i = 1; i <= rank; i++) sorted[i] = broadcast(INFINITY);
   for (int j = 0; j < batch->num_rows; j++) {
     const Real r2 = choose(AT(batch->weight[j]) > 0, radius2(batch, lane0, j), broadcast(INFINITY));
+    if (!mask_bits(r2 < sorted[rank])) continue;
     const int lowest = index_max(1, rank - (batch->num_rows - 1 - j));
     int i = index_min(j + 1, rank);
     Real upper = sorted[i];
