@@ -3,16 +3,21 @@
 #include "locate/place.h"
 
 /* The first face adds at most four more, and each later one three. */
-enum { MOST_VISITS = 64, MOST_FACES = 3 * MOST_VISITS + 2 };
+enum { MOST_VISITS = 64, MOST_FACES = 3 * MOST_VISITS + 2, HASH_WORDS = 8 };
 
-/* A search that takes the nearest face first. A face is as far as the farthest edge on the way to
- * it, and a node no nearer than its face. Until it ends, all distances are squared. */
+/* A face is as far as the farthest edge on the way to it, and a node no nearer than its face. */
+typedef struct {
+  double distance;
+  Index face, from; /* the second is the face before it on that way */
+} Visit;
+
+/* A search that takes the nearest face first. Until it ends, all distances are squared. */
 typedef struct {
   const NearestQuery *query;
   NearestNodes *found;
   int num_done, num_faces;
-  Index face[MOST_FACES];
-  double distance[MOST_FACES];
+  Visit visit[MOST_FACES];
+  uint64_t hashes[HASH_WORDS]; /* one bit for each face's number, modulo their count */
 } Search;
 
 static bool is_regular(const Search *search, Index node) {
@@ -20,17 +25,21 @@ static bool is_regular(const Search *search, Index node) {
 }
 
 /* A point on a crease has a node on each side, which count as one. */
-static bool is_known(const Search *search, Vec3 point) {
-  for (int k = 0; k < search->found->count; k++)
-    if (vec_equal(search->query->graph->position[search->found->node[k]], point)) return true;
-  return false;
+static bool is_known(const Search *search, Index node) {
+  const Graph *graph = search->query->graph;
+  const NearestNodes *found = search->found;
+  bool is_listed = false;
+  for (int k = 0; k < found->count; k++) is_listed |= found->node[k] == node;
+  for (int k = 0; k < found->count && !is_listed && graph_is_on_edge(graph, node); k++)
+    is_listed = vec_equal(graph->position[found->node[k]], graph->position[node]);
+  return is_listed;
 }
 
 static void meet_node(Search *search, Index node, double of_face) {
   NearestNodes *found = search->found;
   const Vec3 point = search->query->graph->position[node];
   const double distance = greater(of_face, vec_distance2(point, search->query->point));
-  if (!(distance < found->radius) || !is_regular(search, node) || is_known(search, point)) return;
+  if (!(distance < found->radius) || !is_regular(search, node) || is_known(search, node)) return;
   int k = index_min(found->count, MOST_NEAREST);
   found->count = k + 1;
   for (; k > 0 && distance < found->distance[k - 1]; k--)
@@ -39,43 +48,64 @@ static void meet_node(Search *search, Index node, double of_face) {
   if (found->count > MOST_NEAREST) found->radius = found->distance[MOST_NEAREST];
 }
 
-static void cross_edge(Search *search, Index from, Index to, Index across, double so_far) {
+/* Its visit, which is new and infinitely far if it had none. */
+static Visit *find_visit(Search *search, Index face) {
+  uint64_t *word = &search->hashes[face / 64 % HASH_WORDS];
+  const uint64_t bit = (uint64_t)1 << face % 64;
+  for (int k = *word & bit ? search->num_faces : 0; k > 0; k--)
+    if (search->visit[k - 1].face == face) return &search->visit[k - 1];
+  *word |= bit;
+  search->visit[search->num_faces] = (Visit){INFINITY, face, NONE};
+  return &search->visit[search->num_faces++];
+}
+
+static void cross_edge(Search *search, const Visit *own, Index from, Index to, Index face) {
   const NearestQuery *query = search->query;
-  const Index face = query->crosses_creases ? beyond_edge(across) : across;
   if (face < 0 || !is_regular(search, from) || !is_regular(search, to)) return;
-  int k = 0;
-  while (k < search->num_faces && search->face[k] != face) k++;
-  if (k < search->num_faces && search->distance[k] <= so_far) return;
   const Vec3 a = query->graph->position[from], b = query->graph->position[to];
   const Vec3 closest = vec_step(a, closest_on_edge(a, b, query->point), vec_sub(b, a));
-  const double distance = greater(so_far, vec_distance2(closest, query->point));
+  const double distance = greater(own->distance, vec_distance2(closest, query->point));
   if (!(distance < search->found->radius)) return;
-  if (k < search->num_faces)
-    search->distance[k] = lesser(search->distance[k], distance);
-  else
-    search->face[k] = face, search->distance[search->num_faces++] = distance;
+  Visit *next = find_visit(search, face);
+  if (distance < next->distance) *next = (Visit){distance, face, own->face};
+}
+
+/* The edge by which it was entered, and that edge's nodes, have been seen from the other side. */
+static void visit_face(Search *search, const Visit *own) {
+  const Graph *graph = search->query->graph;
+  const Index begin = graph_first_corner(graph, own->face);
+  const int size = graph_first_corner(graph, own->face + 1) - begin;
+  const Index *node = graph->element_sites.item + begin;
+  Index beyond[MAX_CORNERS];
+  int entry = NONE;
+  for (int k = 0; k < size; k++) {
+    const Index across = graph->across[begin + k];
+    beyond[k] = search->query->crosses_creases ? beyond_edge(across) : across;
+    entry = beyond[k] == own->from ? k : entry;
+  }
+  const int num_edges = size - (own->from != NONE);
+  if (own->from == NONE) entry = size - 1, meet_node(search, node[0], 0);
+  for (int step = 1; step <= num_edges; step++) {
+    const int k = entry + step - (entry + step < size ? 0 : size), next = k + 1 < size ? k + 1 : 0;
+    if (step < num_edges) meet_node(search, node[next], own->distance);
+    cross_edge(search, own, node[k], node[next], beyond[k]);
+  }
 }
 
 /* False once no face is left within the radius. */
 static bool visit_next_face(Search *search) {
-  const int next = search->num_done;
-  if (next == search->num_faces) return false;
-  int best = next;
-  for (int k = next + 1; k < search->num_faces; k++)
-    if (search->distance[k] < search->distance[best]) best = k;
-  const Index face = search->face[best];
-  const double distance = search->distance[best];
-  if (next == MOST_VISITS) search->found->radius = lesser(search->found->radius, distance);
-  if (!(distance < search->found->radius)) return false;
-  search->face[best] = search->face[next], search->distance[best] = search->distance[next];
-  search->face[next] = face, search->distance[search->num_done++] = distance;
-  const Graph *graph = search->query->graph;
-  const Index *node = graph->element_sites.item;
-  const Index begin = graph_first_corner(graph, face), end = graph_first_corner(graph, face + 1);
-  for (Index c = begin; c < end; c++) {
-    meet_node(search, node[c], distance);
-    cross_edge(search, node[c], node[c + 1 < end ? c + 1 : begin], graph->across[c], distance);
-  }
+  Visit *next = search->visit + search->num_done, *end = search->visit + search->num_faces,
+        *best = next;
+  if (next == end) return false;
+  for (Visit *other = next + 1; other < end; other++)
+    best = other->distance < best->distance ? other : best;
+  const Visit own = *best;
+  if (search->num_done == MOST_VISITS)
+    search->found->radius = lesser(search->found->radius, own.distance);
+  if (!(own.distance < search->found->radius)) return false;
+  *best = *next, *next = own;
+  search->num_done++;
+  visit_face(search, &own);
   return true;
 }
 
@@ -83,8 +113,9 @@ NearestNodes find_nearest_nodes(const NearestQuery *query) {
   NearestNodes found = {.radius = square(query->radius)};
   Search search;
   search.query = query, search.found = &found;
-  search.num_done = 0, search.num_faces = 1;
-  search.face[0] = query->face, search.distance[0] = 0;
+  search.num_done = search.num_faces = 0;
+  memset(search.hashes, 0, sizeof search.hashes);
+  find_visit(&search, query->face)->distance = 0;
   while (visit_next_face(&search)) continue;
   while (found.count > 0 && !(found.distance[found.count - 1] < found.radius)) found.count--;
   found.radius = sqrt(found.radius);

@@ -2,11 +2,6 @@
 
 static const Range UNIT = {0, 1};
 
-double closest_on_edge(Vec3 a, Vec3 b, Vec3 point) {
-  const Vec3 edge = vec_sub(b, a);
-  return range_clamp(UNIT, vec_dot(vec_sub(point, a), edge) / vec_norm2(edge));
-}
-
 /* The coordinates of d's projection on the plane of a and b. Cross products stay accurate in
  * slivers, where the normal equations would not. */
 static void plane_coordinates(Vec3 a, Vec3 b, Vec3 d, double *s, double *t) {

@@ -55,7 +55,10 @@ enum { MAX_NEWTON_STEPS = 24 };
 static const double LAST_STEP_INSIDE = 1e-12, LAST_STEP_ON_EDGE = 1e-3;
 
 /* How far from a to b the closest point of that edge is. */
-double closest_on_edge(Vec3 a, Vec3 b, Vec3 point);
+static inline double closest_on_edge(Vec3 a, Vec3 b, Vec3 point) {
+  const Vec3 edge = vec_sub(b, a);
+  return range_clamp((Range){0, 1}, vec_dot(vec_sub(point, a), edge) / vec_norm2(edge));
+}
 
 /* Sets the weights of the face's closest point: linear in a triangle, and bilinear in a
  * quadrilateral. Returns the squared distance. */
