@@ -39,7 +39,7 @@ void qr_make_basis_row(Qr *qr, int term, double *row);
 /* Or, as the last use of the factors, puts the first `rank` columns of Q in the matrix. */
 void qr_spell_q(Qr *qr);
 
-/* After qr_factor_in_order, fits values given per row of the chart. Any output may be NULL.
+/* Fits values given per row of the chart; `rms` needs qr_factor_in_order. Any output may be NULL.
  *   coefficient  per term
  *   residual     per row of the chart
  *   rms          per degree: the weighted RMS residual of the fit of that degree */

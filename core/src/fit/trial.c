@@ -65,6 +65,15 @@ static void pack_row(const Chart *chart, FitRow *row) {
   }
 }
 
+/* False where the sites do not bear all its terms. */
+static bool fit_relief(Fitter *fitter, int degree) {
+  const Chart *chart = &fitter->chart;
+  if (fitter->qr.rank < chart_drop_terms(chart, degree, NULL)) return false;
+  fitter->relief = (Relief){chart->axis_u, chart->axis_v, {0}};
+  qr_fit(&fitter->qr, chart->height, fitter->relief.coefficient, NULL, NULL);
+  return true;
+}
+
 static WlsenorStatus try_fit(Fitter *fitter, const Trial *trial, int i, double *worst_sum) {
   const FitRule *rule = trial->rule;
   const FitOrigin *origin = &trial->origins[i];
@@ -86,7 +95,7 @@ static WlsenorStatus try_fit(Fitter *fitter, const Trial *trial, int i, double *
 
   double own_mean[MAX_TERMS] = {0};
   if (rule->keeps_mean) chart_vandermonde_row(chart, rule->rules, degree, 0, own_mean);
-  *worst_sum = 0;
+  *worst_sum = !rule->fits_relief || fit_relief(fitter, degree) ? 0 : INFINITY;
   for (int f = 0; f < count_functionals(origin) && isfinite(*worst_sum); f++) {
     double functional[MAX_TERMS] = {0};
     origin_functional(origin, f, chart->map, degree, functional);

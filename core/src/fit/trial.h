@@ -37,17 +37,26 @@ typedef struct {
   int growth;             /* rings by which the stencil is wider than the paper's from the start */
   bool keeps_mean;        /* the polynomial is shifted to have its own cell's average */
   bool only_first_judged; /* the other functionals are derivatives, whose sums have no bound */
+  bool fits_relief;       /* the fitter has the origin's relief when its row is handed over */
   bool interpolant_is_linear; /* it is exact for linear fields */
 } FitRule;
 
 /* Takes a row of one of the origins. A later row for the same functional replaces it. */
 typedef WlsenorStatus (*RowSink)(void *context, int origin, int functional, const FitRow *row);
 
+/* The fit to the sites' own heights over the origin's plane. */
+enum { RELIEF_DEGREE = 4, RELIEF_TERMS = 15 };
+typedef struct {
+  Vec3 axis_u, axis_v; /* as in the chart */
+  double coefficient[RELIEF_TERMS];
+} Relief;
+
 /* One thread's work space. */
 struct Fitter {
   Qr qr;
   Chart chart;
   FitRow row;
+  Relief relief;
   Walker walker;
   int64_t num_fits, num_lapack_fits;
 };
@@ -98,7 +107,7 @@ static const double LARGEST_HEIGHT_SUM = 2, HEIGHT_PIVOT = 1e-6;
 
 static inline bool trial_has_height_term(const Fitter *fitter, const Trial *trial) {
   return fitter->walker.graph->has_height_term && !trial->origins->functionals &&
-         !trial->rule->rules && !trial->rule->eno;
+         !trial->rule->rules && !trial->rule->eno && !trial->rule->fits_relief;
 }
 
 /* One of the origin's functionals, for coordinates that are `map` times those of its frame. */

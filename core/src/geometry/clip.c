@@ -13,23 +13,22 @@ typedef struct {
 } Polygon;
 
 /* Sutherland and Hodgman's step: keeps the part where a s + b t + c is not negative. */
-static void clip(Polygon *polygon, double a, double b, double c) {
-  const Polygon whole = *polygon;
-  polygon->count = 0;
-  for (int k = 0; k < whole.count && polygon->count + 2 <= MAX_CLIPPED; k++) {
-    const int next = k + 1 < whole.count ? k + 1 : 0;
-    const double here = a * whole.s[k] + b * whole.t[k] + c;
-    const double there = a * whole.s[next] + b * whole.t[next] + c;
-    if (here >= 0) {
-      polygon->s[polygon->count] = whole.s[k];
-      polygon->t[polygon->count++] = whole.t[k];
-    }
-    if ((here < 0 && there > 0) || (here > 0 && there < 0)) {
+static inline void clip(const Polygon *whole, double a, double b, double c,
+                        Polygon *restrict part) {
+  int count = 0;
+  for (int k = 0; k < whole->count && count + 2 <= MAX_CLIPPED; k++) {
+    const int next = k + 1 < whole->count ? k + 1 : 0;
+    const double here = a * whole->s[k] + b * whole->t[k] + c;
+    const double there = a * whole->s[next] + b * whole->t[next] + c;
+    part->s[count] = whole->s[k], part->t[count] = whole->t[k];
+    count += here >= 0;
+    if (lesser(here, there) < 0 && greater(here, there) > 0) {
       const double share = here / (here - there);
-      polygon->s[polygon->count] = whole.s[k] + share * (whole.s[next] - whole.s[k]);
-      polygon->t[polygon->count++] = whole.t[k] + share * (whole.t[next] - whole.t[k]);
+      part->s[count] = whole->s[k] + share * (whole->s[next] - whole->s[k]);
+      part->t[count++] = whole->t[k] + share * (whole->t[next] - whole->t[k]);
     }
   }
+  part->count = count;
 }
 
 /* A face, with the directions in which its corners are projected. */
@@ -128,23 +127,23 @@ static Range depth_in_zone(const Zone *zone, const Outline *outline) {
              lesser(z.high - zone->band.low, zone->band.high - z.low))};
 }
 
-static Polygon project_and_clip(const Outline *outline, const Triangle *triangle, double side) {
+/* False where the face is on another sheet, or lies beyond one of the triangle's edges. */
+static bool project(const Outline *outline, const Triangle *triangle, double side,
+                    Polygon *polygon) {
   const Vec3 *p = triangle->corner, a = vec_sub(p[1], p[0]), b = vec_sub(p[2], p[0]);
   const Vec3 normal = vec_cross(a, b);
   const double least = LEAST_FACING * vec_norm(normal);
-  Polygon polygon;
-  for (polygon.count = 0; polygon.count < outline->count; polygon.count++) {
-    const Vec3 direction = outline->direction[polygon.count];
-    const Vec3 d = vec_sub(outline->corner[polygon.count], p[0]);
+  Vec3 deepest = {0, 0, 0}; /* of its corners, inside each edge */
+  for (int k = 0; k < outline->count; k++) {
+    const Vec3 direction = outline->direction[k], d = vec_sub(outline->corner[k], p[0]);
     const double facing = vec_dot(normal, direction);
-    if (!(side * facing > least)) return (Polygon){0};
-    polygon.s[polygon.count] = vec_dot(vec_cross(d, b), direction) / facing;
-    polygon.t[polygon.count] = vec_dot(vec_cross(a, d), direction) / facing;
+    if (!(side * facing > least)) return false;
+    const double s = polygon->s[k] = vec_dot(vec_cross(d, b), direction) / facing;
+    const double t = polygon->t[k] = vec_dot(vec_cross(a, d), direction) / facing;
+    deepest = (Vec3){greater(s, deepest.x), greater(t, deepest.y), greater(1 - (s + t), deepest.z)};
   }
-  clip(&polygon, 1, 0, 0);
-  clip(&polygon, 0, 1, 0);
-  clip(&polygon, -1, -1, 1);
-  return polygon;
+  polygon->count = outline->count;
+  return lesser(deepest.x, lesser(deepest.y, deepest.z)) > 0;
 }
 
 static Vec3 blend(const Vec3 *corner, double s, double t) {
@@ -218,8 +217,12 @@ static void clip_polygons(const Window *window, const Shape *source, const Outli
     if (source->sphere.radius > 0)
       side = copysign(
           1, vec_dot(area_vector(whole->corner), vec_sub(whole->corner[0], source->sphere.center)));
-    const Polygon polygon = project_and_clip(outline, whole, side);
-    add_polygon(window, whole, &polygon, degree, part);
+    Polygon polygon, clipped;
+    if (!project(outline, whole, side, &polygon)) continue;
+    clip(&polygon, 1, 0, 0, &clipped);
+    clip(&clipped, 0, 1, 0, &polygon);
+    clip(&polygon, -1, -1, 1, &clipped);
+    add_polygon(window, whole, &clipped, degree, part);
   }
 }
 

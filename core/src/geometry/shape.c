@@ -23,33 +23,28 @@ typedef struct {
   const Surface *surface;
   Fitter *fitters;
   const FitOrigin *origins; /* NULL: the faces' centres */
-  int num_terms;
   Patch *patches;
-  double unit[SHAPE_TERMS][SHAPE_TERMS]; /* functional k picks coefficient k */
 } Heights;
 
 typedef struct {
-  const Vec3 *position;
+  const Fitter *fitter;
   Patch *patches;
 } HeightSink;
 
-static WlsenorStatus take_height(void *context, int origin, int term, const FitRow *row) {
+static WlsenorStatus take_relief(void *context, int origin, int functional, const FitRow *row) {
+  (void)functional;
   const HeightSink *sink = context;
-  Patch *patch = &sink->patches[origin];
-  double sum = 0;
-  for (int j = 0; j < row->count; j++)
-    sum += row->weight[j] *
-           vec_dot(vec_sub(sink->position[row->slot[j]], patch->center), patch->normal);
-  patch->height[term] = sum;
-  patch->is_flat = !row->is_fit;
+  if (row->is_fit) sink->patches[origin].relief = sink->fitter->relief;
+  sink->patches[origin].is_flat = !row->is_fit;
   return WLSENOR_OK;
 }
 
 static WlsenorStatus fit_heights_span(void *context, Span span) {
   const Heights *job = context;
   const Graph *nodes = &job->surface->nodes;
+  Fitter *fitter = &job->fitters[span.thread];
   const FitRule rule = {
-      .degree = SHAPE_DEGREE, .only_first_judged = true, .interpolant_is_linear = true};
+      .degree = RELIEF_DEGREE, .fits_relief = true, .interpolant_is_linear = true};
   for (Index first = span.begin; first < span.end; first += MAX_ORIGINS) {
     const int count = index_min(MAX_ORIGINS, span.end - first);
     FitOrigin origins[MAX_ORIGINS];
@@ -60,23 +55,19 @@ static WlsenorStatus fit_heights_span(void *context, Span span) {
         const Place center = place_at_center(nodes, first + k);
         origins[k] = origin_at_place(nodes, &center, graph_element_center(nodes, first + k));
       }
-      origins[k].functionals = job->unit[0];
-      origins[k].num_functionals = job->num_terms;
-      origins[k].functional_stride = SHAPE_TERMS;
       job->patches[first + k] = (Patch){.center = origins[k].position, .normal = origins[k].normal};
     }
-    HeightSink sink = {nodes->position, job->patches + first};
-    TRY(fit_rows(&job->fitters[span.thread], &rule, origins, count, take_height, &sink));
+    HeightSink sink = {fitter, job->patches + first};
+    TRY(fit_rows(fitter, &rule, origins, count, take_relief, &sink));
   }
   return WLSENOR_OK;
 }
 
 static WlsenorStatus fit_heights(Call *call, const Surface *surface, const FitOrigin *origins,
-                                 Index count, int num_terms, Patch **patches) {
+                                 Index count, Patch **patches) {
   ALLOCATE(&call->scratch, *patches, count);
   const Block *mark = call->scratch.last;
-  Heights job = {surface, NULL, origins, num_terms, *patches, {{0}}};
-  for (int k = 0; k < SHAPE_TERMS; k++) job.unit[k][k] = 1;
+  Heights job = {surface, NULL, origins, *patches};
   TRY(fitters_create(call, &surface->nodes, NULL, &job.fitters));
   TRY(call_parallel(call, count, ORIGINS_PER_CHUNK, fit_heights_span, &job));
   pool_release(&call->scratch, mark);
@@ -84,26 +75,31 @@ static WlsenorStatus fit_heights(Call *call, const Surface *surface, const FitOr
 }
 
 /* How far a point is above the patch; `gradient` is that of this function of the point. */
-static double height_above(const Patch *patch, Vec3 point, Vec3 *gradient) {
-  const Frame frame = frame_of(patch->normal);
+static inline double height_above(const Patch *patch, Vec3 point, Vec3 *gradient) {
+  const Relief *relief = &patch->relief;
   const Vec3 d = vec_sub(point, patch->center);
-  double monomial[SHAPE_TERMS], height = 0, by_u = 0, by_v = 0;
-  evaluate_monomials(vec_dot(d, frame.u), vec_dot(d, frame.v), SHAPE_DEGREE, monomial);
-  for (int k = 0; k < SHAPE_TERMS; k++) height += patch->height[k] * monomial[k];
-  for (int n = 0, k = 0; n < SHAPE_DEGREE; n++) {
-    for (int b = 0; b <= n; b++, k++) {
-      by_u += (n - b + 1) * patch->height[k + n + 1] * monomial[k];
-      by_v += (b + 1) * patch->height[k + n + 2] * monomial[k];
+  const double u = vec_dot(d, relief->axis_u), v = vec_dot(d, relief->axis_v);
+  double height = 0, by_u = 0, by_v = 0;
+  /* Horner's rule in both variables. */
+#pragma GCC unroll 8
+  for (int a = RELIEF_DEGREE; a >= 0; a--) {
+    double inner = relief->coefficient[term_index(a, RELIEF_DEGREE - a)], inner_by_v = 0;
+#pragma GCC unroll 8
+    for (int b = RELIEF_DEGREE - a - 1; b >= 0; b--) {
+      inner_by_v = inner_by_v * v + inner;
+      inner = inner * v + relief->coefficient[term_index(a, b)];
     }
+    by_u = by_u * u + height, by_v = by_v * u + inner_by_v;
+    height = height * u + inner;
   }
-  *gradient = vec_step(vec_step(patch->normal, -by_u, frame.u), -by_v, frame.v);
+  *gradient = vec_step(vec_step(patch->normal, -by_u, relief->axis_u), -by_v, relief->axis_v);
   return vec_dot(d, patch->normal) - height;
 }
 
 WlsenorStatus fit_normals(Call *call, const Surface *surface, const FitOrigin *origins, Index count,
                           Vec3 *normals) {
   Patch *patches;
-  TRY(fit_heights(call, surface, origins, count, count_terms(1), &patches));
+  TRY(fit_heights(call, surface, origins, count, &patches));
   for (Index i = 0; i < count; i++) {
     normals[i] = patches[i].normal;
     if (!patches[i].is_flat) height_above(&patches[i], patches[i].center, &normals[i]);
@@ -124,7 +120,7 @@ WlsenorStatus shape_build(Call *call, const Surface *surface, Sphere sphere, Sha
     shape->is_plane = !call_any(call, surface->num_creases > 0) && sphere.radius == 0;
     return WLSENOR_OK;
   }
-  TRY(fit_heights(call, surface, NULL, num_faces, SHAPE_TERMS, &shape->patches));
+  TRY(fit_heights(call, surface, NULL, num_faces, &shape->patches));
   PARALLEL_FOR(call, num_faces)
   for (Index f = 0; f < num_faces; f++) {
     const Facet facet = surface_facet(surface, f);
@@ -158,19 +154,27 @@ int shape_split_face(const Shape *shape, Index face, Triangle triangles[2]) {
   return size - 2;
 }
 
-/* How far along the direction the patch is, by Newton's method. `secant` turns an area normal to
- * the direction into one on the patch. False where there is no clean crossing. */
-static bool find_lift(const Patch *patch, Vec3 point, Vec3 direction, double *t, double *secant) {
-  *t = 0;
-  for (int step = 0; step < NEWTON_STEPS; step++) {
-    Vec3 gradient;
-    const double height = height_above(patch, vec_step(point, *t, direction), &gradient);
-    const double slope = vec_dot(gradient, direction), length = vec_norm(gradient);
-    if (!(slope > LEAST_INCIDENCE * length)) return false;
-    *t -= height / slope;
-    *secant = length / slope;
+/* Points on their way to a patch. */
+typedef struct {
+  Vec3 point, direction;
+  double t; /* how far along the direction the patch is; NaN where there is no clean crossing */
+  double secant; /* turns an area normal to the direction into one on the patch */
+} Lift;
+
+/* By Newton's method, from t = 0. The points take each step in turn, so that none waits for its
+ * last. */
+static inline void find_lifts(const Patch *patch, Lift *lifts, int count) {
+  for (int step = 1; step <= NEWTON_STEPS; step++) {
+    for (Lift *own = lifts; own < lifts + count; own++) {
+      Vec3 gradient;
+      const double height =
+          height_above(patch, vec_step(own->point, own->t, own->direction), &gradient);
+      const double slope = vec_dot(gradient, own->direction), length2 = vec_norm2(gradient);
+      own->t =
+          slope * fabs(slope) > square(LEAST_INCIDENCE) * length2 ? own->t - height / slope : NAN;
+      if (step == NEWTON_STEPS) own->secant = sqrt(length2) / slope;
+    }
   }
-  return true;
 }
 
 static const Patch *curved_patch(const Shape *shape, Index face) {
@@ -180,9 +184,9 @@ static const Patch *curved_patch(const Shape *shape, Index face) {
 Vec3 shape_lift(const Shape *shape, Index face, Vec3 point, Vec3 direction) {
   if (shape->sphere.radius > 0) return sphere_project(shape->sphere, point);
   const Patch *patch = curved_patch(shape, face);
-  double t, secant;
-  if (!patch || !find_lift(patch, point, direction, &t, &secant)) return point;
-  return vec_step(point, t, direction);
+  Lift lift = {point, direction, 0, 0};
+  if (patch) find_lifts(patch, &lift, 1);
+  return isnan(lift.t) ? point : vec_step(point, lift.t, direction);
 }
 
 /* Dunavant's symmetric rules (1985), as two barycentric coordinates and a weight. */
@@ -250,16 +254,21 @@ void shape_make_rule(const Shape *shape, Index face, const Triangle *triangle, i
   const Vec3 ns = vec_sub(n[1], n[0]), nt = vec_sub(n[2], n[0]);
   const double flat_area = vec_norm(vec_cross(ps, pt)) / 2;
   const Patch *patch = curved_patch(shape, face);
+  for (int q = 0; q < count; q++)
+    rule[q] = (QuadraturePoint){vec_step(vec_step(p[0], table[q][0], ps), table[q][1], pt),
+                                table[q][2] * flat_area};
+  if (!patch) return;
+  Lift lifts[MAX_RULE_POINTS];
+  for (int q = 0; q < count; q++)
+    lifts[q] =
+        (Lift){rule[q].position, vec_step(vec_step(n[0], table[q][0], ns), table[q][1], nt), 0, 0};
+  find_lifts(patch, lifts, count);
   for (int q = 0; q < count; q++) {
-    Vec3 x = vec_step(vec_step(p[0], table[q][0], ps), table[q][1], pt);
-    const Vec3 direction = vec_step(vec_step(n[0], table[q][0], ns), table[q][1], nt);
-    double density = flat_area, t, secant;
-    if (patch && find_lift(patch, x, direction, &t, &secant)) {
-      x = vec_step(x, t, direction);
-      const Vec3 area = vec_cross(vec_step(ps, t, ns), vec_step(pt, t, nt));
-      density = fabs(vec_dot(area, direction)) * secant / 2;
-    }
-    rule[q] = (QuadraturePoint){x, table[q][2] * density};
+    const Lift own = lifts[q];
+    if (isnan(own.t)) continue;
+    const Vec3 area = vec_cross(vec_step(ps, own.t, ns), vec_step(pt, own.t, nt));
+    rule[q] = (QuadraturePoint){vec_step(own.point, own.t, own.direction),
+                                table[q][2] * fabs(vec_dot(area, own.direction)) * own.secant / 2};
   }
 }
 

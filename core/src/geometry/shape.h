@@ -10,12 +10,10 @@
 #include "geometry/zones.h"
 #include "locate/place.h"
 
-enum { SHAPE_DEGREE = 4, SHAPE_TERMS = 15 };
-
-/* The height over a face, in frame_of(normal) about its centre. */
+/* The height over a face. */
 typedef struct {
   Vec3 center, normal;
-  double height[SHAPE_TERMS];
+  Relief relief;
   bool is_flat;
 } Patch;
 

@@ -258,7 +258,7 @@ int wlsenor_count_halo_rings(const WlsenorRemapOptions *callers) {
   const bool is_plain = options->location == WLSENOR_POINT_VALUES && !options->conserve &&
                         !options->amounts && options->output != WLSENOR_OUTPUT_CELLS &&
                         options->method >= WLSENOR_METHOD_LINEAR;
-  const int degree = index_min(index_max(options->degree, SHAPE_DEGREE), WLSENOR_MAX_DEGREE);
+  const int degree = index_min(index_max(options->degree, RELIEF_DEGREE), WLSENOR_MAX_DEGREE);
   return (is_plain ? 0 : fit_count_rings(degree)) +
          index_max(detects ? DETECTOR_VALUE_RINGS : 0, options->conserve ? LEDGER_RINGS : 0) + 2;
 }

@@ -24,8 +24,8 @@ typedef struct {
   Lanes factor[MAX_TERMS][MAX_TERMS];
   Lanes worst_pivot; /* D over the Gram matrix's diagonal; 0 where the sites are too few */
 
-  Lanes height_residual[MAX_STENCIL]; /* set by find_height_residual */
-  Lanes functional[MAX_TERMS];        /* what is wanted of each monomial */
+  Lanes height_fit[MAX_TERMS], height_residual[MAX_STENCIL];
+  Lanes functional[MAX_TERMS]; /* what is wanted of each monomial */
   Lanes row[MAX_STENCIL], row_sum;
   Lanes basis[MAX_STENCIL][MAX_TERMS]; /* cell averages of the monomials, or work space */
   const IndexLanes *slot, *site;
@@ -59,7 +59,9 @@ unsigned IN_SET(find_hopeless_lanes)(const Batch *batch, int degree, bool of_ave
                                      double limit);
 /* The lanes whose heights are large enough that their residual might count. */
 unsigned IN_SET(find_curved_lanes)(const Batch *batch);
-/* After factor, for values at points. */
+/* After factor, for values at points. The first sets both `height_fit` and `height_residual`, and
+ * the second takes a step of iterative refinement. */
 void IN_SET(find_height_residual)(Batch *batch, int degree);
+void IN_SET(refine_height_fit)(Batch *batch, int degree);
 
 #endif

@@ -101,15 +101,4 @@ INLINE Real evaluate(const Real *coefficient, Real u, Real v, const int degree) 
   return sum;
 }
 
-INLINE void find_height_residual_of_degree(Batch *batch, int lane0, const int degree) {
-  Real y[MAX_TERMS] = {0};
-  for (int j = 0; j < batch->num_rows; j++)
-    add_monomials(AT(batch->weight[j]) * AT(batch->height[j]), AT(batch->u[j]), AT(batch->v[j]), y,
-                  degree);
-  solve(batch, lane0, count_terms(degree), y);
-  for (int j = 0; j < batch->num_rows; j++)
-    AT(batch->height_residual[j]) =
-        AT(batch->height[j]) - evaluate(y, AT(batch->u[j]), AT(batch->v[j]), degree);
-}
-
 #endif

@@ -226,8 +226,34 @@ unsigned IN_SET(find_curved_lanes)(const Batch *batch) {
   return lanes;
 }
 
+/* Leaves the coefficients in `y`. */
+INLINE void fit_column(Batch *batch, int lane0, Lanes *column, Real *y, const int degree) {
+  for (int k = 0; k < count_terms(degree); k++) y[k] = broadcast(0);
+  for (int j = 0; j < batch->num_rows; j++)
+    add_monomials(AT(batch->weight[j]) * AT(column[j]), AT(batch->u[j]), AT(batch->v[j]), y,
+                  degree);
+  solve(batch, lane0, count_terms(degree), y);
+}
+
+INLINE void find_height_residual_of_degree(Batch *batch, int lane0, const int degree) {
+  Real y[MAX_TERMS];
+  fit_column(batch, lane0, batch->height, y, degree);
+  for (int k = 0; k < count_terms(degree); k++) AT(batch->height_fit[k]) = y[k];
+  for (int j = 0; j < batch->num_rows; j++)
+    AT(batch->height_residual[j]) =
+        AT(batch->height[j]) - evaluate(y, AT(batch->u[j]), AT(batch->v[j]), degree);
+}
+
 void IN_SET(find_height_residual)(Batch *batch, int degree) {
   FOR_EACH_REGISTER {
     WITH_CONSTANT_DEGREE(find_height_residual_of_degree, degree, batch, lane0)
+  }
+}
+
+void IN_SET(refine_height_fit)(Batch *batch, int degree) {
+  FOR_EACH_REGISTER {
+    Real y[MAX_TERMS];
+    WITH_CONSTANT_DEGREE(fit_column, degree, batch, lane0, batch->height_residual, y)
+    for (int k = 0; k < count_terms(degree); k++) AT(batch->height_fit[k]) += y[k];
   }
 }

@@ -81,6 +81,12 @@ static void pack_lane(const Batch *batch, int lane, FitRow *row) {
   row->sum = batch->row_sum[lane];
 }
 
+static Relief relief_of_lane(Batch *batch, int lane, int degree) {
+  Relief relief = {lanes_vector(batch->axis_u, lane), lanes_vector(batch->axis_v, lane), {0}};
+  for (int k = 0; k < count_terms(degree); k++) relief.coefficient[k] = batch->height_fit[k][lane];
+  return relief;
+}
+
 /* Returns the origins without trusted rows for which the plain route may find some. */
 static OriginSet sift_untrusted(Batch *batch, const Trial *trial, const Members *members,
                                 const int *trusted, double *worst_sum) {
@@ -109,6 +115,10 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, const Members
   const int degree = trial->weights.degree;
   Batch *batch = load_and_weigh(&fitter->walker, trial, members);
   IN_SET(factor)(batch, degree, trial->rule->rules);
+  if (trial->rule->fits_relief) {
+    IN_SET(find_height_residual)(batch, degree);
+    IN_SET(refine_height_fit)(batch, degree);
+  }
   int trusted[LANES] = {0}, most = 0; /* numbers of functionals */
   memset(batch->functional, 0, (size_t)count_terms(degree) * sizeof(Lanes));
   const unsigned curved =
@@ -136,6 +146,7 @@ static WlsenorStatus try_lanes(Fitter *fitter, const Trial *trial, const Members
         continue;
       }
       pack_lane(batch, lane, &fitter->row);
+      if (trial->rule->fits_relief) fitter->relief = relief_of_lane(batch, lane, degree);
       const int number = members->number[lane];
       TRY(trial_deliver(fitter, trial, number, functional, &worst_sum[number]));
     }
