@@ -196,6 +196,15 @@ static void doubtful_stencils_go_to_lapack(void) {
         0);
 }
 
+/* Four lines of nodes bear no quartic, however far the stencil grows. Only the fit along the strip
+ * needs LAPACK. */
+static void hopeless_stencils_do_not_go_to_lapack(void) {
+  const Mesh source = grid(60, 3), target = grid(47, 5);
+  const Outcome out = remap(source, target, at_points(source, wave), defaults());
+  CHECK(out.info.num_fits > 0);
+  CHECK_BELOW((double)out.info.num_lapack_fits / (double)out.info.num_fits, 1.5);
+}
+
 static void results_are_bit_identical_for_any_thread_count(void) {
   const Mesh source = split(cubed_sphere(30), 0.5), target = lat_lon_sphere(37);
   for (int k = 0; k < 4; k++) {
@@ -264,6 +273,7 @@ int main(void) {
   RUN(kernels_find_the_same_rings_where_they_run_into_themselves);
   RUN(short_cuts_find_the_same_stencils);
   RUN(doubtful_stencils_go_to_lapack);
+  RUN(hopeless_stencils_do_not_go_to_lapack);
   RUN(results_are_bit_identical_for_any_thread_count);
   RUN(threads_can_share_one_remap);
   return report_tests();

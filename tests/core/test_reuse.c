@@ -226,13 +226,14 @@ static double moving_front(Point p) {
 static void earlier_steps_leave_no_trace(void) {
   const Mesh sources[] = {jittered_grid(30), split(grid(30, 30), 0.5),
                           mapped(grid(30, 30), sheared)};
-  const Mesh target = grid(37, 41);
-  for (int k = 0; k < 7; k++) {
-    const Mesh source = sources[k % 3];
+  for (int k = 0; k < 8; k++) {
+    /* The last has more pieces in a cell than share their slots. */
+    const Mesh source = k < 7 ? sources[k % 3] : lat_lon_sphere(6);
+    const Mesh target = k < 7 ? grid(37, 41) : lat_lon_sphere(73);
     Settings settings = defaults();
-    settings.remap.location = k < 3   ? WLSENOR_POINT_VALUES
-                              : k < 6 ? WLSENOR_CELL_AVERAGES
-                                      : WLSENOR_CELL_SAMPLES;
+    settings.remap.location = k < 3    ? WLSENOR_POINT_VALUES
+                              : k != 6 ? WLSENOR_CELL_AVERAGES
+                                       : WLSENOR_CELL_SAMPLES;
     if (k == 5) settings.remap.output = WLSENOR_OUTPUT_POINTS;
     const Pair pair = open_pair(source, target, settings);
     double *out = NEW(double, pair.info.num_targets);

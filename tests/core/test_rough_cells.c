@@ -145,6 +145,29 @@ static void shares_beside_a_mask_still_sum_to_one(void) {
   }
 }
 
+/* Waves of all lengths down to the fine cells', as in weather. */
+static double eddies(Point p) {
+  double sum = 0;
+  for (int k = 1; k <= 24; k++)
+    sum += sin(k * (p.x * sin(2.4 * k) + p.y * cos(2.4 * k) + p.z * sin(1.7 * k)) + k * k) / k;
+  return sum;
+}
+
+static void a_refined_latitude_longitude_grid_beats_its_polynomials(void) {
+  const Mesh source = lat_lon_sphere(24), fine = lat_lon_sphere(72);
+  const double *exact = at_centers(fine, eddies), *area = cell_areas(fine);
+  const double *given = remap(fine, source, exact, route(0, WLSENOR_METHOD_AREA_AVERAGE)).values;
+  double squares[2] = {0, 0};
+  for (int m = 0; m < 2; m++) {
+    const Outcome out =
+        remap(source, fine, given, route(0, m ? WLSENOR_METHOD_WLS : WLSENOR_METHOD_WLS_ENO));
+    for (int t = 0; t < out.count; t++) squares[m] += area[t] * pow(out.values[t] - exact[t], 2);
+    const Outcome back = remap(fine, source, out.values, route(0, WLSENOR_METHOD_AREA_AVERAGE));
+    CHECK_BELOW(largest_difference(back.values, given, back.count), 1e-11);
+  }
+  CHECK_BELOW(sqrt(squares[0] / squares[1]), 0.95);
+}
+
 int main(void) {
   RUN(a_feature_is_not_carried_to_the_rim_of_a_graded_mesh);
   RUN(a_front_among_uneven_cells_beats_linear);
@@ -152,5 +175,6 @@ int main(void) {
   RUN(values_at_points_are_continuous_from_cell_to_cell);
   RUN(numbering_and_placement_do_not_matter);
   RUN(shares_beside_a_mask_still_sum_to_one);
+  RUN(a_refined_latitude_longitude_grid_beats_its_polynomials);
   return report_tests();
 }

@@ -47,7 +47,7 @@ def compare(source: Path, *options: Any, bands: int = 3, **how: Any) -> None:
     assert len(list(source.parent.glob(".*"))) == 0
 
 
-@pytest.mark.parametrize("target", ["10x4", "cubed:11"])
+@pytest.mark.parametrize("target", ["10x4", "cubed:11", "3x2"])
 @pytest.mark.parametrize("kind", SOURCES)
 def test_bands_leave_no_seam(tmp_path: Path, kind: str, target: str) -> None:
     compare(write(tmp_path / "in.nc", rough(*SOURCES[kind])), "--coverage", "--error-estimate",

@@ -181,6 +181,11 @@ def seam_and_poles(ranks):
     ranks.remap(globe, with_data(globe, cells=True), CUBED)
 
 
+def refined_latitude_longitude_grid(ranks):
+    globe = meshes.lat_lon_sphere(14)
+    ranks.remap(globe, with_data(globe, points=False, cells=True), CUBED)
+
+
 def hanging_nodes(ranks):
     """Two patches with no node in common but their corners, cut apart at the junction or across."""
     left, right = meshes.square(18), meshes.square(29)
@@ -332,10 +337,11 @@ def abort_on_one_rank(ranks):
 
 CASES = (point_data, cell_data, conservation, budgets_with_holes, coarse_cells_under_fine_ones,
          extrapolation, open_surface, creases, estimate_among_slivers, fans_of_a_decimated_mesh,
-         rough_pole, seam_and_poles, hanging_nodes, repeated_columns, thin_pieces, scattered_cells,
-         empty_ranks, ghost_cells, bare_points_partly_unmapped,
-         missing_integer_and_text, spheres_of_different_radius, detection, discontinuity_curves,
-         later_steps_send_only_values, error_on_one_rank, abort_on_one_rank)
+         rough_pole, seam_and_poles, refined_latitude_longitude_grid, hanging_nodes,
+         repeated_columns, thin_pieces, scattered_cells, empty_ranks, ghost_cells,
+         bare_points_partly_unmapped, missing_integer_and_text, spheres_of_different_radius,
+         detection, discontinuity_curves, later_steps_send_only_values, error_on_one_rank,
+         abort_on_one_rank)
 
 
 def main(folder, *chosen):

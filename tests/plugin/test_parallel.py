@@ -21,7 +21,7 @@ def test_ranks_agree_with_the_serial_result(tmp_path, count):
                 *BY_COUNT[count], OMP_NUM_THREADS=1)
     for rank in range(count):
         report = json.loads((tmp_path / f"{rank}.json").read_text())
-        assert len(report) >= (len(BY_COUNT[count]) or 26)
+        assert len(report) >= (len(BY_COUNT[count]) or 27)
         assert not any(report.values()), "\n".join(report.values())
 
 

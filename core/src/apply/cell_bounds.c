@@ -68,6 +68,17 @@ static inline Stencil find_ring(const Remap *remap, Index site, Index *base) {
                        : ring_of(&remap->sites.graph, site);
 }
 
+bool is_among_equals(const Transfer *transfer, Index site) {
+  Index base;
+  const Stencil ring = find_ring(transfer->remap, site, &base);
+  for (size_t c = 0; c < transfer->width; c++) {
+    const double *value = transfer->values->component[c];
+    for (int j = 0; j < ring.count; j++)
+      if (islessgreater(value[base + ring.slot[j]], value[site])) return false;
+  }
+  return true;
+}
+
 void find_cell_bounds(const Transfer *transfer, Group group, Hold hold) {
   const Remap *remap = transfer->remap;
   Index base;

@@ -4,6 +4,10 @@
 
 #include "apply/groups.h"
 
+/* Whether a split cell's neighbours all have its value, or none. Its bounds then leave it flat, and
+ * it needs no fit. */
+bool is_among_equals(const Transfer *transfer, Index site);
+
 /* Sets the cell's own tuple, and its neighbours' range as the bounds. */
 void find_cell_bounds(const Transfer *transfer, Group group, Hold hold);
 

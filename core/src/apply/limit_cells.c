@@ -33,7 +33,7 @@ static double roughness_for_linear(const Invariants *invariants, const Residuals
 static double find_distrust(const Limiter *limiter, Group group, const Residuals *residuals) {
   const Transfer *transfer = limiter->transfer;
   double excess = 1;
-  for (Index i = group.begin; i < group.end && remap_kriges_cells(transfer->remap); i++)
+  for (Index i = group.begin; i < group.end && remap_kriges_all_cells(transfer->remap); i++)
     excess = greater(excess, transfer_row(transfer, i).sum / REGULAR_SUM);
   return unresolved_share(&transfer->invariants, residuals) * excess * square(excess);
 }
@@ -70,6 +70,13 @@ static bool needs_limiting(const Limiter *limiter, Group group) {
   return !group_settle(limiter->transfer, group, limiter->hold);
 }
 
+static void level_group(const Limiter *limiter, Group group) {
+  const Transfer *transfer = limiter->transfer;
+  for (Index i = group.begin; i < group.end; i++)
+    for (size_t c = 0; c < transfer->width; c++)
+      transfer_sample(transfer, i)[c] = transfer->values->component[c][group.site];
+}
+
 /* Groups that wait for their residuals. */
 typedef struct {
   Group group[SITES_AT_ONCE];
@@ -103,33 +110,39 @@ static void screen_queue(const Limiter *limiter, Queue *queue) {
   }
 }
 
+/* False where the cell is not rough enough. */
+static bool krige_group(const Limiter *limiter, Group group, const Residuals *residuals) {
+  const double share = ramp(KRIGED, find_distrust(limiter, group, residuals));
+  if (share > 0) follow_nearer_cells(limiter->transfer, limiter->thread, group, share);
+  return share > 0;
+}
+
 static void limit_queue(const Limiter *limiter, const Queue *queue) {
   const Transfer *transfer = limiter->transfer;
   measure_queue(limiter, queue, false);
   for (int k = 0; k < queue->count; k++) {
     const Residuals *residuals = limiter->residuals + k * transfer->width;
     const Group group = queue->group[k];
-    const double share =
-        queue->is_doubtful[k] ? ramp(KRIGED, find_distrust(limiter, group, residuals)) : 0;
-    if (share > 0) follow_nearer_cells(transfer, limiter->thread, group, share);
-    if (share > 0 && transfer->remap->sites.location == WLSENOR_CELL_SAMPLES)
+    const bool is_kriged = queue->is_doubtful[k] && krige_group(limiter, group, residuals);
+    if (is_kriged && transfer->remap->sites.location == WLSENOR_CELL_SAMPLES)
       pinch_to_cell(transfer, group, limiter->hold);
     if (needs_limiting(limiter, group)) limit_group(limiter, group, residuals);
   }
 }
 
+static Limiter limiter_of_thread(const Transfer *transfer, int thread) {
+  return (Limiter){transfer,
+                   &transfer->fitters[thread],
+                   transfer->remap->options.method == WLSENOR_METHOD_LINEAR,
+                   hold_of_thread(transfer, thread),
+                   (Residuals *)((double *)transfer->work[thread] + 4 * transfer->width),
+                   thread};
+}
+
 void limit_groups(const Transfer *transfer, int thread, const Index *numbers, int count) {
   const Remap *remap = transfer->remap;
-  const bool screens = remap_kriges_cells(remap);
-  double *work = transfer->work[thread];
-  Fitter *fitter = &transfer->fitters[thread];
-  const Hold hold = hold_of_thread(transfer, thread);
-  const Limiter limiter = {transfer,
-                           fitter,
-                           remap->options.method == WLSENOR_METHOD_LINEAR,
-                           hold,
-                           (Residuals *)(work + 4 * transfer->width),
-                           thread};
+  const bool screens = remap_kriges_all_cells(remap);
+  const Limiter limiter = limiter_of_thread(transfer, thread);
   for (int next = 0; next < count;) {
     Queue queue = {.count = 0};
     while (next < count && queue.count < SITES_AT_ONCE) {
@@ -137,7 +150,12 @@ void limit_groups(const Transfer *transfer, int thread, const Index *numbers, in
       Group group;
       if (!find_group(transfer, i, &group)) continue;
       if (!remap_has_pieces(remap) && remap->samples[i].is_at_site) continue;
-      if (remap->sites.location == WLSENOR_CELL_SAMPLES) pinch_to_cell(transfer, group, hold);
+      if (remap_has_pieces(remap) && is_among_equals(transfer, group.site)) {
+        level_group(&limiter, group);
+        continue;
+      }
+      if (remap->sites.location == WLSENOR_CELL_SAMPLES)
+        pinch_to_cell(transfer, group, limiter.hold);
       if (!screens && !needs_limiting(&limiter, group)) continue;
       if (measure_by_stamp(&limiter, i))
         limit_group(&limiter, group, limiter.residuals);
@@ -149,8 +167,30 @@ void limit_groups(const Transfer *transfer, int thread, const Index *numbers, in
   }
 }
 
+/* The refined cells of a latitude-longitude grid need no screen, as stamps measure most of them. */
+static void krige_refined_cells(const Transfer *transfer, Span span) {
+  const Limiter limiter = limiter_of_thread(transfer, span.thread);
+  for (Index i = span.begin; i < span.end;) {
+    Queue queue = {.count = 0};
+    for (; i < span.end && queue.count < SITES_AT_ONCE; i++) {
+      Group group;
+      if (!transfer->remap->pieces.is_refined[i] || !find_group(transfer, i, &group) ||
+          is_among_equals(transfer, group.site))
+        continue;
+      if (measure_by_stamp(&limiter, i))
+        krige_group(&limiter, group, limiter.residuals);
+      else
+        enqueue(&queue, group, true);
+    }
+    measure_queue(&limiter, &queue, false);
+    for (int k = 0; k < queue.count; k++)
+      krige_group(&limiter, queue.group[k], limiter.residuals + k * transfer->width);
+  }
+}
+
 static WlsenorStatus limit_span(void *context, Span span) {
   const Transfer *transfer = context;
+  if (transfer->remap->pieces.is_refined) krige_refined_cells(transfer, span);
   Index numbers[GROUPS_PER_CHUNK] = {0};
   for (Index i = span.begin; i < span.end; i++) numbers[i - span.begin] = i;
   TUNED(transfer->fitters->walker.tuned, limit_groups)

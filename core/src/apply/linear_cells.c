@@ -1,4 +1,5 @@
 /* The linear part of the remap for the pieces of cells: a cell's own value, unless it is split. */
+#include "apply/cell_bounds.h"
 #include "apply/stages.h"
 
 /* Cells that share their rows wait here for others of their kind. */
@@ -95,6 +96,8 @@ void apply_to_pieces(Chunk *chunk) {
   }
   Queues queues;
   queues.chunk = chunk, queues.unit = unit, queues.count = 0;
+  const bool spares_flat =
+      transfer->is_gradual && !transfer->flags; /* rows also gather the marks */
   Index site = owner[0];
   const Index last = owner[chunk->count - 1];
   while (site <= last && pieces->split_of[site] == NONE) site++;
@@ -102,7 +105,8 @@ void apply_to_pieces(Chunk *chunk) {
        k < pieces->num_splits && (site = pieces->splits[k].owner) <= last; k++) {
     const Span run = {index_max(pieces->first[site], chunk->first),
                       index_min(pieces->first[site + 1], end), 0, 0};
-    if (!isnan(component[0][site])) apply_to_split(&queues, &pieces->splits[k], run);
+    if (!isnan(component[0][site]) && !(spares_flat && is_among_equals(transfer, site)))
+      apply_to_split(&queues, &pieces->splits[k], run);
   }
   empty_queues(&queues);
 }

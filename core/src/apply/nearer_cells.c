@@ -73,33 +73,53 @@ static void weigh_point(const Job *job, const SamplePoint *sample) {
   for (int j = 0; j < row->count; j++) row->weight[j] /= row->sum;
 }
 
-static void move_sample(const Job *job, Index sample, Row row, const Index *slot) {
+/* Four sums at once, in an order that does not depend on where the weights lie in memory. */
+static inline double dot(const double *a, const double *b, int count) {
+  double sum[4] = {0};
+  int j = 0;
+  for (; j + 4 <= count; j += 4)
+    for (int k = 0; k < 4; k++) sum[k] += a[j + k] * b[j + k];
+  for (; j < count; j++) sum[0] += a[j] * b[j];
+  return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+/* Moves the samples from `first` on: one by this row, and one by each of the later rows. */
+static void move_by_rows(const Job *job, Index first, Row row, const Index *slot) {
   const Transfer *transfer = job->transfer;
-  const double *source_share = transfer->remap->pieces.source_share;
-  double *value = transfer_sample(transfer, sample);
+  const double *source_share = transfer->remap->pieces.source_share, share = job->share * row.sum;
   for (size_t c = 0; c < transfer->width; c++) {
-    const double kriged = row_apply(row.count, slot, row.weight, transfer->values->component[c]);
-    const double step = job->share * row.sum * (kriged - value[c]);
-    if (!isfinite(step)) continue;
-    value[c] += step;
-    if (source_share) job->gain[c] += source_share[sample] * step;
+    const double *data = transfer->values->component[c], base = data[slot[0]],
+                 *weight = row.weight + 1;
+    double rise[MAX_STENCIL], gain = job->gain[c];
+    for (int j = 1; j < row.count; j++) rise[j - 1] = data[slot[j]] - base;
+    for (Index i = first; i <= first + row.later; i++, weight += row.count) {
+      double *value = transfer_sample(transfer, i) + c;
+      const double step = share * (base + dot(weight, rise, row.count - 1) - *value);
+      if (!isfinite(step)) continue;
+      *value += step;
+      if (source_share) gain += source_share[i] * step;
+    }
+    job->gain[c] = gain;
   }
 }
 
-/* By the fitter's row. That depends on the mask alone, so a series keeps it while its store has
- * room. */
-static void move_and_keep(const Job *job, Group group, Index sample) {
+/* Moves a run of samples by rows that have the slots and the sum of the fitter's. They depend on
+ * the mask alone, so a series keeps them while its store has room. */
+static void move_and_keep(const Job *job, Group group, Span run, const double *weight) {
   FitRow *row = &job->fitter->row;
   row->degree = 1, row->is_fit = true;
-  move_sample(job, sample, (Row){row->weight, (int16_t)row->count, .sum = (float)row->sum},
-              row->slot);
+  move_by_rows(
+      job, run.begin,
+      (Row){weight, (int16_t)row->count, .later = run.end - run.begin - 1, .sum = (float)row->sum},
+      row->slot);
   const StencilStore *store = job->fitter->walker.store;
-  if (!store) return;
   Row *kept = job->transfer->kept->kriged_rows;
-  /* Where memory runs out, this row and the later ones stay without entries. */
-  if (sample == group.begin || kept[sample - 1].count > 0)
-    row_keep_among(store->arena, row, kept + group.begin, sample - group.begin,
-                   group.end - group.begin);
+  /* Where memory runs out, that row and the later ones stay without entries. */
+  for (Index i = run.begin; store && i < run.end && (i == group.begin || kept[i - 1].count > 0);
+       i++, weight += row->count) {
+    memmove(row->weight, weight, (size_t)row->count * sizeof *weight);
+    row_keep_among(store->arena, row, kept + group.begin, i - group.begin, group.end - group.begin);
+  }
 }
 
 static void move_pieces(const Job *job, Group group) {
@@ -123,10 +143,7 @@ static void move_pieces(const Job *job, Group group) {
       regions[r] = cell_kriging_region(
           kriging, remap_moments(remap, remap_split_of(remap, first), first + r));
     TUNED(walker->tuned, cell_kriging_weigh)(kriging, regions, count, weight);
-    for (int r = 0; r < count; r++) {
-      memcpy(row->weight, weight + (size_t)r * size, size * sizeof *weight);
-      move_and_keep(job, group, first + r);
-    }
+    move_and_keep(job, group, (Span){.begin = first, .end = first + count}, weight);
   }
 }
 
@@ -134,13 +151,15 @@ static void move_samples(const Job *job, Group group) {
   const Remap *remap = job->transfer->remap;
   const Row *kept = job->fitter->walker.store ? job->transfer->kept->kriged_rows : NULL;
   if (kept && kept[group.end - 1].count > 0) {
-    for (Index i = group.begin; i < group.end; i++)
-      move_sample(job, i, kept[i], row_slots(kept[i]));
+    for (Index i = group.begin; i < group.end; i += 1 + kept[i].later)
+      move_by_rows(job, i, kept[i], row_slots(kept[i]));
   } else if (remap_has_pieces(remap)) {
     move_pieces(job, group);
   } else {
     weigh_point(job, &remap->samples[group.begin]);
-    if (job->fitter->row.count > 0) move_and_keep(job, group, group.begin);
+    const FitRow *row = &job->fitter->row;
+    if (row->count > 0)
+      move_and_keep(job, group, (Span){.begin = group.begin, .end = group.end}, row->weight);
   }
 }
 

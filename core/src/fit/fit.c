@@ -168,9 +168,9 @@ static WlsenorStatus try_uncut(Fitter *fitter, Trial trial, OriginSet *failed) {
   return WLSENOR_OK;
 }
 
-/* For the origins whose first trial failed with these sums. They take each step together, which
- * fills the lanes. Whole degrees are dropped, so that what is left does not depend on the direction
- * of the frame. */
+/* For the origins whose first trial failed with these sums. They take each step together, since
+ * many fits cost little more than one. Whole degrees are dropped, so that what is left does not
+ * depend on the direction of the frame. */
 static WlsenorStatus recover(Fitter *fitter, Trial trial, double *sum) {
   const FitRule *rule = trial.rule;
   /* Interpolating in the containing face beats a linear fit to a wider stencil. */

@@ -61,11 +61,6 @@ static WlsenorStatus flip_minorities(Call *call, const Index *side, Index num_pa
   return WLSENOR_OK;
 }
 
-static Index find_vertex_root(Index *parent, Index vertex) {
-  while (parent[vertex] != vertex) vertex = parent[vertex] = parent[parent[vertex]];
-  return vertex;
-}
-
 /* Where every fan is closed, the faces agree already, and those that share a vertex are of one
  * part. Most faces then find one parent at all the corners that they do not bring themselves. */
 static Index count_closed_parts(const HalfEdges *topology, Index *parent) {
@@ -82,7 +77,7 @@ static Index count_closed_parts(const HalfEdges *topology, Index *parent) {
       last = index_max(last, corner[k]);
     }
     for (int k = 0; k < 4 && differs; k++) {
-      const Index a = find_vertex_root(parent, corner[k]), b = find_vertex_root(parent, least);
+      const Index a = find_root(parent, corner[k]), b = find_root(parent, least);
       parent[index_max(a, b)] = least = index_min(a, b);
     }
     for (int k = 0; k < 4; k++) parent[corner[k]] = least;

@@ -3,6 +3,8 @@
 
 /* A piece within this share of its source cell is all of it. */
 static const double WHOLE_CELL = 1e-12;
+/* A cell is refined if its targets have under this share of its area, on average. */
+static const double REFINED_CELL = 0.45;
 
 static WlsenorStatus make_room(Call *call, Overlap *overlap, int64_t more) {
   Piece *pieces;
@@ -183,6 +185,22 @@ static WlsenorStatus keep_pieces(Call *call, const OverlapInput *input, const Ov
   return group_by(&remap->pool, pieces->target, count, remap->num_targets, &pieces->of_target);
 }
 
+static WlsenorStatus find_refined_cells(Remap *remap) {
+  Pieces *pieces = &remap->pieces;
+  for (Index k = 0; k < pieces->num_splits; k++) {
+    const Index owner = pieces->splits[k].owner;
+    double sum = 0, total = 0;
+    for (Index i = pieces->first[owner]; i < pieces->first[owner + 1]; i++) {
+      sum += pieces->source_share[i] * pieces->cell_area[pieces->target[i]];
+      total += pieces->source_share[i];
+    }
+    if (!(sum < REFINED_CELL * total * remap->sites.area[owner])) continue;
+    if (!pieces->is_refined) ALLOCATE_ZEROED(&remap->pool, pieces->is_refined, pieces->num_splits);
+    pieces->is_refined[k] = true;
+  }
+  return WLSENOR_OK;
+}
+
 static WlsenorStatus measure_flat_cells(Remap *remap) {
   const Sites *sites = &remap->sites;
   const Surface *target = remap->target;
@@ -244,5 +262,7 @@ WlsenorStatus remap_make_pieces(Call *call, const Setup *setup, Remap *remap) {
   TRY(add_collapsed_pieces(call, setup, &input, remap, &overlap));
   TRY(add_twin_pieces(call, remap, &overlap));
   TRY(keep_pieces(call, &input, &overlap, remap));
+  if (remap->options.method == WLSENOR_METHOD_WLS_ENO && sites->are_zones)
+    TRY(find_refined_cells(remap));
   return remap->options.conserve && sites_are_cells(sites) ? measure_flat_cells(remap) : WLSENOR_OK;
 }

@@ -38,6 +38,7 @@ typedef struct {
   /* Where the source has cell averages too. */
   double *source_share; /* per sample */
   uint8_t *handover;    /* per owner */
+  bool *is_refined; /* per split, for WLS-ENO on a latitude-longitude grid; NULL where none is */
   /* With conservation: the areas of the flat faces, per source site and per target. */
   double *flat_source, *flat_target;
 } Pieces;
@@ -93,11 +94,15 @@ static inline bool remap_keeps_cells(const Remap *remap) {
   return remap->pieces.source_share != NULL;
 }
 
-/* Between cell averages, a latitude-longitude grid is spared the cost: it is too regular for fits
- * to go astray. */
-static inline bool remap_kriges_cells(const Remap *remap) {
+/* Between cell averages, a latitude-longitude grid is too regular for fits to go astray. So it is
+ * spared the cost of kriging, but for the cells that the target refines. */
+static inline bool remap_kriges_all_cells(const Remap *remap) {
   return remap->options.method == WLSENOR_METHOD_WLS_ENO && sites_are_cells(&remap->sites) &&
          !(remap->sites.are_zones && remap_keeps_cells(remap));
+}
+
+static inline bool remap_kriges_cells(const Remap *remap) {
+  return remap_kriges_all_cells(remap) || remap->pieces.is_refined;
 }
 
 static inline bool remap_keeps_flat_integral(const Remap *remap) {

@@ -37,6 +37,13 @@ BLOCK = 4
 OVER_WLS = 1.02
 DEGREES_PER_CELL = 0.01  # for CDO, which needs a sphere: so little that the grid is flat
 
+GLOBAL: dict[str, tuple[str, str, Any]] = {
+    "surface temperature": ("tas_rectilinear_grid_2D", "tas", 6),
+    "humidity": ("rectilinear_grid_3D", "rhumidity", (0, 8)),
+    "carbon dioxide": ("co2", "tcco2", np.s_[15, :160]),
+    "zonal wind at 300 hPa": ("uv300", "U", 1),
+    "meridional wind at 300 hPa": ("uv300", "V", 1)}
+
 OCEAN = {"NEMO, temperature": ("nemo", "tos"), "POP, temperature": ("pop", "t"),
          "POP, current": ("pop", "urot")}
 
@@ -221,6 +228,30 @@ def weather(report: Report) -> None:
                                   "Negative cells: ours / WLS / remapbic"), rows)
 
 
+def errors_on_globe(fine: Array, block: int) -> tuple[float, float]:
+    """Ours over plain WLS's and Linear's, from blocks of a latitude-longitude grid to its cells."""
+    target, source = (core.Surface(meshes.lat_lon_sphere(len(fine) // step)) for step in (1, block))
+    coarse = core.Remap(target, source, location=CELLS, method="area average")(fine.ravel())
+    area = -np.diff(np.cos(np.linspace(0, np.pi, len(fine) + 1)))[:, None]
+    ours, plain, linear = (
+        rms(np.sqrt(area) * (core.Remap(source, target, location=CELLS, method=method)(coarse)
+                             .reshape(fine.shape) - fine))
+        for method in ("wls-eno", "wls", "linear"))
+    return ours / plain, ours / linear
+
+
+def global_weather(report: Report) -> None:
+    rows = []
+    for label, (file, name, part) in list(GLOBAL.items())[-2 if report.quick else 0:]:
+        fine = read_variable(file, name)[part]
+        of_four, of_two = (errors_on_globe(fine, block) for block in (BLOCK, 2))
+        report.at_most(f"global {label}, error over plain WLS's", of_four[0], OVER_WLS)
+        report.at_most(f"global {label}, error over Linear's", max(of_four[1], of_two[1]), 1)
+        rows.append((label, *(f"{ratio:.2f}" for ratio in (*of_four, *of_two))))
+    report.table("real-global", ("Field", "4 × 4: error / WLS's", "/ Linear's",
+                                 "2 × 2: error / WLS's", "/ Linear's"), rows)
+
+
 def coasts(report: Report) -> None:
     rows = []
     for label, (file, name) in OCEAN.items():
@@ -286,6 +317,7 @@ def run(report: Report) -> None:
     solver_output(report)
     solver_cells(report)
     weather(report)
+    global_weather(report)
     coasts(report)
     sea_ice(report)
     if not report.quick:
