@@ -4,13 +4,14 @@ from typing import Any, Callable
 
 import numpy as np
 
-from benchmarks.timing import Inputs, headline_case, milliseconds, with_threads
+from benchmarks.timing import Inputs, Times, compare, headline_case, milliseconds, with_threads
 from generate import Array, Mesh, f1, f3
 from validation.meshes import point_cloud
 from validation.report import Report
 from validation.studies.real_fields import ARRAYS, read_surface
 
 OVER_SMOOTH, TWENTY_OVER_ONE = 2, 8
+ROUNDS = 3
 TARGETS = ("To another mesh", "To its faces' centres")
 PAIRS = {"blunt_fin_plate": "blunt_fin_plate.halved", "bracket": "bracket.collapsed",
          "naca0012_subsonic": "naca0012_subsonic.halved",
@@ -39,6 +40,12 @@ def measure_solver(name: str) -> tuple[int, list[tuple[float, float]]]:
         for target in (read_surface(f"fields/{PAIRS[name]}")[0], face_centers(source))]
 
 
+def measure_first_apply(name: str) -> Times:
+    source, arrays = read_surface(f"fields/{name}")
+    array = next(filter(arrays.__contains__, ARRAYS))
+    return compare(ROUNDS, source, face_centers(source), {array: arrays[array].astype(float)})
+
+
 def measure_arrays(field: Callable[[Array], Array]) -> tuple[float, ...]:
     """One array, twenty, twenty of which only the first has indicators, and twenty components."""
     source, target, _ = headline_case()
@@ -65,9 +72,11 @@ def run(report: Report) -> None:
     rows = []
     for name in list(PAIRS)[:2 if report.quick else None]:
         points, steps = with_threads(1, measure_solver, name)
+        times = with_threads(1, measure_first_apply, name)
         rows.append((name, points, *(f"{milliseconds(rough)} ms ({rough / smooth:.1f})"
-                                     for rough, smooth in steps)))
+                                     for rough, smooth in steps),
+                     f"{milliseconds(times.first)} ms ({times.first / times.resample:.1f})"))
         for target, (rough, smooth) in zip(TARGETS, steps):
             report.at_most(f"{name}, {target.lower()}, over a smooth field", rough / smooth,
                            OVER_SMOOTH)
-    report.table("bench-solvers", ("Source", "Points", *TARGETS), rows)
+    report.table("bench-solvers", ("Source", "Points", *TARGETS, "First Apply there"), rows)
