@@ -52,8 +52,8 @@ static inline bool list_damped(const Chunk *chunk, double (*share_of)(const Chun
                                int *next, Damping *damping) {
   int count = 0;
   for (; *next < chunk->count && count < MOST_PROBED; ++*next) {
-    damping->probes.sample[count] = *next;
-    count += (damping->share[count] = share_of(chunk, *next)) > 0;
+    damping->share[count] = share_of(chunk, *next);
+    if (damping->share[count] > 0) damping->probes.sample[count++] = *next;
   }
   return (damping->probes.count = count) > 0;
 }

@@ -96,8 +96,8 @@ void apply_to_pieces(Chunk *chunk) {
   }
   Queues queues;
   queues.chunk = chunk, queues.unit = unit, queues.count = 0;
-  const bool spares_flat =
-      transfer->is_gradual && !transfer->flags; /* rows also gather the marks */
+  /* Where there are marks, the rows must gather them. */
+  const bool spares_flat = transfer->is_gradual && !transfer->flags;
   Index site = owner[0];
   const Index last = owner[chunk->count - 1];
   while (site <= last && pieces->split_of[site] == NONE) site++;

@@ -20,8 +20,10 @@ static inline void clip(const Polygon *whole, double a, double b, double c,
     const int next = k + 1 < whole->count ? k + 1 : 0;
     const double here = a * whole->s[k] + b * whole->t[k] + c;
     const double there = a * whole->s[next] + b * whole->t[next] + c;
-    part->s[count] = whole->s[k], part->t[count] = whole->t[k];
-    count += here >= 0;
+    if (here >= 0) {
+      part->s[count] = whole->s[k];
+      part->t[count++] = whole->t[k];
+    }
     if (lesser(here, there) < 0 && greater(here, there) > 0) {
       const double share = here / (here - there);
       part->s[count] = whole->s[k] + share * (whole->s[next] - whole->s[k]);
