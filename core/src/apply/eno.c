@@ -3,9 +3,11 @@
 #include "apply/thresholds.h"
 #include "fit/gradient.h"
 
+/* The gradual limiter takes the misfit in alpha's place, so that it needs no detection. */
 static EnoWeights eno_weights(const Transfer *transfer, int c) {
+  const Indicators *own = &transfer->detection->component[c];
   return (EnoWeights){transfer->values->component[c],
-                      transfer->detection->component[c].peak,
+                      transfer->is_gradual ? own->misfit : own->peak,
                       1 / values_spread(transfer->values, c),
                       1 / square(surface_size(transfer->remap->sites.surface)),
                       transfer->options.c0,

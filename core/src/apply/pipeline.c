@@ -67,8 +67,10 @@ static WlsenorStatus read_and_detect(Call *call, Transfer *transfer, const Wlsen
   ALLOCATE(&call->scratch, detection, 1);
   transfer->detection = detection;
   TRY(call_phase(call, "Detecting", 0.6));
-  return detector_run(call, transfer->detector, values,
-                      needs_marks ? &transfer->detect_options : NULL, transfer->fitters, detection);
+  return needs_marks
+             ? detector_run(call, transfer->detector, values, &transfer->detect_options,
+                            transfer->fitters, detection)
+             : detector_screen(call, transfer->detector, values, transfer->fitters, detection);
 }
 
 /* Rows gather the flags of their sites, which they are spared where none is set. */

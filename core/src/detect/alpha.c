@@ -29,9 +29,10 @@ typedef struct {
   const AlphaOperator *alpha;
   Fitter *fitters;
   const double *value;
-  double scale;      /* brings the range to 1 */
+  double scale; /* brings the range to 1 */
+  double to_misfit;
   double *increment; /* per corner */
-  float *unexplained;
+  Indicators out;
 } Job;
 
 static WlsenorStatus spacing_span(void *context, Span span) {
@@ -73,13 +74,16 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double siz
 static void find_increments(const Job *job, Fitter *fitter, Index site) {
   const Graph *graph = job->alpha->graph;
   const Chart *chart = &fitter->chart;
-  job->unexplained[site] = NAN;
+  job->out.unexplained[site] = NAN;
+  job->out.misfit[site] = 0;
   if (!factor_quadratic(fitter, site)) return;
   double step[MAX_STENCIL], z[MAX_TERMS], rms[3];
   for (int j = 0; j < chart->stencil.count; j++)
     step[j] = (job->value[chart->stencil.slot[j]] - job->value[site]) * job->scale;
   qr_fit(&fitter->qr, step, z, NULL, rms);
-  job->unexplained[site] = rms[0] > 0 ? (float)(rms[2] / rms[0]) : 0;
+  job->out.unexplained[site] = rms[0] > 0 ? (float)(rms[2] / rms[0]) : 0;
+  for (int j = 0; j < chart->stencil.count; j++)
+    job->out.misfit[site] += chart->weight[j] * chart->spacing2 * square(rms[2]) * job->to_misfit;
   for (Index i = graph->site_elements.start[site]; i < graph->site_elements.start[site + 1]; i++) {
     const Index element = graph->site_elements.item[i];
     if (graph_is_hub_element(graph, element)) continue;
@@ -131,11 +135,12 @@ WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values
                fitters,
                values->component[c],
                values_unit(values, c),
+               misfit_factor(values, c),
                increment,
-               indicators[c].unexplained};
+               indicators[c]};
     for (Index corner = 0; corner < start[graph->num_elements]; corner++) increment[corner] = NAN;
     TRY(call_parallel(call, alpha->num_sites, SITES_PER_CHUNK, increment_span, &job));
-    for (Index e = 0; e < graph->num_elements; e++)
+    for (Index e = 0; e < graph->num_elements && indicators[c].alpha; e++)
       indicators[c].alpha[e] = alpha_of_element(graph, values, c, e, increment + start[e]);
   }
   pool_free(&call->scratch, increment);

@@ -24,6 +24,12 @@ static inline float alpha_spacing(const AlphaOperator *alpha, double true_spacin
   return (float)greater(sqrt(true_spacing2) / alpha->size, FLT_MIN);
 }
 
+/* Makes a misfit of squares that were taken in values_unit. */
+static inline double misfit_factor(const Values *values, int component) {
+  const double spread = values_spread(values, component), unit = values_unit(values, component);
+  return spread > 0 ? 1 / (unit * spread) / unit : 0;
+}
+
 /* Hubs and irregular sites have no quadratic. */
 static inline bool can_have_quadratic(const Walker *walker, Index site) {
   return list_length(&walker->graph->neighbors, site) > 0 &&
@@ -34,10 +40,12 @@ static inline bool can_have_quadratic(const Walker *walker, Index site) {
 WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double size,
                           const bool *is_wanted, AlphaOperator *alpha);
 
-/* Fills `alpha` and `unexplained` of each component's indicators. The first is NaN where a value is
- * missing, and 0 where no site has a fit. The second is per prepared site: its quadratic's RMS
- * residual, over the RMS of the differences that it fits; 0 where those are 0, and NaN where it has
- * no fit. The fitters heed the field's state. */
+/* Fills these of each component's indicators. The fitters heed the field's state.
+ *   alpha        unless it is NULL: NaN where a value is missing, and 0 where no site has a fit
+ *   unexplained  per prepared site: its quadratic's RMS residual, over the RMS of the differences
+ *                that it fits; 0 where those are 0, and NaN where it has no fit
+ *   misfit       per prepared site: the sum of its squared residuals, each over its squared
+ * distance in cells, and all over the field's range. At a jump it is of alpha's size. */
 WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values *values,
                             Fitter *fitters, const Indicators *indicators);
 

@@ -10,6 +10,7 @@ struct Indicators {
   double *beta;       /* per site; NaN where the value is missing */
   double *peak;       /* per site: the strongest alpha of its elements; 0 where they have none */
   float *unexplained; /* per site, from compute_alpha */
+  double *misfit;     /* likewise */
 };
 
 struct BetaJob {

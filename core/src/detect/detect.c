@@ -40,22 +40,36 @@ static WlsenorStatus beta_span(void *context, Span span) {
   return WLSENOR_OK;
 }
 
+static WlsenorStatus fit_quadratics(Call *call, const Detector *detector, const Values *values,
+                                    Fitter *fitters, bool wants_alpha, Detection *detection) {
+  const Graph *graph = detector->alpha.graph;
+  ALLOCATE_ZEROED(&call->scratch, detection->component, values->num_components);
+  for (int c = 0; c < values->num_components; c++) {
+    Indicators *own = &detection->component[c];
+    if (wants_alpha) ALLOCATE(&call->scratch, own->alpha, graph->num_elements);
+    ALLOCATE(&call->scratch, own->unexplained, graph->num_sites);
+    ALLOCATE_(&call->scratch, own->misfit, graph->num_sites,
+              detector->alpha.num_sites < graph->num_sites);
+  }
+  return TUNED(call->tuned, compute_alpha)(call, &detector->alpha, values, fitters,
+                                           detection->component);
+}
+
+WlsenorStatus detector_screen(Call *call, const Detector *detector, const Values *values,
+                              Fitter *fitters, Detection *detection) {
+  *detection = (Detection){0};
+  return fit_quadratics(call, detector, values, fitters, false, detection);
+}
+
 static WlsenorStatus run(Call *call, const Detector *detector, const Values *values,
                          const WlsenorDetectOptions *options, Fitter *fitters,
                          Detection *detection) {
   const Graph *graph = detector->alpha.graph;
   Pool *scratch = &call->scratch;
-  ALLOCATE(scratch, detection->component, values->num_components);
   ALLOCATE_ZEROED(scratch, detection->flags, graph->num_sites);
   ALLOCATE(scratch, detection->strength, graph->num_sites);
   if (values->state) memcpy(detection->flags, values->state, (size_t)graph->num_sites);
-  for (int c = 0; c < values->num_components; c++) {
-    Indicators *own = &detection->component[c];
-    ALLOCATE(scratch, own->alpha, graph->num_elements);
-    ALLOCATE(scratch, own->unexplained, graph->num_sites);
-  }
-  TRY(TUNED(call->tuned, compute_alpha)(call, &detector->alpha, values, fitters,
-                                        detection->component));
+  TRY(fit_quadratics(call, detector, values, fitters, true, detection));
   for (int c = 0; c < values->num_components; c++) {
     Indicators *own = &detection->component[c];
     ALLOCATE(scratch, own->beta, graph->num_sites);
@@ -80,7 +94,7 @@ static WlsenorStatus run(Call *call, const Detector *detector, const Values *val
                        .flags = detection->flags,
                        .strength = detection->strength,
                        .crossings = detection->crossings};
-    if (options && spread > 0)
+    if (spread > 0)
       TRY((options->detector == WLSENOR_DETECTOR_ROBUST ? robust_mark : published_mark)(call,
                                                                                         &marking));
     pool_free(scratch, scatter);

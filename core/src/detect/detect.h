@@ -41,8 +41,11 @@ static inline double detection_strength(const Detection *detection, Index site) 
 WlsenorStatus detect_options_read(Call *call, const WlsenorDetectOptions *callers,
                                   WlsenorDetectOptions *options);
 
-/* The fitters heed the field's state. Without options it finds the indicators, and marks nothing.
- */
+/* Finds only what the gradual limiter reads: `unexplained` and `misfit`. The fitters heed the
+ * field's state. */
+WlsenorStatus detector_screen(Call *call, const Detector *detector, const Values *values,
+                              Fitter *fitters, Detection *detection);
+/* Finds all the indicators, and the marks. */
 WlsenorStatus detector_run(Call *call, const Detector *detector, const Values *values,
                            const WlsenorDetectOptions *options, Fitter *fitters,
                            Detection *detection);

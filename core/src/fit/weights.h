@@ -20,7 +20,7 @@ typedef struct {
 /* The field and constants of the ENO weights. Values are taken as shares of the range. */
 typedef struct {
   const double *value; /* per slot */
-  const double *alpha; /* per site: the strongest alpha of its elements */
+  const double *alpha; /* per site: the strongest alpha of its elements, or the like */
   double inverse_range;
   double inverse_size2; /* of the surface */
   double c0, c1;

@@ -233,7 +233,7 @@ WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, cons
              .fitters = fitters,
              .values = values,
              .indicators = indicators};
-  for (int c = 0; c < index_min(count, MOST_COMPONENTS); c++) {
+  for (int c = 0; c < index_min(count, MOST_COMPONENTS) && indicators->alpha; c++) {
     ALLOCATE(&call->scratch, job.fields[c].increment, job.fits.first_increment[num_blocks]);
     job.fields[c].increment[0][0] = NAN;
   }
@@ -242,11 +242,17 @@ WlsenorStatus IN_SET(compute_alpha)(Call *call, const AlphaOperator *alpha, cons
     job.count = index_min(count - job.first, MOST_COMPONENTS);
     for (int k = 0, c = job.first; k < job.count; k++, c++) {
       const double scale = values_unit(values, c);
-      job.fields[k] = (QuadraticField){values->component[c], scale, 1 / scale,
-                                       job.fields[k].increment, indicators[c].unexplained};
+      job.fields[k] = (QuadraticField){values->component[c],
+                                       scale,
+                                       1 / scale,
+                                       misfit_factor(values, c),
+                                       job.fields[k].increment,
+                                       indicators[c].unexplained,
+                                       indicators[c].misfit};
     }
     TRY(call_parallel(call, num_blocks, BLOCKS_PER_CHUNK, increment_span, &job));
-    TRY(call_parallel(call, alpha->graph->num_elements, ELEMENTS_PER_CHUNK, average_span, &job));
+    if (indicators->alpha)
+      TRY(call_parallel(call, alpha->graph->num_elements, ELEMENTS_PER_CHUNK, average_span, &job));
   }
   pool_release(&call->scratch, mark);
   return WLSENOR_OK;

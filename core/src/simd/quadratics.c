@@ -96,7 +96,7 @@ INLINE void project_block(const FitBlock *block, const Vec3 *position, Shared *s
 
 INLINE void fit_field(const FitBlock *block, const Shared *shared, const Lanes *center,
                       QuadraticField field, Lanes *increment) {
-  Lanes left;
+  Lanes left, misfit;
   FOR_EACH_REGISTER {
     const Real own = gather(field.value, block->site + lane0);
     Real right[QUADRATIC_TERMS] = {0}, z[QUADRATIC_TERMS] = {0}, total = {0};
@@ -117,7 +117,8 @@ INLINE void fit_field(const FitBlock *block, const Shared *shared, const Lanes *
       z[i] *= field.unit;
     }
     AT(left) = real_abs(rest) / real_max(total, broadcast(DBL_MIN));
-    for (int c = 0, end = block->num_corners; c < end; c++) {
+    AT(misfit) = real_max(rest * (1 / EPSILON_DISTANCE) * field.to_misfit, broadcast(0));
+    for (int c = 0, end = increment ? block->num_corners : 0; c < end; c++) {
       if (lane0 == 0) write_ahead(increment + c, 1);
       const Real u = AT(center[2 * c]), v = AT(center[2 * c + 1]);
       AT(increment[c]) = u * (z[0] + u * z[2] + v * z[3]) + v * (z[1] + v * z[4]);
@@ -125,22 +126,25 @@ INLINE void fit_field(const FitBlock *block, const Shared *shared, const Lanes *
   }
   float unexplained[LANES];
   for (int k = 0; k < LANES; k++) unexplained[k] = sqrtf((float)left[k]);
-  if (block->site[LANES - 1] - block->site[0] == LANES - 1)
+  if (block->site[LANES - 1] - block->site[0] == LANES - 1) {
     memcpy(field.unexplained + block->site[0], unexplained, sizeof unexplained);
-  else
-    for (int k = 0; k < LANES; k++)
-      if (block->valence[k] > 0) field.unexplained[block->site[k]] = unexplained[k];
+    memcpy(field.misfit + block->site[0], misfit, sizeof misfit);
+    return;
+  }
+  for (int k = 0; k < LANES; k++)
+    if (block->valence[k] > 0)
+      field.unexplained[block->site[k]] = unexplained[k], field.misfit[block->site[k]] = misfit[k];
 }
 
 void IN_SET(apply_quadratics)(const FitBlock *block, const Vec3 *position,
                               const QuadraticField *fields, int count, Index first) {
   Shared shared;
   project_block(block, position, &shared);
-  if (block->face_size == 3) find_fan_centers(block, &shared, 3);
-  if (block->face_size == 4) find_fan_centers(block, &shared, 4);
+  if (fields->increment && block->face_size == 3) find_fan_centers(block, &shared, 3);
+  if (fields->increment && block->face_size == 4) find_fan_centers(block, &shared, 4);
   for (const QuadraticField *field = fields; field < fields + count; field++)
     fit_field(block, &shared, block->face_size > 0 ? shared.center : block_centers(block), *field,
-              field->increment + first);
+              field->increment ? field->increment + first : NULL);
 }
 
 /* Whether each loaded stencil starts with the nodes of a closed fan, all of which have weight. */

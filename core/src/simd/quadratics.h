@@ -42,8 +42,10 @@ FitBlock *IN_SET(build_quadratics)(Walker *walker, const Index *sites, int count
 typedef struct {
   const double *value;
   double scale, unit; /* the first brings the range to 1, and the second back */
-  Lanes *increment;   /* of each site's fit, for each of its elements */
+  double to_misfit;
+  Lanes *increment; /* of each site's fit, for each of its elements; may be NULL */
   float *unexplained;
+  double *misfit;
 } QuadraticField;
 
 /* The block's increments start at row `first`. */
