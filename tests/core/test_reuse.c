@@ -248,6 +248,23 @@ static void earlier_steps_leave_no_trace(void) {
   }
 }
 
+/* Cells among their equals are not fitted, unless their rows have marks to gather. */
+static void indicators_change_no_value_on_plateaus(void) {
+  const Mesh source = lat_lon_sphere(ROWS), target = lat_lon_sphere(61);
+  double *values = at_centers(source, wave);
+  for (int f = 0; f < source.num_faces; f++)
+    values[f] = face_center(source, f).x > 0.2 ? values[f] + 3 : 0.1;
+  const Settings settings = for_cells(WLSENOR_METHOD_WLS_ENO, 4);
+  const Outcome marked = remap(source, target, values, settings);
+  const Pair pair = open_pair(source, target, settings);
+  double *out = NEW(double, marked.count);
+  CHECK(marked.num_marks > 0 && apply(&pair, values, NULL, out) == WLSENOR_OK);
+  CHECK(largest_difference(out, marked.values, marked.count) == 0);
+  for (int f = 0; f < target.num_faces; f++)
+    if (face_center(target, f).x < 0) CHECK(out[f] == 0.1);
+  close_pair(pair);
+}
+
 static Point to_bumps(Point p) {
   return (Point){p.x, p.y, p.x > 0.5 ? 0.02 * sin(40 * p.x) * sin(31 * p.y) : 0};
 }
@@ -333,6 +350,7 @@ int main(void) {
   RUN(the_matrix_is_the_operator);
   RUN(earlier_masks_leave_no_trace);
   RUN(earlier_steps_leave_no_trace);
+  RUN(indicators_change_no_value_on_plateaus);
   RUN(kept_fits_give_what_new_ones_would);
   RUN(earlier_tears_leave_no_trace);
   RUN(a_full_store_leaves_no_trace);
