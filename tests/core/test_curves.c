@@ -182,6 +182,32 @@ static void a_smooth_field_has_no_curve(void) {
   wlsenor_curves_release(&curves);
 }
 
+static Point flattened(Point p) {
+  return (Point){p.x, p.y, 0};
+}
+
+/* The two sides of a sheet meet at its rim, where neighbouring cells have the same centre. Each
+ * side has a straight front, and the two reach the rim a few cells apart. */
+static void a_jump_between_coincident_cells_has_a_place(void) {
+  const Mesh globe = lat_lon_sphere(16);
+  Settings settings = defaults();
+  settings.surface.feature_angle = 180;
+  for (int k = 0; k < 6; k++) {
+    settings.remap.location = k % 2 ? WLSENOR_CELL_SAMPLES : WLSENOR_CELL_AVERAGES;
+    const double gap = 0.1 * (1 + (k >> 1));
+    double *values = NEW(double, globe.num_faces);
+    for (int f = 0; f < globe.num_faces; f++) {
+      const Point center = face_center(globe, f);
+      values[f] = center.x > copysign(gap, center.z);
+    }
+    WlsenorCurves curves = trace(mapped(globe, flattened), values, settings);
+    CHECK(curves.num_curves > 0);
+    for (int64_t i = 0; i < curves.num_points; i++)
+      CHECK_BELOW(fabs(curves.points[3 * i]), gap + 0.2);
+    wlsenor_curves_release(&curves);
+  }
+}
+
 int main(void) {
   RUN(each_front_is_one_curve_within_an_edge);
   RUN(fronts_go_straight_through_each_other);
@@ -190,5 +216,6 @@ int main(void) {
   RUN(a_front_spans_a_strip);
   RUN(numbering_and_repeated_records_change_nothing);
   RUN(a_smooth_field_has_no_curve);
+  RUN(a_jump_between_coincident_cells_has_a_place);
   return report_tests();
 }

@@ -138,6 +138,7 @@ static bool locate_jump(const Planes *planes, const Front *jump, Index site, Vec
     const double height = front_height(planes, jump, other);
     if (!planes_can_read(planes, other) || (own > 0 ? height : -height) > tie) continue;
     const Vec3 step = planes_step(planes, site, other);
+    if (vec_norm2(step) < DBL_MIN) return true; /* as on the two sides of a sheet */
     const double weight = square(own - height) / vec_norm2(step);
     sum = vec_step(sum, weight * own / (own - height), step);
     total += weight;
