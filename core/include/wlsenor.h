@@ -508,7 +508,8 @@ typedef struct {
   int is_conserved; /* out: 0 where conserve is off, or the bounds leave no room; for amounts, where
                        the targets cannot take the moment */
   WLSENOR_GAP(after_is_conserved);
-  /* Since 1.1. Shaped as values: an estimate of each one's error, or NaN where it is not valid. */
+  /* Since 1.1. Shaped as values: an estimate of each one's error, or NaN where it is not valid or
+   * is extrapolated. */
   double *error;
   /* Since 1.1, as are those below. [num_targets]: the share of a cell's area, or of a point's
    * linear weight, that has data. */

@@ -102,6 +102,8 @@ static void check_outcome(const Outcome *out, Settings settings, int num_tuples)
     for (size_t c = 0; c < width; c++) {
       const double value = out->values[t * width + c];
       require(out->valid[t] ? isfinite(value) : isnan(value));
+      if (settings.error && !settings.remap.extrapolation)
+        require(!out->valid[t] || settings.error[t * width + c] >= 0);
       if (out->valid[t] && settings.apply.bounds == WLSENOR_BOUNDS_SOURCE_RANGE &&
           settings.field.quantity == WLSENOR_QUANTITY_DENSITY && !settings.remap.normalization)
         require(value >= out->ranges[4 * c] && value <= out->ranges[4 * c + 1]);
@@ -110,7 +112,7 @@ static void check_outcome(const Outcome *out, Settings settings, int num_tuples)
 }
 
 static void run_case(void) {
-  const Settings settings = take_settings();
+  Settings settings = take_settings();
   const Mesh source = take_mesh(), target = take_mesh();
   const int count = MAX_TEST_COMPONENTS * (source.num_points + source.num_faces);
   double *values = NEW(double, count);
@@ -118,6 +120,8 @@ static void run_case(void) {
   for (int i = 0; i < count; i++) values[i] = sin(0.05 * i) + (i % period > period / 2);
   for (int n = take(16); n > 0; n--) values[take(count)] = take_number();
   Outcome out = prepare_outcome(target);
+  if (settings.field.quantity == WLSENOR_QUANTITY_DENSITY)
+    settings.error = NEW(double, MAX_TEST_COMPONENTS *(target.num_points + target.num_faces));
   try_remap(source, target, values, settings, &out);
   check_outcome(&out, settings, settings.remap.location ? source.num_faces : source.num_points);
   if (out.status != WLSENOR_OK) return;
