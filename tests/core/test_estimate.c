@@ -88,11 +88,34 @@ static void the_estimate_across_creases_does_not_depend_on_the_numbering(void) {
   CHECK_BELOW(largest_difference(estimate[0], estimate[1], target.num_points), 1e-9);
 }
 
+/* Three sides meet at a corner of the box. Two disagree there, and the third has no value. */
+static void a_missing_copy_of_a_torn_point_does_not_spread(void) {
+  const Mesh box = cube(6), target = cube(11);
+  double *values = NEW(double, box.num_points);
+  for (int p = 0; p < box.num_points; p++) {
+    const int side = p / (box.num_points / 6);
+    values[p] = p == 0 ? NAN : side + box.points[p].x;
+  }
+  for (int k = 0; k < 8; k++) {
+    Settings settings = with_method((WlsenorMethod)(k / 2));
+    if (k % 2) settings.surface.feature_angle = 180;
+    settings.error = NEW(double, target.num_points);
+    const Outcome out = remap(box, target, values, settings);
+    int lost = 0;
+    for (int p = 0; p < out.count; p++) {
+      lost += !out.valid[p];
+      if (out.valid[p]) CHECK(isfinite(out.values[p]) && isfinite(settings.error[p]));
+    }
+    CHECK(lost == 1);
+  }
+}
+
 int main(void) {
   RUN(the_estimate_is_near_the_error_and_changes_no_value);
   RUN(the_estimate_is_near_the_error_round_a_pole);
   RUN(the_estimate_doubts_the_edges_of_a_hub);
   RUN(the_estimate_is_seldom_far_too_small);
   RUN(the_estimate_across_creases_does_not_depend_on_the_numbering);
+  RUN(a_missing_copy_of_a_torn_point_does_not_spread);
   return report_tests();
 }

@@ -117,7 +117,7 @@ static void report_sites(const Graph *graph, const Values *values, const Detecti
     const Index site = graph->corner_tuple ? graph->element_sites.item[i] : i;
     const size_t tuple = (size_t)tuples[i];
     flags[tuple] |= detection->flags[site];
-    if (detection->flags[site] & SITE_MISSING) continue;
+    if ((detection->flags[site] & SITE_IRREGULAR) == SITE_MISSING) continue;
     if (out->strength)
       out->strength[tuple] = greater(out->strength[tuple], detection_strength(detection, site));
     for (size_t c = 0; out->beta && c < width; c++)

@@ -133,8 +133,9 @@ static bool copies_differ(const WlsenorField *field, const Graph *graph) {
   return false;
 }
 
-/* A site is missing only if all its copies are. It takes the largest of them, which does not
- * depend on their order. */
+/* A site takes the largest of its copies, which does not depend on their order. It is missing if
+ * all are. If it is torn, no copy can stand for a missing one, so one is enough to keep it out of
+ * stencils. */
 static void merge_copies(const Graph *graph, Values *values) {
   const Index num_corners = graph->element_sites.start[graph->num_elements];
   for (int c = 0; c < values->num_components; c++) {
@@ -148,6 +149,10 @@ static void merge_copies(const Graph *graph, Values *values) {
       const Index site = graph->element_sites.item[corner];
       if (value[site] - value[corner_slot(corner)] > tear) values->state[site] = SITE_TORN;
     }
+  }
+  for (Index corner = 0; corner < num_corners && values->has_missing; corner++) {
+    uint8_t *state = &values->state[graph->element_sites.item[corner]];
+    if (*state && isnan(values->component[0][corner_slot(corner)])) *state |= SITE_MISSING;
   }
 }
 

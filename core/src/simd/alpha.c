@@ -148,7 +148,7 @@ WlsenorStatus IN_SET(prepare_quadratics)(Call *call, Pool *pool, AlphaOperator *
 static bool block_needs_refit(const FitBlock *block, const uint8_t *state) {
   for (int lane = 0; lane < LANES; lane++) {
     uint8_t seen = state[block->site[lane]];
-    if (seen & SITE_MISSING) continue;
+    if (seen == SITE_MISSING) continue;
     for (int j = 0; j < block->num_rows; j++) seen |= state[block->row[j][lane]];
     if (seen & SITE_IRREGULAR) return true;
   }

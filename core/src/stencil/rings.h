@@ -6,7 +6,8 @@
 
 enum { MAX_CORNERS = 4, MAX_STENCIL = 320 };
 
-/* What a field makes of a site. A torn site is welded from points whose values differ. */
+/* What a field makes of a site. A torn site is welded from points whose values differ. It is
+ * missing too if one of them has no value. */
 enum { SITE_MISSING = 1, SITE_TORN = 2, SITE_IRREGULAR = SITE_MISSING | SITE_TORN };
 
 /* A slot says where a field's value is kept: at a site, or, if negative, at one corner of it. */
