@@ -45,7 +45,8 @@ WlsenorStatus alpha_build(Call *call, Pool *pool, const Graph *graph, double siz
  *   unexplained  per prepared site: its quadratic's RMS residual, over the RMS of the differences
  *                that it fits; 0 where those are 0, and NaN where it has no fit
  *   misfit       per prepared site: the sum of its squared residuals, each over its squared
- * distance in cells, and all over the field's range. At a jump it is of alpha's size. */
+ *                distance in cells, and all over the field's range; at a jump, of alpha's size
+ */
 WlsenorStatus compute_alpha(Call *call, const AlphaOperator *alpha, const Values *values,
                             Fitter *fitters, const Indicators *indicators);
 
