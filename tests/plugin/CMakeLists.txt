@@ -11,6 +11,12 @@ function(wlsenor_add_python_tests group)
     "PYTHONPATH=${CMAKE_BINARY_DIR}/${WLSENOR_PYTHON_DIR}:${PROJECT_SOURCE_DIR}/tests"
     PYTHONDONTWRITEBYTECODE=1
     OMP_WAIT_POLICY=passive) # tests run side by side
+  # With AVX-512, the last bit of NumPy's sines depends on where the arrays lie. Ranks that each make
+  # a mesh would then cut it differently. NumPy warns if the feature is not there to turn off.
+  file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512vl LIMIT_COUNT 1)
+  if(has_avx512)
+    list(APPEND environment NPY_DISABLE_CPU_FEATURES=AVX512_SKX)
+  endif()
   file(GLOB files CONFIGURE_DEPENDS test_*.py)
   list(FILTER files EXCLUDE REGEX "/test_portable[^/]*$")
   foreach(file IN LISTS files)
