@@ -9,7 +9,7 @@ namespace wlseno {
 namespace {
 
 // Shares of the progress that is left, in the order of the steps.
-constexpr double SurfaceShare = 0.25, SetupShare = 0.6;
+constexpr double SurfaceShare = 0.25, DetectorShare = 0.6;
 
 bool HasActiveScalars(const InputArray &array) {
   return array.Attributes[vtkDataSetAttributes::SCALARS];
@@ -45,7 +45,7 @@ const WlsenorDetector *Detection::GetDetector(Association where, const Settings 
   if (execution.Ranks.Any(!cached || cached->Location != location)) {
     cached.reset();
     WlsenorDetector *detector = nullptr;
-    execution.Call("Detection cannot be set up", SetupShare, [&](WlsenorCall *call) {
+    execution.Call("Detection cannot be set up", DetectorShare, [&](WlsenorCall *call) {
       return wlsenor_detector_create(this->Input.Get()->Core.get(), location, call, &detector);
     });
     cached = {this->Input.Get(), location, {detector, wlsenor_detector_destroy}};

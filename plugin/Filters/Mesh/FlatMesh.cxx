@@ -128,7 +128,7 @@ bool HasBlankedPoints(const Block &block) {
 }
 
 /// Squared. Infinite where a coordinate is not a number.
-double Extent(const Block &block, const Cell &cell) {
+double Extent2(const Block &block, const Cell &cell) {
   double first[3], other[3], extent = 0;
   for (vtkIdType i = 0; i < cell.Size; ++i) {
     block.Data->GetPoint(cell.Nodes[i], i == 0 ? first : other);
@@ -143,7 +143,7 @@ double LargestCoastExtent(const Block &block) {
   double largest = 0;
   const CellFlags flags(block);
   ForEachCheckedCell(block, [&](const Cell &cell) {
-    if (!flags.IsBlanked(cell)) largest = std::max(largest, Extent(block, cell));
+    if (!flags.IsBlanked(cell)) largest = std::max(largest, Extent2(block, cell));
   });
   return 4 * largest;
 }
@@ -235,7 +235,7 @@ void FlatMesh::GatherFaces(const Block &block, Role role, bool keepsCoast) {
     this->HasVolumeCells = this->HasVolumeCells || dimension == 3;
     if (dimension != 2 || cell.Size < 3 ||
         (flags.IsBlanked(cell) &&
-         !(coast > 0 && flags.IsCoast(cell) && Extent(block, cell) <= coast)))
+         !(coast > 0 && flags.IsCoast(cell) && Extent2(block, cell) <= coast)))
       return;
     if (flags.IsGhost(cell) && (role == Role::Source || hasTwin(id))) return;
     const auto addCorner = [&](vtkIdType i) {
