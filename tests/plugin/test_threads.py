@@ -31,6 +31,8 @@ def test_the_settings_of_vtk_and_then_of_openmp_are_heeded(settings, count):
 @pytest.mark.skipif(IS_PORTABLE, reason="the portable plugin runs on one rank")
 def test_ranks_on_one_node_share_its_cores(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
-    said = run(*on_ranks(2), "pvbatch", "--symmetric", tmp_path / "script.py", OMP_NUM_THREADS=None)
+    # Where VTK's back end is TBB, its own workers would be counted too.
+    said = run(*on_ranks(2), "pvbatch", "--symmetric", tmp_path / "script.py", OMP_NUM_THREADS=None,
+               VTK_SMP_BACKEND_IN_USE="Sequential")
     counts = [int(count) for count in re.findall(r"threads\s*(\d+)", said)]
     assert len(counts) == 2 and max(counts) <= max(os.cpu_count() // 2, 1)
