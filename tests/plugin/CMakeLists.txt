@@ -13,7 +13,9 @@ function(wlsenor_add_python_tests group)
     OMP_WAIT_POLICY=passive) # tests run side by side
   # With AVX-512, the last bit of NumPy's sines depends on where the arrays lie. Ranks that each make
   # a mesh would then cut it differently. NumPy warns if the feature is not there to turn off.
-  file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512vl LIMIT_COUNT 1)
+  if(EXISTS /proc/cpuinfo)
+    file(STRINGS /proc/cpuinfo has_avx512 REGEX avx512vl LIMIT_COUNT 1)
+  endif()
   if(has_avx512)
     list(APPEND environment NPY_DISABLE_CPU_FEATURES=AVX512_SKX)
   endif()
